@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from regress.compound import Compound
+from regress.core.compound import Compound
 
 ROOT = Path(__file__).parent.parent
 RAW = ROOT / "data" / "raw"

@@ -8,10 +8,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from curation.identity import Identity
+from curation.chemistry.identity import Identity
 from curation.point import Point, show
-from regress.common import Array
-from regress.data import Data
+from regress.core.common import Array
+from regress.core.data import Data
 
 SAME_T = 0.1  # K, either side of an isotherm's commonest value
 SAME_P = 0.03  # relative, either side of an isobar's commonest value: a barometer moves that much

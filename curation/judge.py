@@ -6,14 +6,14 @@ from functools import cache
 from typing import NamedTuple
 
 from curation import consistency, datasets, overrides, systems
+from curation.chemistry.identity import Identity
 from curation.datasets import grouped
-from curation.identity import Identity
 from curation.overrides import Override
 from curation.point import ACCEPTED, REJECTED, Point, Verdict
 from curation.rules import RULES, impossible, point_to_point, trend
 from curation.settings import Settings
-from regress.common import FitError, Row
-from regress.compound import Compound
+from regress.core.common import FitError, Row
+from regress.core.compound import Compound
 from regress.fits import MODELS
 from regress.fits.base import Task
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from curation.compounds import Compounds
+from curation.chemistry.compounds import Compounds
 from curation.datasets import grouped
 from curation.point import Point
-from regress.common import ETHANOL, WATER, InputError
+from regress.core.common import ETHANOL, WATER, InputError
 
 NAME = "override"
 

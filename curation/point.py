@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from curation.identity import Identity
+from curation.chemistry.identity import Identity
 
 ACCEPTED, FLAGGED, REJECTED = STATUSES = ("accepted", "flagged", "rejected")
 

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from curation.compounds import Compounds
-from regress.common import Array
-from regress.models.nrtl import SOLVENT
+from curation.chemistry.compounds import Compounds
+from regress.core.common import Array
+from regress.models.activity.nrtl import SOLVENT
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 
-from curation.compounds import Compounds
-from curation.identity import OPTICAL, Identity
+from curation.chemistry.compounds import Compounds
+from curation.chemistry.identity import OPTICAL, Identity
 from curation.point import MEASURED, Point
-from regress.common import ETHANOL, WATER
+from regress.core.common import ETHANOL, WATER
 
 
 def assign_ids(points: Iterable[Point]) -> None:

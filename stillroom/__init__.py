@@ -6,11 +6,11 @@ The names in `__all__` are the public interface; everything else may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from regress.common import InputError
+from regress.core.common import InputError
 
 if TYPE_CHECKING:
     from stillroom.api import curate, fit, run
-    from stillroom.estimating import estimate
+    from stillroom.pipeline.estimating import estimate
     from stillroom.results import Results, diff, load
 
 __version__ = "0.1.0"
@@ -21,7 +21,7 @@ _HOMES = {
     "curate": "api",
     "fit": "api",
     "run": "api",
-    "estimate": "estimating",
+    "estimate": "pipeline.estimating",
     "diff": "results",
     "load": "results",
     "Results": "results",

@@ -1,4 +1,4 @@
-from stillroom.cli import main
+from stillroom.cli.commands import main
 
 if __name__ == "__main__":
     main()

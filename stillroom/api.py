@@ -8,11 +8,12 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from regress.common import InputError
-from stillroom import curated, pipeline
+from regress.core.common import InputError
+from stillroom.pipeline import execute as pipeline
 from stillroom.results import Results
-from stillroom.strict import read_toml, validate
-from stillroom.study import Reading, Study, read_overrides
+from stillroom.store import curated
+from stillroom.study.file import Reading, Study, read_overrides
+from stillroom.study.strict import read_toml, validate
 
 Location: TypeAlias = str | os.PathLike[str]
 Measurements: TypeAlias = Location | pd.DataFrame | Sequence[Location | pd.DataFrame]

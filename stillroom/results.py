@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 import pyarrow as pa
 
-from regress.common import InputError
-from stillroom import filters, store
+from regress.core.common import InputError
+from stillroom.store import folder as store
+from stillroom.views import filters
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from stillroom.changes import Changes
+    from stillroom.views.diff import Changes
 
 Numbers = float | Sequence[float] | None
 
@@ -77,7 +78,7 @@ class Results:
 
     def summary(self) -> str:
         """What the command line prints after a run."""
-        from stillroom.summary import summarise
+        from stillroom.views.summary import summarise
 
         return summarise(self)
 
@@ -90,7 +91,7 @@ class Results:
         status: str | None = None,
     ) -> pd.DataFrame:
         """The points that a rule or an override spoke on; with `status`, all points of that status."""
-        from stillroom import audit
+        from stillroom.views import audit
 
         return audit.decisions(audit.select(self, system, source), rule, status)
 
@@ -106,7 +107,7 @@ class Results:
         x2: Numbers = None,
     ) -> pd.DataFrame:
         """Evaluate fits at T in K, P in Pa and mole fractions: one row a fit and state, with 95 % intervals."""
-        from stillroom.predict import predict
+        from stillroom.views.predict import predict
 
         return predict(self, fit, model, system, {"T": T, "P": P, "x1": x1, "x2": x2})
 
@@ -120,7 +121,7 @@ class Results:
         system: str | None = None,
     ) -> Exported:
         """Write parameters for people, simulators or libraries. docs/exports.md lists the formats."""
-        from stillroom.exporters import export
+        from stillroom.views.exporters import export
 
         exported = export(self, format, Path(out), fit, model, system)
         if exported.refused:
@@ -129,7 +130,7 @@ class Results:
 
     def figures(self, system: str) -> dict[str, "Figure"]:
         """The report's plots of one system, by title."""
-        from stillroom.report.plots import figures
+        from stillroom.views.report.plots import figures
 
         systems = pd.concat([self.points[["system"]], self.fits[["system"]]]).drop_duplicates()
         names = filters.by_system(systems, system, self.compounds).system.tolist()
@@ -142,7 +143,7 @@ class Results:
 
     def report(self, out: str | PathLike[str] | None = None, *, systems: Sequence[str] = ()) -> Path:
         """Write the HTML report, by default into the result folder. `systems` are those to plot, if not all."""
-        from stillroom.report import page
+        from stillroom.views.report import page
 
         if len(self.estimates):
             raise InputError("estimates have no report; read the `estimates` table, or `summary()` in Python")
@@ -157,7 +158,7 @@ class Results:
 
 def diff(old: Results | str | PathLike[str], new: Results | str | PathLike[str]) -> "Changes":
     """What changed between two results, or two result folders."""
-    from stillroom.changes import compare
+    from stillroom.views.diff import compare
 
     return compare(*(results if isinstance(results, Results) else load(results) for results in (old, new)))
 

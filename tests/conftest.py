@@ -4,7 +4,7 @@ import pytest
 from helpers import ROOT
 
 import stillroom
-from stillroom import cli
+from stillroom.cli import commands as cli
 
 
 @pytest.fixture(scope="session")

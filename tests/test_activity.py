@@ -19,9 +19,9 @@ from scipy.optimize import least_squares
 from thermo import NRTL, UNIQUAC, Wilson
 
 import stillroom
-from curation.compounds import Compounds
+from curation.chemistry.compounds import Compounds
 from regress.fits.mixture import assemble
-from regress.models import uniquac, wilson
+from regress.models.activity import uniquac, wilson
 
 R, Q = [2.5755, 0.92, 1.4311], [2.588, 1.4, 1.432]
 PAIR = {"component_1": "ethanol", "component_2": "water"}

@@ -7,8 +7,8 @@ from helpers import DILUTE, KAMIHAMA
 
 import stillroom
 from regress.fits import MODELS
-from stillroom import cli
-from stillroom.exporters import FORMATS
+from stillroom.cli import commands as cli
+from stillroom.views.exporters import FORMATS
 
 
 def test_fit_with_everything_given_by_options(command):

@@ -3,7 +3,7 @@ import pytest
 from helpers import EXPECTED, KAMIHAMA, run_study, values
 
 import stillroom
-from curation.identity import identify
+from curation.chemistry.identity import identify
 
 AROMA = pd.read_csv(EXPECTED / "puentes2018_table6.csv")
 NAMES = {

@@ -9,7 +9,7 @@ from helpers import EXPECTED, KAMIHAMA, RAW, message, run_study
 from thermo import unifac as theirs
 
 import stillroom
-from regress.models import unifac
+from regress.models.activity import unifac
 
 GERANIOL = RAW / "vapor_pressure_geraniol_stull1947.csv"
 FENNEL = """

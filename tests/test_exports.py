@@ -17,9 +17,9 @@ from si_units import KELVIN, KILOGRAM, METER, PASCAL
 from test_saft import ETHANOL, MIXTURE, simulated
 
 import stillroom
-from regress.models import pcsaft
-from stillroom.exporters import FORMATS, entries
-from stillroom.exporters.tables import printed
+from regress.models.eos import pcsaft
+from stillroom.views.exporters import FORMATS, entries
+from stillroom.views.exporters.tables import printed
 
 pytestmark = pytest.mark.filterwarnings("ignore:not exported")
 R = 1.98720425864  # cal/(mol K)

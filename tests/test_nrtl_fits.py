@@ -19,7 +19,7 @@ from helpers import (
 
 import stillroom
 from regress.fits import activity
-from regress.models.nrtl import SOLVENT
+from regress.models.activity.nrtl import SOLVENT
 
 METHANOL = [RAW / f"methanol_{name}_kurihara1993.csv" for name in ("ethanol", "water")]
 TERNARY = RAW / "ternary_methanol_ethanol_water_kurihara1993.csv"

@@ -5,10 +5,11 @@ import pytest
 from helpers import nrtl_gammas
 from thermo import VaporPressure
 
-from curation.compounds import CORRELATIONS, Compounds, packaged_vapor_pressures
-from regress.equilibrium import Mixture
+from curation.chemistry.compounds import CORRELATIONS, Compounds, packaged_vapor_pressures
+from regress.equilibrium.mixture import Mixture
 from regress.fits.solvent import solvent_bubble
-from regress.models import dimers, nrtl
+from regress.models.activity import nrtl
+from regress.models.vapor import dimers
 
 
 def compound(name):

@@ -9,7 +9,8 @@ from helpers import RAW, ROOT
 
 from curation.point import MEASURED, UNCERTAINTIES
 from curation.rules import RULES
-from stillroom import audit, schema
+from stillroom.store import schema
+from stillroom.views import audit
 
 
 def test_committed_curated_data_are_what_the_pipeline_yields(bundled):

@@ -7,8 +7,8 @@ import pytest
 from helpers import KAMIHAMA, RAW
 
 import stillroom
-from stillroom import fitting
-from stillroom.schema import TABLES
+from stillroom.pipeline import fitting
+from stillroom.store.schema import TABLES
 
 FILES = [KAMIHAMA, RAW / "methanol_water_kurihara1993.csv", RAW / "propan-1-ol_water_cumplido2017.csv"]
 NEW = pd.DataFrame(
@@ -112,7 +112,7 @@ def test_processes_give_the_same_tables():
 def test_a_cluster_that_loses_a_worker_gives_the_same_tables(monkeypatch):
     from distributed import LocalCluster
 
-    from stillroom.cache import Cache
+    from stillroom.pipeline.cache import Cache
 
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
         alive = [next(iter(cluster.workers.values())).process.process._process]

@@ -8,7 +8,7 @@ import pytest
 from helpers import DILUTE, EXPECTED, KAMIHAMA, RAW, rejected_rows, simulated_binary
 
 import stillroom
-from curation.monotone import Path
+from curation.rules.monotone import Path
 from curation.series.base import FALLING, PEAK, RISING, VALLEY
 
 EXACT = simulated_binary(x=np.linspace(0.02, 0.98, 25))

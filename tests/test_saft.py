@@ -9,7 +9,7 @@ from helpers import EXPECTED, RAW, SHARED, message, needs_shared, run_study, sta
 
 import stillroom
 from regress.fits import eos
-from regress.models import pcsaft, saft
+from regress.models.eos import pcsaft, saft
 
 DENSITIES = RAW / "density_limonene_alpha-pinene_langa2011.csv"
 MIXTURE = "limonene + alpha-pinene"

@@ -9,7 +9,7 @@ import pytest
 from helpers import KAMIHAMA, RAW
 
 import stillroom
-from stillroom.schema import TABLES
+from stillroom.store.schema import TABLES
 
 
 def contents(folder):

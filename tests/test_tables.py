@@ -14,7 +14,7 @@ import xlwt
 from helpers import DILUTE, KAMIHAMA, ROOT, SHARED, needs_shared, values
 
 import stillroom
-from curation.composition import ethanol_mass_fraction
+from curation.chemistry.composition import ethanol_mass_fraction
 from curation.readers import limits
 
 CLEAN = pd.read_csv(KAMIHAMA)

@@ -6,8 +6,8 @@ import pytest
 from helpers import SHARED, needs_shared
 
 import stillroom
-from curation.compounds import Compounds
-from curation.readers import read_file
+from curation.chemistry.compounds import Compounds
+from curation.readers.files import read_file
 from curation.readers.sheet import Hints
 
 RECORDS = SHARED / "external" / "thermoml"

@@ -11,10 +11,10 @@ from curation.datasets import grouped, to_data
 from curation.point import Point, Verdict
 from curation.rules import repeated, trend
 from curation.settings import Settings
-from regress.common import FitError, Row
-from regress.compound import Compound
-from regress.fits.bubble_points import BubblePoints
+from regress.core.common import FitError, Row
+from regress.core.compound import Compound
 from regress.fits.mixture import IDEAL_VAPOR_LIMIT, boiling, prepare, subcritical
+from regress.observations.bubble_points import BubblePoints
 
 NAME = "consistency"
 TITLES = {

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from regress.common import Array
+from regress.core.common import Array
 from regress.fits import activity
 from regress.fits.base import Options
-from regress.fits.bubble_points import BubblePoints
-from regress.problem import Problem
-from regress.search import minima
+from regress.observations.bubble_points import BubblePoints
+from regress.optimize.problem import Problem
+from regress.optimize.search import minima
 
 PASS, FAIL, NOT_RUN = "pass", "fail", "not run"
 NEARLY_IDEAL = 0.05  # in ln gamma: a gap this small says nothing when it is divided by something as small

@@ -3,8 +3,8 @@
 import numpy as np
 
 from curation.consistency.binary import FAIL, PASS, Outcome, declined
-from regress.fits.bubble_points import BubblePoints
-from regress.fits.likelihood import uncertainties
+from regress.observations.bubble_points import BubblePoints
+from regress.observations.likelihood import uncertainties
 
 NEAR = 0.2  # in every mole fraction; farther apart, the trapezoid that the test rests on is too coarse
 MOST_FAILING = 10.0  # percent of the pairs

@@ -2,8 +2,8 @@
 
 import re
 
-from curation import units
-from curation.units import plain
+from curation.chemistry import units
+from curation.chemistry.units import plain
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _UNIT = r"°? ?[A-Za-z]+(?: Hg)?"

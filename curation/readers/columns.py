@@ -2,15 +2,15 @@
 
 from itertools import product
 
-from curation.compounds import Compounds
-from curation.identity import Identity
+from curation.chemistry.compounds import Compounds
+from curation.chemistry.identity import Identity
+from curation.chemistry.units import Unit
 from curation.point import KINDS
 from curation.readers import captions, fields, headers, numbers
 from curation.readers.fields import Field
 from curation.readers.layout import Table, text_of
 from curation.readers.sheet import Cell, Hints, Sheet
-from curation.units import Unit
-from regress.common import ETHANOL, WATER, InputError, plural
+from regress.core.common import ETHANOL, WATER, InputError, plural
 
 USED = {
     "vle": ("T", "P", "x", "y", "partial"),

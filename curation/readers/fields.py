@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from curation import units
+from curation.chemistry import units
 from curation.readers import captions, headers, numbers
 from curation.readers.headers import Column
 from curation.readers.layout import Table, text_of
 from curation.readers.sheet import Cell, Hints
-from regress.common import InputError
+from regress.core.common import InputError
 
 # The column that marks each kind of measurement other than VLE and vapour pressure.
 MARKERS = {

@@ -7,7 +7,7 @@ import pandas as pd
 
 from curation.readers import limits
 from curation.readers.sheet import Cell, Hints, Sheet
-from regress.common import InputError
+from regress.core.common import InputError
 
 
 def cell(value: object) -> Cell:

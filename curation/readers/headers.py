@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from curation import units
-from curation.units import Unit, plain
+from curation.chemistry import units
+from curation.chemistry.units import Unit, plain
 
 # quantity: (dimension, its spellings in lower case with single spaces between words)
 QUANTITIES = {

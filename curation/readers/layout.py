@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from curation import units
+from curation.chemistry import units
+from curation.chemistry.units import plain
 from curation.readers import headers
 from curation.readers.headers import Column
 from curation.readers.numbers import is_blank, is_number
 from curation.readers.sheet import Cell, Hints, Sheet
-from curation.units import plain
-from regress.common import InputError
+from regress.core.common import InputError
 
 IGNORE = "ignore"
 SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average|std\.? ?dev\.?):?", re.IGNORECASE)

@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from curation.chemistry.units import plain
 from curation.readers.sheet import Cell
-from curation.units import plain
 
 BLANKS = {"", "-", "--", "---", "na", "n/a", "n.a.", "#n/a", "nan", "none", "null", "nd", "n.d.", "\\n"}
 _MARKS = str.maketrans("", "", "*†‡ᵃᵇᶜᵈᵉ")

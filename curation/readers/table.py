@@ -3,16 +3,16 @@
 from dataclasses import replace
 from pathlib import PurePath
 
-from curation import composition
-from curation.compounds import Compounds
+from curation.chemistry import composition
+from curation.chemistry.compounds import Compounds
+from curation.chemistry.units import Unit, plain, tidy
 from curation.point import UNCERTAINTIES, Point
 from curation.readers import numbers
 from curation.readers.columns import UNNAMED, Columns
 from curation.readers.fields import Field
 from curation.readers.layout import find_tables, text_of
 from curation.readers.sheet import Hints, Sheet
-from curation.units import Unit, plain, tidy
-from regress.common import InputError, plural
+from regress.core.common import InputError, plural
 
 PHASES = {"liquid": "liquid", "l": "liquid", "liq": "liquid", "saturated liquid": "liquid"} | dict.fromkeys(
     ("ideal gas", "ideal-gas", "ideal_gas", "ig", "gas"), "ideal gas"

@@ -7,7 +7,7 @@ import zipfile
 from curation.readers import limits
 from curation.readers.frames import cell
 from curation.readers.sheet import Cell, Hints, Sheet
-from regress.common import InputError
+from regress.core.common import InputError
 
 
 def _check_archive(name: str, content: bytes) -> None:

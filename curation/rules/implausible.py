@@ -5,10 +5,10 @@ import numpy as np
 from curation.datasets import column, grouped
 from curation.point import Point, show
 from curation.settings import Settings
-from regress.common import ATMOSPHERE, CELSIUS, Array
-from regress.compound import Compound
-from regress.equilibrium import TROUTON
-from regress.fits.bubble_points import TRACE
+from regress.core.common import ATMOSPHERE, CELSIUS, Array
+from regress.core.compound import Compound
+from regress.equilibrium.mixture import TROUTON
+from regress.observations.bubble_points import TRACE
 
 NAME = "implausible"
 FACTOR = 3.0  # how far a pressure may be from what the compounds' vapour pressures allow

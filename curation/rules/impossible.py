@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from curation.composition import SUM_TOLERANCE
+from curation.chemistry.composition import SUM_TOLERANCE
 from curation.point import KINDS, UNCERTAINTIES, Point, show
 
 NAME = "impossible"

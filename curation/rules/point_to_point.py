@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from curation.point import Point, show
-from curation.robust import distance_from_trend
+from curation.rules.robust import distance_from_trend
 from curation.series import series_of
 from curation.series.base import Quantity, Series
 from curation.settings import Settings
-from regress.common import Array, Row
+from regress.core.common import Array, Row
 
 NAME = "point-to-point"
 

@@ -5,13 +5,13 @@ Puentes et al. 2018, supporting information, first criterion.
 
 import numpy as np
 
-from curation.monotone import Path, Removal
 from curation.point import Point, show
-from curation.robust import distance_from_trend
+from curation.rules.monotone import Path, Removal
+from curation.rules.robust import distance_from_trend
 from curation.series import series_of
 from curation.series.base import Curve, Series
 from curation.settings import Settings
-from regress.common import Array
+from regress.core.common import Array
 
 NAME = "trend"
 

@@ -9,7 +9,7 @@ import numpy as np
 from curation.datasets import column
 from curation.point import Point
 from curation.settings import Settings
-from regress.common import Array
+from regress.core.common import Array
 
 SAME_X = 0.001
 COVERAGE = 3  # a point may be this many of its stated standard uncertainties off the trend

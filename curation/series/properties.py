@@ -8,7 +8,7 @@ from curation.datasets import SAME_T, column, grouped, levels
 from curation.point import Point, show
 from curation.series.base import COVERAGE, FALLING, PEAK, RISING, SAME_X, VALLEY, Quantity, Series, curve
 from curation.settings import Settings
-from regress.common import ATMOSPHERE, WATER, Array
+from regress.core.common import ATMOSPHERE, WATER, Array
 
 # Relative differences that two sources may show. Below 1 kPa a vapour pressure has the general limit.
 LIMITS = {"P": 0.05, "rho": 0.005, "cp": 0.05, "hvap": 0.05}

@@ -9,8 +9,8 @@ from curation.datasets import column
 from curation.point import Point
 from curation.series.base import COVERAGE, PEAK, VALLEY, Quantity, Series, curve
 from curation.settings import Settings
-from regress.common import Array
-from regress.equilibrium import TROUTON
+from regress.core.common import Array
+from regress.equilibrium.mixture import TROUTON
 from regress.fits.solvent import solvent_bubble
 
 RETROGRADE = 1e6  # Pa, above which y may turn back on the way to a critical point

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from regress.common import FitError
-from regress.estimates import matches, molecule, table, unifac_groups
+from regress.core.common import FitError
+from regress.estimates.groups import matches, molecule, table, unifac_groups
 
 Groups = Mapping[str, int]
 

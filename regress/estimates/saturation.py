@@ -5,10 +5,11 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
-from regress.common import FitError, R
-from regress.compound import Compound
-from regress.estimates import critical, matches, molecule
-from regress.models.vapor_pressure import VaporPressure, corresponding_states
+from regress.core.common import FitError, R
+from regress.core.compound import Compound
+from regress.core.vapor_pressure import VaporPressure, corresponding_states
+from regress.estimates import critical
+from regress.estimates.groups import matches, molecule
 
 # A, B and C of Vetere's second method
 VETERE = {

@@ -1,17 +1,7 @@
 """The table of models. A new one is a file beside this and a line below."""
 
-from regress.fits import (
-    bubble,
-    eos,
-    eos_mixture,
-    heat_capacity,
-    predicted,
-    simcor,
-    solvent,
-    tait,
-    vapor_pressure,
-    vle,
-)
+from regress.fits import bubble, eos, eos_mixture, heat_capacity, simcor, solvent, tait, vapor_pressure, vle
+from regress.fits import unifac as predicted
 from regress.fits.activity import ACTIVITY
 from regress.fits.base import Recipe
 

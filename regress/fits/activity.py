@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from regress.common import Array, FitError, InputError, Values
-from regress.compound import Compound
-from regress.equilibrium import LnGamma
+from regress.core.common import Array, FitError, InputError, Values
+from regress.core.compound import Compound
+from regress.equilibrium.mixture import LnGamma
 from regress.fits.base import Options
-from regress.models import nrtl, uniquac, volumes, wilson
-from regress.problem import Parameter, Problem, adjust
-from regress.search import halton
-from regress.solver import Solution, solve
+from regress.models.activity import nrtl, uniquac, wilson
+from regress.models.pure import volumes
+from regress.optimize.problem import Parameter, Problem, adjust
+from regress.optimize.search import halton
+from regress.optimize.solver import Solution, solve
 
 A_LIMIT = 30.0
 ALPHA_BOUNDS = (0.05, 0.8)

@@ -6,12 +6,12 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from regress.common import Array, InputError, Values
-from regress.compound import Compound
-from regress.data import Data
-from regress.models.nrtl import SOLVENT
-from regress.solver import Solution
-from regress.uncertainty import propagate
+from regress.core.common import Array, InputError, Values
+from regress.core.compound import Compound
+from regress.core.data import Data
+from regress.inference.uncertainty import propagate
+from regress.models.activity.nrtl import SOLVENT
+from regress.optimize.solver import Solution
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from regress.common import ATMOSPHERE, ETHANOL, WATER, Array, InputError, R, Values
-from regress.compound import RANGE_SLACK
+from regress.core.common import ATMOSPHERE, ETHANOL, WATER, Array, InputError, R, Values
+from regress.core.compound import RANGE_SLACK
 from regress.fits.base import Prediction, Stored
 from regress.fits.evidence import excess_enthalpy
 from regress.fits.mixture import assemble, pressure_limit

@@ -6,9 +6,9 @@ from types import ModuleType
 
 import numpy as np
 
-from regress.common import Array, FitError, Values, plural
-from regress.compound import Compound
-from regress.data import Data
+from regress.core.common import Array, FitError, Values, plural
+from regress.core.compound import Compound
+from regress.core.data import Data
 from regress.fits.base import (
     Fit,
     Prediction,
@@ -21,10 +21,10 @@ from regress.fits.base import (
     relative_uncertainty,
     span,
 )
-from regress.models import pcsaft, saft
-from regress.problem import Parameter, Problem, adjust, side_by_side
-from regress.search import minima
-from regress.solver import solve
+from regress.models.eos import pcsaft, saft
+from regress.optimize.problem import Parameter, Problem, adjust, side_by_side
+from regress.optimize.search import minima
+from regress.optimize.solver import solve
 
 EQUATIONS: dict[str, ModuleType] = {"saft": saft, "pc-saft": pcsaft}
 KINDS = ("vapor_pressure", "density", "vle")

@@ -5,14 +5,14 @@ from types import ModuleType
 
 import numpy as np
 
-from regress.common import ATMOSPHERE, Array, FitError, Values
-from regress.compound import Compound
-from regress.data import Data
+from regress.core.common import ATMOSPHERE, Array, FitError, Values
+from regress.core.compound import Compound
+from regress.core.data import Data
 from regress.fits import eos
 from regress.fits.base import Fit, Prediction, Residuals, Stored, Task, compare, misfit_warning, span
-from regress.problem import Parameter, Problem, adjust
-from regress.search import minima
-from regress.solver import solve
+from regress.optimize.problem import Parameter, Problem, adjust
+from regress.optimize.search import minima
+from regress.optimize.solver import solve
 
 K_IJ = Parameter("k_ij", 0, "", -0.5, 0.5, i=1, j=2, symmetric=True, resolution=0.01)
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from regress.common import Array, R, Values
-from regress.data import Data
-from regress.equilibrium import LnGamma
+from regress.core.common import Array, R, Values
+from regress.core.data import Data
+from regress.equilibrium.mixture import LnGamma
 from regress.fits.base import Residuals, compare, relative_uncertainty
-from regress.problem import side_by_side
+from regress.optimize.problem import side_by_side
 
 KINDS = ("gamma_inf", "excess_enthalpy")
 REACH = 50.0  # K. An error in hE counts as the error in ln gamma that it causes over this range.

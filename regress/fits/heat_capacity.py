@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.common import Array, FitError, R, Values
-from regress.data import Data
+from regress.core.common import Array, FitError, R, Values
+from regress.core.data import Data
 from regress.fits.base import (
     Fit,
     Prediction,
@@ -18,8 +18,8 @@ from regress.fits.base import (
     span,
 )
 from regress.fits.vapor_pressure import sigma_r
-from regress.problem import Parameter, Problem, adjust
-from regress.solver import solve
+from regress.optimize.problem import Parameter, Problem, adjust
+from regress.optimize.solver import solve
 
 OPTIONS = {"phase": ("liquid", "ideal gas")}
 DEFAULT_UNCERTAINTY = 0.01

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regress.common import Array, FitError, Values, plural
-from regress.compound import Compound
-from regress.data import Data
-from regress.equilibrium import Mixture
+from regress.core.common import Array, FitError, Values, plural
+from regress.core.compound import Compound
+from regress.core.data import Data
+from regress.equilibrium.mixture import Mixture
 from regress.fits import activity
-from regress.models import unifac
+from regress.models.activity import unifac
 
 IDEAL_VAPOR_LIMIT = 5e5  # Pa; fugacity coefficients of organic vapours are about 0.9 there
 SOLVENT_RANGE = (351.3, 373.2)  # K, boiling range of ethanol + water at one atmosphere

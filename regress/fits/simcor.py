@@ -5,9 +5,10 @@ Ruzicka and Majer 1994; Vilas-Boas et al. 2019, section 2.6.
 
 import numpy as np
 
-from regress.common import Array, FitError, R, Values, plural
-from regress.compound import Compound
-from regress.data import Data
+from regress.core.common import Array, FitError, R, Values, plural
+from regress.core.compound import Compound
+from regress.core.data import Data
+from regress.core.vapor_pressure import STANDARD_PRESSURE, THETA, clarke_glew
 from regress.fits import vapor_pressure
 from regress.fits.base import (
     Fit,
@@ -20,10 +21,9 @@ from regress.fits.base import (
     relative_uncertainty,
     span,
 )
-from regress.models import volumes
-from regress.models.vapor_pressure import STANDARD_PRESSURE, THETA, clarke_glew
-from regress.problem import Parameter, Problem, adjust, side_by_side
-from regress.solver import Solution, solve
+from regress.models.pure import volumes
+from regress.optimize.problem import Parameter, Problem, adjust, side_by_side
+from regress.optimize.solver import Solution, solve
 
 KINDS = ("vapor_pressure", "heat_capacity", "vaporization_enthalpy")
 OPTIONS = {"virial": False, "cp_below_Pa": 0.0, "cp_below_K": 0.0, "KH": 1.0, "KC": 1.0}

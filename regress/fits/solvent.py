@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from regress.common import ATMOSPHERE, Array, FitError, Values
-from regress.compound import Compound
-from regress.data import Data
-from regress.equilibrium import Bubble
+from regress.core.common import ATMOSPHERE, Array, FitError, Values
+from regress.core.compound import Compound
+from regress.core.data import Data
+from regress.equilibrium.mixture import Bubble
 from regress.fits import activity, vle
 from regress.fits.base import Fit, Residuals, Task, compare, misfit_warning, span
 from regress.fits.mixture import SOLVENT_RANGE, assemble, prepare, pressure_warning
-from regress.models import nrtl
-from regress.resampling import held_out, settle_uncertainty
+from regress.inference.resampling import held_out, settle_uncertainty
+from regress.models.activity import nrtl
 
 
 def solvent_bubble(

@@ -4,22 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.common import CELSIUS, Array, FitError, Values, plural
-from regress.data import Data
-from regress.fits.base import (
-    Fit,
-    Prediction,
-    Residuals,
-    Stored,
-    Task,
-    compare,
-    derive,
-    misfit_warning,
-    span,
-)
-from regress.models import tait
-from regress.problem import Parameter, Problem, adjust
-from regress.solver import solve
+from regress.core.common import CELSIUS, Array, FitError, Values, plural
+from regress.core.data import Data
+from regress.fits.base import Fit, Prediction, Residuals, Stored, Task, compare, derive, misfit_warning, span
+from regress.models.pure import tait
+from regress.optimize.problem import Parameter, Problem, adjust
+from regress.optimize.solver import solve
 
 # b0 and c0 trade off against each other, so 10 % on either already means that the data do not separate them.
 PARAMETERS = (

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.common import ATMOSPHERE, Array, FitError, R, Values
-from regress.compound import Compound
-from regress.data import Data
+from regress.core.common import ATMOSPHERE, Array, FitError, R, Values
+from regress.core.compound import Compound
+from regress.core.data import Data
+from regress.core.vapor_pressure import EQUATIONS, VaporPressure
 from regress.fits.base import (
     Derived,
     Fit,
@@ -20,9 +21,8 @@ from regress.fits.base import (
     relative_uncertainty,
     span,
 )
-from regress.models.vapor_pressure import EQUATIONS, VaporPressure
-from regress.problem import Parameter, Problem, adjust
-from regress.solver import Solution, solve
+from regress.optimize.problem import Parameter, Problem, adjust
+from regress.optimize.solver import Solution, solve
 
 DEFAULT_UNCERTAINTY = 0.01
 POOR = {"P": 5.0}

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.common import Array, FitError, Values, plural
-from regress.data import Data
-from regress.equilibrium import Mixture
+from regress.core.common import Array, FitError, Values, plural
+from regress.core.data import Data
+from regress.equilibrium.mixture import Mixture
 from regress.fits import activity, evidence
 from regress.fits.base import Fit, Options, Residuals, Task, misfit_warning, span
-from regress.fits.bubble_points import BubblePoints
 from regress.fits.evidence import Evidence
 from regress.fits.mixture import boiling, prepare, pressure_warning, split_warning, subcritical
-from regress.problem import side_by_side
-from regress.resampling import OPTIONS as RESAMPLING
-from regress.resampling import held_out, settle_uncertainty
+from regress.inference.resampling import OPTIONS as RESAMPLING
+from regress.inference.resampling import held_out, settle_uncertainty
+from regress.observations.bubble_points import BubblePoints
+from regress.optimize.problem import side_by_side
 
 KINDS = ("vle", *evidence.KINDS)
 OBJECTIVES = ("relative", "pressure", "likelihood")

@@ -3,8 +3,8 @@
 from collections import defaultdict, deque
 from pathlib import PurePath
 
-from curation.composition import mole_fractions
-from curation.compounds import Compounds
+from curation.chemistry.composition import mole_fractions
+from curation.chemistry.compounds import Compounds
 from curation.point import Point
 from curation.readers.sheet import Reading
 from curation.readers.thermoml import document

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from curation.composition import molar_mass, mole_fractions
-from curation.compounds import Compounds
-from curation.identity import Identity
+from curation.chemistry.composition import molar_mass, mole_fractions
+from curation.chemistry.compounds import Compounds
+from curation.chemistry.identity import Identity
+from curation.chemistry.units import tidy
 from curation.readers.thermoml.document import references, text
-from curation.units import tidy
-from regress.common import ATMOSPHERE
+from regress.core.common import ATMOSPHERE
 
 # ThermoML's name: our name, and the factor to SI
 SCALARS = {

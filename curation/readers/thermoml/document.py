@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
-from curation.compounds import Compounds
-from curation.identity import Identity
+from curation.chemistry.compounds import Compounds
+from curation.chemistry.identity import Identity
 from curation.readers import limits
-from regress.common import InputError
+from regress.core.common import InputError
 
 
 class _Builder(TreeBuilder):

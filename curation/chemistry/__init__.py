@@ -1,0 +1,1 @@
+"""Substances, their properties, compositions and units."""

@@ -1,0 +1,211 @@
+"""Pure-compound constants and vapour pressures: the user's first, then those packaged with `chemicals`."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from curation.chemistry.identity import Identity, identify
+from curation.chemistry.units import plain
+from regress.core.common import ATMOSPHERE, InputError
+from regress.core.compound import Compound
+from regress.core.vapor_pressure import VaporPressure
+from regress.estimates.saturation import estimated_vapor_pressure, far_too_low
+from regress.models.vapor import dimers
+
+# In order of preference: reference equations, then evaluated ones that reach the critical point, then Antoine.
+CORRELATIONS = {
+    "HEOS_FIT": "fit to a reference equation of state",
+    "WAGNER_MCGARRY": "Wagner, McGarry 1983",
+    "DIPPR_PERRY_8E": "DIPPR 101, Perry's Handbook, 8th ed.",
+    "VDI_PPDS": "Wagner, VDI Heat Atlas",
+    "WAGNER_POLING": "Wagner, Poling et al. 2000",
+    "ANTOINE_POLING": "Antoine, Poling et al. 2000",
+    "ANTOINE_WEBBOOK": "Antoine, NIST WebBook",
+    "LANDOLT": "Antoine, Landolt-Boernstein",
+}
+UNEVALUATED = ("ANTOINE_WEBBOOK", "LANDOLT")
+CARBOXYL = re.compile(r"C\(=O\)O(?=$|\))|^OC\(=O\)|^O=C\(O\)|C\(O\)=O|^OC=O$")
+
+
+def _convert(
+    model: str, given: Mapping[str, Any], extra: Mapping[str, Any] | None
+) -> tuple[str, dict[str, float]]:
+    if model == "Antoine":
+        scale = math.log10(given["base"])
+        return "antoine", {"A": given["A"] * scale, "B": given["B"] * scale, "C": given["C"]}
+    if model == "DIPPR101":
+        return "riedel", {name: given[name] for name in "ABCDE"}
+    if model in ("Wagner", "Wagner_original"):
+        coefficients = {name: given[name.lower()] for name in "ABCD"} | {"Tc": given["Tc"], "Pc": given["Pc"]}
+        return "wagner" if model == "Wagner" else "wagner-3-6", coefficients
+    return "log-polynomial", {
+        **(extra or {}),
+        **{f"a{k}": a for k, a in enumerate(reversed(given["coeffs"]))},
+    }
+
+
+@cache
+def packaged_vapor_pressures(cas: str) -> tuple[VaporPressure, ...]:
+    from thermo import VaporPressure as Packaged
+
+    packaged, found = Packaged(CASRN=cas), []
+    for method, source in CORRELATIONS.items():
+        if method in packaged.correlations:
+            _, given, model, extra = packaged.correlations[method]
+            if method == "HEOS_FIT" and model != "exp_stable_polynomial":
+                continue
+            equation, coefficients = _convert(model, given, extra)
+            low, high = map(float, packaged.T_limits[method])
+            caution = (
+                f"comes from an unevaluated compilation ({source}), in which some terpenes are 20 to 30 % off: "
+                "add measured vapour pressures or your own coefficients"
+            ) * (method in UNEVALUATED)
+            if all(map(math.isfinite, [low, high, *coefficients.values()])):
+                found.append(VaporPressure(equation, coefficients, low, high, "packaged", source, caution))
+    return tuple(found)
+
+
+@cache
+def _constant(name: str, cas: str) -> float | None:
+    """A measured or evaluated constant. The package's group-contribution estimates are passed over."""
+    import chemicals
+
+    estimates = ("JOBACK", "WILSON_JASPERSON", "FEDORS", "ACENTRIC_DEFINITION")
+    methods = [method for method in getattr(chemicals, f"{name}_methods")(cas) if method not in estimates]
+    return float(getattr(chemicals, name)(cas, method=methods[0])) if methods else None
+
+
+@cache
+def _sizes(cas: str) -> tuple[float, float] | None:
+    from thermo.unifac import UNIFAC_RQ, UNIFAC_group_assignment_DDBST
+
+    try:
+        groups = UNIFAC_group_assignment_DDBST(cas, "UNIFAC")
+    except (ValueError, KeyError):
+        return None
+    r, q = UNIFAC_RQ(groups)
+    return (round(r, 4), round(q, 4)) if groups else None
+
+
+def _molar_mass(formula: str | None) -> float | None:
+    from chemicals.elements import molecular_weight, simple_formula_parser
+
+    try:
+        parts = [re.fullmatch(r"(\d*)(.+)", part) for part in (formula or "").split(".")]
+        mass = sum(
+            int(part[1] or 1) * molecular_weight(simple_formula_parser(part[2])) for part in parts if part
+        )
+    except (ValueError, KeyError):
+        return None
+    return mass / 1e3 or None
+
+
+def _credible(equation: VaporPressure, Tb: float | None) -> bool:
+    """An unevaluated equation must point roughly at the boiling point; some are in the wrong unit."""
+    if not equation.caution or not Tb:
+        return True
+    ends = np.array([equation.T_min, equation.T_max])
+    with np.errstate(all="ignore"):
+        low, high = equation.ln_p(ends)
+        at_Tb = low + (high - low) * (1 / Tb - 1 / ends[0]) / (1 / ends[1] - 1 / ends[0])
+    return bool(abs(at_Tb - math.log(ATMOSPHERE)) < 1.5 + 0.02 * equation.shortfall(Tb, Tb))
+
+
+def _donors(identity: Identity) -> int:
+    """Oxygen and nitrogen atoms that carry hydrogen, from the InChI's hydrogen layer."""
+    layer = re.search(r"/h([^/]+)", identity.inchi or "")
+    if not layer or "." in (identity.formula or "."):
+        return len(re.findall(r"^[ON](?![=#\d(])|(?<![=#])[ON](?=$|\))", identity.smiles or ""))
+    counted = re.findall(r"([A-Z][a-z]?)(\d*)", identity.formula or "")
+    atoms = [element for element, count in counted if element != "H" for _ in range(int(count or 1))]
+    fixed, mobile = re.subn(r"\([^)]*\)", "", layer[1])
+    spans = re.findall(r"(\d+)(?:-(\d+))?", re.sub(r"H\d*", "", fixed))
+    carriers = [atom for first, last in spans for atom in atoms[int(first) - 1 : int(last or first)]]
+    return mobile + sum(atom in ("O", "N") for atom in carriers)
+
+
+class Compounds:
+    """Identities and properties, with the study's own definitions laid over the packaged ones.
+
+    A definition maps fields of `Compound` to their values.
+    """
+
+    def __init__(self, definitions: Mapping[str, Mapping[str, Any]] | None = None) -> None:
+        definitions = definitions or {}
+        self._cas = {plain(name).lower(): fields.get("cas", "") for name, fields in definitions.items()}
+        self._identities: dict[tuple[str, str], Identity] = {}
+        self._properties: dict[tuple[str, str], Compound] = {}
+        self._families = {name: self.identify(name).family for name in definitions}
+        for name, family in self._families.items():
+            if (first := next(n for n, f in self._families.items() if f == family)) != name:
+                raise InputError(
+                    f'[compounds."{first}"] and [compounds."{name}"] are the same compound; merge them'
+                )
+        self._defined = {self.identify(name).family: dict(fields) for name, fields in definitions.items()}
+
+    def identify(self, name: str, structure: str = "") -> Identity:
+        if (name, structure) not in self._identities:
+            self._identities[name, structure] = identify(
+                name, self._cas.get(plain(name).lower()) or structure
+            )
+        return self._identities[name, structure]
+
+    def molar_mass(self, identity: Identity) -> float | None:
+        return self._defined.get(identity.family, {}).get("molar_mass") or _molar_mass(identity.formula)
+
+    def check_used(self, present: Iterable[Identity]) -> None:
+        """A definition that nothing uses is most likely a misspelt name."""
+        families = {
+            identity.family for identity in (*present, self.identify("ethanol"), self.identify("water"))
+        }
+        for name, family in self._families.items():
+            if family not in families:
+                raise InputError(
+                    f'[compounds."{name}"] matches no compound in the data; correct the name or remove it'
+                )
+
+    def properties(self, identity: Identity) -> Compound:
+        if (key := (identity.key, identity.name)) not in self._properties:
+            self._properties[key] = self._look_up(identity)
+        return self._properties[key]
+
+    def _look_up(self, identity: Identity) -> Compound:
+        relatives, defined = identity.relatives, self._defined.get(identity.family, {})
+        identity = replace(identity, smiles=defined.get("smiles", identity.smiles))
+        Tb, Tc, Pc, omega = (
+            next((value for cas in relatives if (value := _constant(name, cas)) is not None), None)
+            for name in ("Tb", "Tc", "Pc", "omega")
+        )
+        equations = [equation for cas in relatives for equation in packaged_vapor_pressures(cas)]
+        if Tb and all(equation.caution for equation in equations) and far_too_low(Tb, identity.smiles):
+            Tb = None
+        equations = [equation for equation in equations if _credible(equation, Tb)]
+        packaged = Compound(
+            identity.name,
+            identity.cas,
+            self.molar_mass(identity),
+            Tb,
+            Tc,
+            Pc,
+            omega,
+            identity.smiles,
+            dimers.CONSTANTS.get(identity.cas or ""),
+            bool(CARBOXYL.search(identity.smiles or "")),
+            _donors(identity),
+            next(filter(None, map(_sizes, relatives)), None),
+            (),
+            sum(int(count or 1) for count in re.findall(r"[A-Z][a-z]?(\d*)", identity.formula or "")),
+            tuple(sorted(equations, key=lambda equation: list(CORRELATIONS.values()).index(equation.source))),
+        )
+        compound = replace(packaged, **{**defined, "cas": identity.cas})
+        if "vapor_pressures" not in defined and all(equation.caution for equation in equations):
+            estimate = estimated_vapor_pressure(compound)
+            compound = replace(
+                compound, vapor_pressures=(*compound.vapor_pressures, *filter(None, [estimate]))
+            )
+        return compound

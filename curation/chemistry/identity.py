@@ -1,0 +1,272 @@
+"""Which substance a name, CAS number, InChI or SMILES stands for."""
+
+import re
+import tomllib
+from dataclasses import dataclass, field, replace
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from curation.chemistry.units import plain
+from regress.core.common import ETHANOL, WATER, InputError
+
+GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon"}
+OPTICAL = re.compile(r"^(?:(?:\((?:[+±-]|\+/?-|[RS]|RS)\)|dl|[dl]|rac)-)+", re.IGNORECASE)
+ABSOLUTE = re.compile(r"^\((?:\d+[RS],?)+\)-(?=\([+-]\))", re.IGNORECASE)
+GEOMETRIC = re.compile(r"^(?:cis|trans|\(\d?[EZ]\))-", re.IGNORECASE)
+ISOMERS = (
+    "o-",
+    "m-",
+    "p-",
+    "1-",
+    "2-",
+    "3-",
+    "4-",
+    "1,1-",
+    "1,2-",
+    "1,3-",
+    "1,4-",
+    "cis-",
+    "trans-",
+    "alpha-",
+    "beta-",
+)
+
+
+@dataclass(frozen=True)
+class Identity:
+    """Two are equal when they are the same substance, however they were written."""
+
+    key: str
+    name: str = field(compare=False)
+    given: str = field(default="", compare=False)
+    cas: str | None = field(default=None, compare=False)
+    taken_for: str | None = field(default=None, compare=False)
+    inchi: str | None = field(default=None, compare=False)
+    smiles: str | None = field(default=None, compare=False)
+
+    @property
+    def formula(self) -> str | None:
+        return self.inchi.split("/")[0] if self.inchi else None
+
+    @property
+    def relatives(self) -> list[str]:
+        """CAS numbers under which its pure-compound properties may be filed: its own, then its mirror images'."""
+        group: list[str] = next((group for group in _names()["mirror_images"] if self.cas in group), [])
+        return list(dict.fromkeys([self.cas, *group])) if self.cas else []
+
+    @property
+    def family(self) -> str:
+        """Equal for enantiomers, and for nothing else."""
+        if not self.inchi or self.key not in (self.cas, self.inchi):
+            return self.key
+        return _without_handedness(self.inchi)
+
+
+@cache
+def _names() -> dict[str, Any]:
+    table = tomllib.loads(files("curation.chemistry").joinpath("names.toml").read_text(encoding="utf-8"))
+    table["aliases"] = {name.lower(): cas for cas, names in table["aliases"].items() for name in names}
+    table["aliases"] |= {
+        record[key].lower(): cas for cas, record in table["records"].items() for key in record
+    }
+    table["ambiguous"] = {name.lower(): options for name, options in table["ambiguous"].items()}
+    return table
+
+
+@cache
+def _without_handedness(inchi: str) -> str:
+    """The InChI without what tells mirror images apart.
+
+    A lone stereocentre has only mirror images, and so has the pair of bridgeheads of a pinane, bornane,
+    fenchane or camphane skeleton. Any other set of centres also makes diastereomers, and is kept.
+    """
+    stripped = re.sub(r"/m[01.]+/s\d|/s\d", "", inchi)
+    centres = re.search(r"/t([^/]+)", stripped)
+    if centres and ("," not in centres[1] or (centres[1].count(",") == 1 and _bridged(stripped))):
+        return stripped.replace(centres[0], "")
+    return stripped
+
+
+def _bridged(inchi: str) -> bool:
+    """Whether this is a bicyclic monoterpene; with two centres only, those are its bridgeheads."""
+    formula, connections = inchi.split("/")[:2]
+    atoms = re.findall(r"\d+", connections)
+    return formula in ("C10H16", "C10H16O") and len(atoms) - len(set(atoms)) == 2
+
+
+def _from_record(record: Any) -> Identity:
+    smiles = record.smiles or None
+    return Identity(
+        record.CASs,
+        record.common_name.lower(),
+        "",
+        record.CASs,
+        record.common_name,
+        record.InChI or None,
+        smiles,
+    )
+
+
+def _by_cas(cas: str) -> Identity:
+    from chemicals.identifiers import search_chemical
+
+    if own := _names()["records"].get(cas):
+        return Identity(cas, own["name"], "", cas, own["name"], own["inchi"], own["smiles"])
+    try:
+        return _from_record(search_chemical(cas))
+    except ValueError:
+        return Identity(cas, cas, "", cas)
+
+
+def _ambiguous(text: str, candidates: list[str]) -> InputError:
+    return InputError(
+        f'"{text}" is ambiguous: it could be {", ".join(candidates[:6])}{" ..." if len(candidates) > 6 else ""}. '
+        f'Write the full name or the CAS number, or give [compounds."{text}"] a cas in the study file'
+    )
+
+
+def _by_structure(text: str) -> Identity | None:
+    """By CAS number, InChI, InChIKey, SMILES or formula; None if the text is none of them."""
+    from chemicals.elements import serialize_formula
+    from chemicals.identifiers import check_CAS, pubchem_db
+
+    if re.fullmatch(r"\d+-\d\d-\d", text):
+        if not check_CAS(text):
+            raise InputError(f'"{text}" is not a CAS number: its check digit is wrong')
+        return _by_cas(text)
+    if inchi := re.fullmatch(r"InChI=1S?/(.+/.+|[A-Z]\w*)", text, re.IGNORECASE):
+        if cas := _names()["aliases"].get(inchi[1].lower()):
+            return _by_cas(cas)
+        record = pubchem_db.search_InChI(inchi[1])
+        known = record and record.CASs not in _names()["records"]
+        return _from_record(record) if known else Identity(inchi[1], text, inchi=inchi[1])
+    if key := re.fullmatch(r"(?:InChIKey=)?([A-Z]{14}-[A-Z]{10}-[A-Z])", text):
+        return _from_record(record) if (record := pubchem_db.search_InChI_key(key[1])) else None
+    smiles = re.sub("^smiles=", "", text, flags=re.IGNORECASE)
+    if smiles != text or is_smiles(text):
+        if inchi_text := _inchi_of(smiles):
+            found = _identify(inchi_text)
+            return replace(found, name=found.name if found.cas else smiles, smiles=found.smiles or smiles)
+        if record := pubchem_db.search_smiles(smiles):
+            return _from_record(record)
+    if re.fullmatch(r"(?:[A-Z][a-z]?\d*|\(|\)\d*)+", text) and not (text.isalpha() and text.isupper()):
+        try:
+            formula = serialize_formula(text)
+        except (ValueError, KeyError, IndexError):
+            return None
+        if pubchem_db.search_formula(formula) and not is_smiles(text):
+            pubchem_db.finish_loading()
+            matches = {r.InChI: r for r in pubchem_db.CAS_index.values() if r.formula == formula}
+            records = sorted(matches.values(), key=lambda r: r.CAS)
+            if len(records) > 1 and "C" in re.findall("[A-Z][a-z]?", formula):
+                raise _ambiguous(text, [r.common_name for r in records])
+            return _from_record(pubchem_db.search_formula(formula))
+    return None
+
+
+def _inchi_of(smiles: str) -> str:
+    """Empty without RDKit, and then only a SMILES written as the index has it is found."""
+    try:
+        from rdkit import Chem, rdBase
+    except ImportError:
+        return ""
+    with rdBase.BlockLogs():
+        molecule = Chem.MolFromSmiles(smiles)
+        return Chem.MolToInchi(molecule) if molecule else ""
+
+
+def is_smiles(text: str) -> bool:
+    """Whether the text can be a SMILES of an organic molecule; a ring's number then appears twice."""
+    bare = re.sub(r"\[[^\]]+\]", "C", text)
+    rings = re.findall(r"\d", bare)
+    written = re.fullmatch(r"(?:Cl|Br|[CNOSPFI]|[cnos](?=.*\d)|[=#()/\\.\d-])+", bare)
+    return bool(written) and "c" in bare.lower() and all(rings.count(ring) % 2 == 0 for ring in rings)
+
+
+def _by_name(name: str) -> Identity | None:
+    from chemicals.identifiers import pubchem_db
+
+    lower = name.lower()
+    if cas := _names()["aliases"].get(lower):
+        return _by_cas(cas)
+    spellings = dict.fromkeys([lower, lower.replace(" ", "-"), lower.replace(" ", "")])
+    record = next(filter(None, map(pubchem_db.search_name, spellings)), None)
+    if record and record.CASs in _names()["records"]:
+        raise _ambiguous(name, ["geraniol", "nerol"])
+    if record and lower in (record.common_name.lower(), record.iupac_name.lower()):
+        return _from_record(record)
+    if record and re.fullmatch("[A-Z]{2,4}", name):
+        raise _ambiguous(name, [record.common_name, "another substance with these initials"])
+    isomers = {
+        other.CASs: prefix + lower
+        for prefix in reversed(ISOMERS)
+        if (other := pubchem_db.search_name(prefix + lower))
+        and (not record or other.formula == record.formula)
+    }
+    if len(isomers) > 1 and (not record or record.CASs in isomers):
+        raise _ambiguous(name, sorted(isomers.values()))
+    return _from_record(record) if record else None
+
+
+def _spelling(text: str) -> str:
+    name = re.sub("|".join(GREEK), lambda letter: GREEK[letter[0]], text.replace("′", "'"))
+    name = re.sub(r"^[ab](?=-[A-Za-z]{4})", lambda letter: "alpha" if letter[0] == "a" else "beta", name)
+    return re.sub(r"\s*-\s*(?!\))", "-", re.sub(r"(?<=\d)(?:\.|, )(?=\d)", ",", name))
+
+
+def _mirror_image(name: str) -> Identity | None:
+    """(+)-X where the index has only (-)-X, or the reverse."""
+    signs = {"(+)-": "(-)-", "(-)-": "(+)-"}
+    other = _by_name(signs[name[:4]] + name[4:]) if name[:4] in signs else None
+    if not other or not other.inchi or "/m" not in other.inchi:
+        return None
+    inchi = re.sub(r"/m(\d)", lambda digit: f"/m{1 - int(digit[1])}", other.inchi)
+    return Identity(inchi, name, taken_for=f"the mirror image of {other.taken_for}", inchi=inchi)
+
+
+def _is_lumped(name: str, found: Identity) -> bool:
+    """Whether the name is that of one stereoisomer, and the record that of several."""
+    from chemicals.identifiers import pubchem_db
+
+    if GEOMETRIC.match(name):
+        return not re.search("/[bt]", found.inchi or "")
+    stem = re.sub(r"^(?:neoiso|iso|neo|epi|allo)-?", "", bare := OPTICAL.sub("", name).lower())
+    return stem != bare and getattr(pubchem_db.search_name(stem), "CASs", None) == found.cas
+
+
+@cache
+def _identify(text: str) -> Identity:
+    if candidates := _names()["ambiguous"].get(text.lower()):
+        raise _ambiguous(text, candidates)
+    if (cas := _names()["aliases"].get(text.lower())) and not re.search("[a-z]{5}", text):
+        return _by_cas(cas)
+    if found := _by_structure(text):
+        return found
+    name = _spelling(text)
+    found = _by_name(name) or _by_name(ABSOLUTE.sub("", name))
+    if not found and (handed := OPTICAL.sub("", ABSOLUTE.sub("", name))) != name:
+        found = _mirror_image(name) or _by_name(handed)
+    for first, second in (("trans-", "(E)-"), ("cis-", "(Z)-"), ("(E)-", "trans-"), ("(Z)-", "cis-")):
+        if not found and name.lower().startswith(first.lower()):
+            found = _by_name(second + name[len(first) :])
+    if not found:
+        return Identity(name.lower(), name, smiles=text if is_smiles(text) else None)
+    if _is_lumped(name, found):
+        # The index has one record for both isomers; they must not end up in one system.
+        found = replace(found, key=f"{found.key} {name.lower()}", taken_for=f"{found.taken_for} or an isomer")
+    return replace(found, name=name.lower() if name.istitle() or name.isupper() else name)
+
+
+def identify(text: str, structure: str = "") -> Identity:
+    """The substance meant by `text`; by `structure` (an InChI or a CAS number) where that is given too.
+
+    An unknown name stands for itself. An ambiguous one raises `InputError`.
+    """
+    name = plain(text).rstrip(".,;: ") or plain(text)
+    found = _identify(plain(structure) or name)
+    if structure and name:
+        found = replace(found, name=_spelling(name))
+    if found.cas in (ETHANOL, WATER):
+        found = replace(found, name="ethanol" if found.cas == ETHANOL else "water")
+    return replace(found, given=name or structure)

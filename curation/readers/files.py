@@ -1,0 +1,115 @@
+"""Any input, as points. A new format is a file beside this and a line in `FORMATS`."""
+
+import codecs
+import hashlib
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from curation.chemistry.compounds import Compounds
+from curation.readers import fields, frames, headers, limits, text, thermoml, workbooks
+from curation.readers.layout import IGNORE, NoTable
+from curation.readers.sheet import Hints, Reading, Sheet
+from curation.readers.table import read_sheet
+from regress.core.common import InputError
+
+SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".tab",
+    ".txt",
+    ".dat",
+    ".prn",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".xml",
+)
+"""Of the files that are read when a folder is given."""
+# By how a file begins, since suffixes lie. Anything else is XML or text.
+FORMATS: dict[bytes, Callable[[str, bytes, Hints], list[Sheet]]] = {
+    b"PK\x03\x04": workbooks.read,
+    b"\xd0\xcf\x11\xe0": workbooks.read,
+    b"PAR1": frames.read,
+}
+
+
+def check(hints: Hints) -> None:
+    """Refuse options that no file could make sense of."""
+    try:
+        if hints.encoding:
+            codecs.lookup(hints.encoding)
+            b"a".decode(hints.encoding, "ignore")
+    except (LookupError, ValueError):
+        raise InputError(
+            f'--encoding: "{hints.encoding}" is not a text encoding; try cp1252 or utf-8'
+        ) from None
+    for name, value in hints.constants.items():
+        fields.split_constant(name, value)
+    for header, meaning in hints.columns.items():
+        column = headers.parse(meaning)
+        if meaning != IGNORE and (column is None or (column.unit is None and not column.coverage)):
+            raise InputError(
+                f"--column '{header}={meaning}': \"{meaning}\" is not a known quantity with its unit; "
+                f"write it like T/degC, P/mmHg, x1, y1/wt% or {IGNORE}"
+            )
+
+
+def _readings(
+    sheets: list[Sheet], digest: str, hints: Hints, compounds: Compounds, required: bool = True
+) -> list[Reading]:
+    readings = []
+    for sheet in sheets:
+        reading = Reading(sheet.file, digest, sheet.name)
+        try:
+            reading.points = read_sheet(sheet, hints, compounds)
+            reading.message = "; ".join(dict.fromkeys(sheet.notes))
+        except InputError as error:
+            reading.status, reading.message = (
+                "skipped" if isinstance(error, NoTable) else "failed",
+                str(error),
+            )
+        readings.append(reading)
+    if required and all(reading.status == "skipped" for reading in readings):
+        readings[0].status = "failed"
+    return readings
+
+
+def read_frame(name: str, frame: pd.DataFrame, hints: Hints, compounds: Compounds) -> list[Reading]:
+    sheet = frames.from_frame(name, frame)
+    return _readings([sheet], hashlib.sha256(repr(sheet.rows).encode()).hexdigest(), hints, compounds)
+
+
+def read_file(name: str, path: Path, hints: Hints, compounds: Compounds) -> list[Reading]:
+    """Never raises for what the file holds: a fault is a reading with the status `failed`."""
+    reading = Reading(name, "")
+    try:
+        if not path.is_file():
+            raise InputError(f"{name}: not an ordinary file")
+        limits.check(name, "bytes", path.stat().st_size, limits.FILE_BYTES)
+        content = path.read_bytes()
+        reading.sha256 = hashlib.sha256(content).hexdigest()
+        if re.match(rb"[\s\0\xef\xbb\xbf\xff\xfe]*<\0*[?!A-Za-z]", content[:4000]):
+            thermoml.read(reading, content, compounds)
+            return [reading]
+        sheets = FORMATS.get(content[:4], text.read)(name, content, hints)
+    except (OSError, InputError) as error:
+        cause = f"{name}: {error.strerror}" if isinstance(error, OSError) else str(error)
+        return [Reading(name, reading.sha256, status="failed", message=cause)]
+    # Plain text without a table is somebody's notes; an empty table or workbook is a fault.
+    return _readings(sheets, reading.sha256, hints, compounds, required=path.suffix.lower() != ".txt")
+
+
+def files_in(folder: Path, is_output: Callable[[Path], bool]) -> Iterator[Path]:
+    """Every file below a folder, apart from hidden ones, editors' lock files and Stillroom's own output."""
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "~$")):
+            continue
+        if not path.is_dir():
+            yield path
+        elif not path.is_symlink() and not is_output(path):
+            yield from files_in(path, is_output)

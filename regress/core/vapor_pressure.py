@@ -1,0 +1,141 @@
+"""Vapour-pressure equations. Each returns ln(p/Pa) from T in K."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from regress.core.common import ATMOSPHERE, Array, R, Values
+
+THETA = 298.15  # K, reference temperature of the Clarke-Glew equation
+STANDARD_PRESSURE = 1e5  # Pa
+
+
+def antoine(T: Array, p: Values) -> Array:
+    """log10(p/Pa) = A - B/(T + C)."""
+    return np.log(10) * (p["A"] - p["B"] / (T + p["C"]))
+
+
+def riedel(T: Array, p: Values) -> Array:
+    """ln(p/Pa) = A + B/T + C ln T + D T^E (DIPPR 101). Puentes et al. 2018, eq. 19."""
+    return p["A"] + p["B"] / T + p["C"] * np.log(T) + p["D"] * T ** p["E"]
+
+
+def _wagner(T: Array, p: Values, third: float, fourth: float) -> Array:
+    t = 1 - T / p["Tc"]
+    # A solver may step above Tc, where fractional powers are undefined: only the linear term goes on.
+    s = np.where(np.real(t) > 1e-12, t, 1e-12)
+    return np.log(p["Pc"]) + (p["A"] * t + p["B"] * s**1.5 + p["C"] * s**third + p["D"] * s**fourth) / (1 - t)
+
+
+def wagner(T: Array, p: Values) -> Array:
+    """ln(p/Pc) = (A t + B t^1.5 + C t^2.5 + D t^5) Tc/T, with t = 1 - T/Tc and Pc in Pa."""
+    return _wagner(T, p, 2.5, 5)
+
+
+def wagner_3_6(T: Array, p: Values) -> Array:
+    """ln(p/Pc) = (A t + B t^1.5 + C t^3 + D t^6) Tc/T, with t = 1 - T/Tc and Pc in Pa."""
+    return _wagner(T, p, 3, 6)
+
+
+def cox(T: Array, p: Values) -> Array:
+    """ln(p/P0) = (1 - T0/T) exp(A0 + A1 T + A2 T^2), with P0 in Pa."""
+    return np.log(p["P0"]) + (1 - p["T0"] / T) * np.exp(p["A0"] + p["A1"] * T + p["A2"] * T**2)
+
+
+def clarke_glew(T: Array, p: Values) -> Array:
+    """R ln(p/p0) from dG, dH (J/mol), dCp (J/(mol K)) and dCp_dT of vaporisation at 298.15 K.
+
+    p0 = 100 kPa. Vilas-Boas et al. 2019, eq. 2.
+    """
+    r = T / THETA
+    total = (
+        -p["dG"] / THETA
+        + p["dH"] * (1 / THETA - 1 / T)
+        + p["dCp"] * (1 / r - 1 + np.log(r))
+        + p["dCp_dT"] * THETA / 2 * (r - 1 / r - 2 * np.log(r))
+    )
+    return np.log(STANDARD_PRESSURE) + total / R
+
+
+def log_polynomial(T: Array, p: Values) -> Array:
+    """ln(p/Pa) = sum of a_k (offset + scale T)^k: the form of `thermo`'s fits to reference equations."""
+    z = p["offset"] + p["scale"] * T
+    a = [p[f"a{k}"] for k in range(len(p) - 2)]
+    value = z * a[-1]
+    with np.errstate(over="ignore", invalid="ignore"):
+        for coefficient in a[-2:0:-1]:
+            value += coefficient
+            value *= z
+    value += a[0]
+    # The polynomial is of high order and holds for -1 <= z <= 1; beyond, it goes on along its tangent.
+    for end in (-1, 1):
+        if (beyond := end * np.real(z) > 1).any():
+            there = sum(c * end**k for k, c in enumerate(a))
+            slope = sum(k * c * end ** (k + 1) for k, c in enumerate(a))
+            value = np.where(beyond, there + slope * (z - end), value)
+    return value
+
+
+EQUATIONS: dict[str, Callable[[Array, Values], Array]] = {
+    "antoine": antoine,
+    "riedel": riedel,
+    "wagner": wagner,
+    "wagner-3-6": wagner_3_6,
+    "cox": cox,
+    "clarke-glew": clarke_glew,
+    "log-polynomial": log_polynomial,
+}
+
+Origin = Literal["user", "fitted", "packaged", "estimated"]
+
+
+@dataclass(frozen=True)
+class VaporPressure:
+    """One equation with its coefficients, the range where it holds, and where it came from."""
+
+    equation: str
+    coefficients: dict[str, float]
+    T_min: float
+    T_max: float
+    origin: Origin
+    source: str
+    caution: str = ""
+    """Why a fit that rests on this equation should be checked, if it should."""
+
+    def __str__(self) -> str:
+        coefficients = ", ".join(f"{name} = {value:.10g}" for name, value in self.coefficients.items())
+        return (
+            f"{self.source}; {self.equation} (Pa, K) with {coefficients}; {self.T_min:g} to {self.T_max:g} K"
+        )
+
+    def ln_p(self, T: Array) -> Array:
+        return EQUATIONS[self.equation](T, self.coefficients)
+
+    def shortfall(self, low: float, high: float) -> float:
+        """Kelvins by which the range from `low` to `high` leaves this equation's range."""
+        return max(self.T_min - low, 0) + max(high - self.T_max, 0)
+
+
+def corresponding_states(Tb: float, Tc: float, Pc: float, source: str) -> VaporPressure:
+    """Riedel's estimate from the normal boiling point and the critical point (K, Pa).
+
+    ln(p/Pc) = a ln t + K (3.758 - a) g(t), with t = T/Tc, g = -35 + 36/t + 42 ln t - t^6 and K = 0.0838;
+    a puts the curve through the boiling point.
+    """
+    K, b = 0.0838, Tb / Tc
+    g = -35 + 36 / b + 42 * math.log(b) - b**6
+    a = (3.758 * K * g + math.log(Pc / ATMOSPHERE)) / (K * g - math.log(b))
+    Q = K * (3.758 - a)
+    C = a + 42 * Q
+    coefficients = {
+        "A": math.log(Pc) - 35 * Q - C * math.log(Tc),
+        "B": 36 * Q * Tc,
+        "C": C,
+        "D": -Q / Tc**6,
+        "E": 6.0,
+    }
+    caution = f"is an estimate ({source}), not a measurement"
+    return VaporPressure("riedel", coefficients, round(0.4 * Tc, 1), Tc, "estimated", source, caution)

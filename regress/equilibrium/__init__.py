@@ -1,0 +1,1 @@
+"""Phase equilibria from the models, for all points and trials at once."""

@@ -1,0 +1,62 @@
+"""Properties from structure alone. The CSV files hold the methods' published group values; a blank is no value."""
+
+import csv
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from regress.core.common import FitError
+
+
+@cache
+def table(name: str) -> list[dict[str, str]]:
+    return list(
+        csv.DictReader(
+            files("regress.estimates").joinpath(f"{name}.csv").read_text(encoding="utf-8").splitlines()
+        )
+    )
+
+
+def molecule(smiles: str | None) -> Any:
+    if not smiles:
+        raise FitError("its structure is unknown; give a SMILES, or the group counts")
+    try:
+        from rdkit import Chem, rdBase
+    except ImportError:
+        raise FitError(
+            "finding groups needs RDKit: pip install '.[estimate]', or give the group counts"
+        ) from None
+    with rdBase.BlockLogs():
+        found = Chem.MolFromSmiles(smiles)
+    if (
+        found is None
+        or "." in smiles
+        or Chem.GetFormalCharge(found)
+        or not found.HasSubstructMatch(Chem.MolFromSmarts("[#6]"))
+    ):
+        raise FitError("it is not one neutral organic molecule")
+    return found
+
+
+def matches(found: Any, smarts: str) -> list[tuple[int, ...]]:
+    from rdkit import Chem
+
+    return list(found.GetSubstructMatches(Chem.MolFromSmarts(smarts)))
+
+
+def unifac_groups(smiles: str | None, subgroups: dict[int, Any]) -> dict[int, int]:
+    """Counts by subgroup number, from `thermo`'s patterns."""
+    found = molecule(smiles)
+    from rdkit import Chem
+    from thermo.group_contribution.group_contribution_base import smarts_fragment_priority
+
+    elements = {atom.GetSymbol() for atom in found.GetAtoms()} | {"H"}
+    # Some patterns leave out an element of their group, and would match molecules that lack it.
+    catalog = [group for group in subgroups.values() if group.smarts and set(group.atoms or ()) <= elements]
+    counts, _, matched, complete, _ = smarts_fragment_priority(catalog, found)
+    if not complete:
+        left = [atom.GetIdx() for atom in found.GetAtoms() if atom.GetIdx() not in matched]
+        raise FitError(
+            f"no group covers {Chem.MolFragmentToSmiles(found, left) if left else 'its hydrogens'} in {smiles}"
+        )
+    return dict(sorted(counts.items()))

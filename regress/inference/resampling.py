@@ -1,0 +1,66 @@
+"""Refits to altered data, all side by side: the bootstrap, and leaving out each source."""
+
+import numpy as np
+
+from regress.core.common import Array
+from regress.optimize.search import descend
+from regress.optimize.solver import Solution
+
+OPTIONS = {"uncertainty": ("auto", "linear", "bootstrap")}
+SAMPLES = 200
+SEED = 20180124
+MOST_SOURCES = 40
+
+
+def settle_uncertainty(solution: Solution, choice: str, noise: Array | None = None) -> None:
+    """Replace the linear estimate by a seeded bootstrap, if that is chosen or the estimate cannot be trusted.
+
+    `noise` gives the relative size of each residual's error, where that is known. The residuals are then drawn
+    anew; otherwise each point keeps its own and only their sign is drawn (the wild bootstrap).
+    """
+    problem = solution.problem
+    if (
+        not solution.free
+        or not solution.identified
+        or choice == "linear"
+        or (choice == "auto" and solution.regular)
+    ):
+        return
+    best = np.array([parameter.value for parameter in solution.free])
+    r, J = (array[0] for array in problem.linearise(best[None]))
+    basis = np.linalg.svd(J, full_matrices=False)[0]
+    # A fit pulls each residual toward zero, the more so the more that point counts.
+    pulled = np.maximum(1 - np.sum(basis**2, axis=1), 0.05)
+    rng = np.random.default_rng(SEED)
+    if noise is None:
+        owners = np.unique(problem.points, return_inverse=True)[1]
+        errors = rng.choice([-1.0, 1.0], (SAMPLES, owners.max() + 1))[:, owners] * r / pulled
+    else:
+        pool = r / np.sqrt(pulled) / noise
+        errors = rng.choice(np.append(pool, -pool), (SAMPLES, len(r))) * noise
+    # The size of the errors is itself an estimate.
+    errors *= np.sqrt(solution.freedom / rng.chisquare(solution.freedom, (SAMPLES, 1)))
+    shifts = errors - r
+    candidates = np.vstack([best, solution.rivals[:4]])
+    costs = np.sum((problem.evaluate(candidates)[None] + shifts[:, None]) ** 2, axis=2)
+    samples, cost = descend(
+        problem, candidates[np.nan_to_num(costs, nan=np.inf).argmin(axis=1)], shifts=shifts, rough=True
+    )
+    if np.isfinite(cost).mean() > 0.9:
+        solution.samples = samples[np.isfinite(cost)]
+        # A parameter at its bound keeps having no standard error.
+        solution.covariance = np.atleast_2d(np.cov(solution.samples.T)) + 0 * solution.covariance
+
+
+def held_out(solution: Solution, sources: Array) -> float:
+    """The root mean square of the residuals when each source in turn is predicted by a fit to the others."""
+    names, problem = np.unique(sources), solution.problem
+    kept = sources != names[:, None]
+    if (
+        not 2 <= len(names) <= MOST_SOURCES
+        or not solution.free
+        or kept.sum(axis=1).min() <= len(solution.free)
+    ):
+        return np.nan
+    starts = np.tile([parameter.value for parameter in solution.free], (len(names), 1))
+    return float(np.sqrt(np.mean(problem.evaluate(descend(problem, starts, weights=kept)[0])[~kept] ** 2)))

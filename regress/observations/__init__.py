@@ -1,0 +1,1 @@
+"""Measurements as residuals, one file a kind of data."""

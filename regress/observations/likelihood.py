@@ -1,0 +1,94 @@
+"""Maximum likelihood for bubble points, with errors in T, P, x and y. Britt and Luecke 1973.
+
+Each point is moved to the nearest state that the model allows, distance being counted in standard uncertainties.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from regress.core.common import Array, Values
+from regress.core.data import Data
+from regress.equilibrium.mixture import Mixture
+from regress.optimize.problem import STEP, unperturbed
+
+# Batiu and Panaitescu's standard uncertainties: K, Pa and mole fractions.
+DEFAULTS = {"T": 0.1, "P": 60.0, "x": 0.003, "y": 0.003}
+LIMITS = {1: 1.96, 2: 2.45, 3: 2.80}  # root of chi-square's 95 % quantile, by degrees of freedom
+
+
+def uncertainties(data: Data) -> dict[str, Array]:
+    """The stated ones, or the defaults; that of P is at most 2 % of it."""
+    defaults: dict[str, Any] = DEFAULTS | {"P": np.minimum(DEFAULTS["P"], 0.02 * data["P"])}
+    return {
+        name: np.where(data[f"u_{name}"] > 0, data[f"u_{name}"], default)
+        for name, default in defaults.items()
+    }
+
+
+class Likelihood:
+    """`y_used` marks the vapour fractions that were measured and are independent."""
+
+    def __init__(self, mixture: Mixture, data: Data, y_used: Array) -> None:
+        count = len(mixture.compounds)
+        self.mixture, self.T, self.P = mixture, data["T"], data["P"]
+        self.x, self.y, self.u = (
+            data.fractions("x", count),
+            np.nan_to_num(data.fractions("y", count)),
+            uncertainties(data),
+        )
+        self.used = np.vstack([np.ones(len(data), bool), y_used[:-1]])
+        # A fraction moves against that of the last component present; an absent one does not move.
+        present = self.x > 0
+        last = present & (np.cumsum(present, axis=0) == present.sum(axis=0))
+        self.moves = [
+            (np.eye(count)[k][:, None] - last) * (present & ~last)[k] * self.u["x"] for k in range(count - 1)
+        ]
+
+    def _gaps(self, shift: Array, values: Values) -> Array:
+        """Measured minus calculated P and y at the shifted T and x, all in uncertainties: (..., points, gaps)."""
+        x = [
+            row + sum(move[i] * shift[..., k + 1] for k, move in enumerate(self.moves))
+            for i, row in enumerate(self.x)
+        ]
+        bubble = self.mixture.bubble_pressure(x, self.T + self.u["T"] * shift[..., 0], values)
+        gaps = [(self.P - bubble.P) / self.u["P"]]
+        gaps += [(self.y[i] - x[i] * bubble.K[i]) / self.u["y"] for i in range(len(x) - 1)]
+        return np.stack(gaps, axis=-1) * self.used.T
+
+    def gaps(self, values: Values) -> Array:
+        """Whitened so that each point's squares add up to its squared distance."""
+        real, size = unperturbed(values), len(self.x)
+        shift, identity = np.zeros((len(self.T), size)), np.eye(size)
+        for _ in range(25):
+            probes = [self._gaps(shift + 1j * STEP * direction, real) for direction in identity]
+            slopes = np.nan_to_num(np.stack([-probe.imag / STEP for probe in probes], axis=-1)).clip(
+                -1e6, 1e6
+            )
+            spread = identity + slopes @ np.swapaxes(slopes, -1, -2)
+            carried = slopes @ shift[..., None]
+            total = probes[0].real[..., None] + carried
+            step = np.nan_to_num(
+                (np.swapaxes(slopes, -1, -2) @ np.linalg.solve(spread, total))[..., 0] - shift
+            )
+            if np.abs(step).max(initial=0) < 1e-7:
+                break
+            anchor, shift = shift, shift + step.clip(-20, 20)
+        else:
+            shift = anchor
+        total = self._gaps(shift, values)[..., None] + carried
+        return (np.linalg.inv(np.linalg.cholesky(spread)) @ total)[..., 0]
+
+    @property
+    def points(self) -> Array:
+        return np.nonzero(self.used.T)[0]
+
+    def residuals(self, values: Values) -> Array:
+        return self.gaps(values)[..., self.used.T]
+
+    def distances(self, values: Values) -> tuple[Array, Array]:
+        """Each point's distance from the model, and the limit that 95 % of sound points stay within."""
+        with np.errstate(all="ignore"):
+            return np.linalg.norm(self.gaps(values), axis=-1), np.array(
+                [LIMITS[n] for n in self.used.sum(axis=0)]
+            )

@@ -1,0 +1,215 @@
+"""Search, polish with lmfit, covariance, and the warnings that every kind of fit shares."""
+
+import warnings
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from regress.core.common import Array, FitError, Values, plural
+from regress.optimize.problem import Parameter, Problem
+from regress.optimize.search import minima
+
+
+@dataclass
+class Solution:
+    problem: Problem
+    parameters: list[Parameter]
+    sum_of_squares: float
+    covariance: Array
+    """Of the free parameters, in order; NaN for one that is at a bound or that the data do not determine."""
+    warnings: list[str] = field(default_factory=list)
+    freedom: int = 0
+    """Degrees of freedom of the standard errors."""
+    identified: bool = False
+    """Whether the data bear on every combination of the parameters."""
+    regular: bool = True
+    """Whether the minimum is inside the bounds, well determined and alone, as the linear estimate assumes."""
+    rivals: Array = field(default_factory=lambda: np.empty((0, 0)))
+    """The other local minima, best first."""
+    samples: Array | None = None
+    """Bootstrap values of the free parameters, if the covariance comes from those."""
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {parameter.label: parameter.value for parameter in self.parameters}
+
+    @property
+    def free(self) -> list[Parameter]:
+        return [parameter for parameter in self.parameters if not parameter.fixed]
+
+    @property
+    def stderr(self) -> dict[str, float]:
+        return {p.label: float(s) for p, s in zip(self.free, np.sqrt(np.diag(self.covariance)), strict=True)}
+
+
+def solve(problem: Problem) -> Solution:
+    """The global least-squares solution. With no free parameter it only judges the fixed ones."""
+    odd = [
+        f"{p.label} is fixed at {p.value:g}, outside its sensible range of {p.lower:.4g} to {p.upper:.4g} {p.unit}".rstrip()
+        for p in problem.parameters
+        if p.fixed and not p.locked and not p.lower <= p.value <= p.upper
+    ]
+    if not problem.free:
+        r = problem.evaluate(np.empty((1, 0)))[0]
+        return Solution(problem, list(problem.parameters), float(np.nansum(r**2)), np.empty((0, 0)), odd)
+    count, points = len(problem.free), len(np.unique(problem.points))
+    if len(problem.points) < count:
+        raise FitError(
+            f"too few points: {points} for {plural(count, 'free parameter')}; add data or fix parameters"
+        )
+    ends, costs = minima(problem)
+    if problem.loss != "linear":
+        problem, ends, costs = _robust(problem, ends)
+    best, converged = _polish(problem, ends[0])
+    r, J = (array[0] for array in problem.linearise(best[None]))
+    lower, upper = problem.bounds
+    margin = np.where(np.isfinite(upper - lower), 1e-6 * (upper - lower), 0.0)
+    bound = (best <= lower + margin) | (best >= upper - margin)
+    values = problem.values(best.tolist())
+    freedom = (points if problem.errors == "uneven" else len(r)) - count
+    solution = Solution(
+        problem,
+        [replace(parameter, value=values[parameter.label]) for parameter in problem.parameters],
+        float(r @ r),
+        _covariance(problem, r, J, bound) if points > count else np.full((count, count), np.nan),
+        odd,
+        freedom,
+        rivals=ends[1:],
+    )
+    if points < 2 * count + 1:
+        solution.warnings.append(f"too few points to trust: {points} for {plural(count, 'free parameter')}")
+    if not converged:
+        solution.warnings.append("the solver stopped before it converged")
+    doubts = [
+        f"{p.label} is at its bound, {p.value:.5g} {p.unit}".rstrip()
+        for p, held in zip(solution.free, bound, strict=True)
+        if held
+    ]
+    doubts += _undetermined(solution, bound)
+    doubts += _rival(problem, best, solution.sum_of_squares, ends[1:], costs[1:])
+    solution.warnings += doubts
+    solution.regular = not doubts
+    solution.identified = freedom > 0 and bool((np.isfinite(np.diag(solution.covariance)) | bound).all())
+    return solution
+
+
+def _robust(problem: Problem, ends: Array) -> tuple[Problem, Array, Array]:
+    """The problem with large residuals damped, and its minima. The scale follows the median point's misfit."""
+    plain, owners = problem, np.unique(problem.points, return_inverse=True)[1]
+
+    def damped(scale: float, values: Values) -> Array:
+        r = plain.residuals(values)
+        z = (r / scale) ** 2 + 1e-8
+        return r * np.sqrt(2 / (1 + np.sqrt(1 + z)) if plain.loss == "soft_l1" else np.log(1 + z) / z)
+
+    for _ in range(4):
+        typical = np.median(np.sqrt(np.bincount(owners, plain.evaluate(ends[:1])[0] ** 2)))
+        problem = replace(plain, residuals=partial(damped, max(2 * float(typical), 1e-12)))
+        ends, costs = minima(
+            problem.starting({p.label: ends[:, k] for k, p in enumerate(plain.free)}, len(ends))
+        )
+    return problem, ends, costs
+
+
+def _polish(problem: Problem, start: Array) -> tuple[Array, bool]:
+    import lmfit
+
+    parameters = lmfit.Parameters()
+    for k, (parameter, value) in enumerate(zip(problem.free, start, strict=True)):
+        parameters.add(f"p{k}", value=value, min=parameter.lower, max=parameter.upper)
+
+    def trial(current: lmfit.Parameters) -> Array:
+        return np.array([[parameter.value for parameter in current.values()]])
+
+    def residuals(current: lmfit.Parameters) -> Array:
+        # A step to where the model has no solution must look very bad, not shorten the vector.
+        return np.nan_to_num(problem.evaluate(trial(current))[0], nan=1e10, posinf=1e10, neginf=-1e10)
+
+    def jacobian(current: lmfit.Parameters, **_: object) -> Array:
+        return np.nan_to_num(problem.linearise(trial(current))[1][0])
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about lmfit's own error bars, which are not used
+        result = lmfit.Minimizer(residuals, parameters, max_nfev=400).least_squares(
+            jac=jacobian, x_scale="jac", ftol=1e-12, xtol=1e-12, gtol=1e-14
+        )
+    # Out of evaluations, lmfit returns its last trial and not its best.
+    end = trial(result.params)[0]
+    before, after = np.sum(problem.evaluate(np.array([start, end])) ** 2, axis=1)
+    return (end if after <= before else start), not result.aborted
+
+
+def _covariance(problem: Problem, r: Array, J: Array, bound: Array) -> Array:
+    covariance = np.full((len(bound), len(bound)), np.nan)
+    norm = np.linalg.norm(J, axis=0)
+    active = np.flatnonzero(~bound & (norm > 0))
+    if not len(active) or len(r) <= len(bound):
+        return covariance
+    basis, singular, directions = np.linalg.svd(J[:, active] / norm[active], full_matrices=False)
+    seen = singular > 1e-9 * singular[0]
+    root = directions[seen].T / singular[seen] / norm[active, None]
+    variance = (r @ r) / (len(r) - len(bound))
+    middle = np.eye(seen.sum()) * (max(variance, 1.0) if problem.errors == "known" else variance)
+    if problem.errors == "uneven":
+        middle = _jackknife(problem.points, r, basis[:, seen], variance)
+    covariance[np.ix_(active, active)] = root @ middle @ root.T
+    blind = active[(np.abs(directions[~seen]) > 1e-4).any(axis=0)]
+    covariance[blind, :] = covariance[:, blind] = np.nan
+    return covariance
+
+
+def _jackknife(points: Array, r: Array, basis: Array, variance: float) -> Array:
+    """The scatter of the solution when each point is left out in turn, along the Jacobian's singular vectors.
+
+    It holds whatever the sizes of the errors are. In a direction that one point decides alone there is no scatter
+    to see, so it is never taken below the pooled `variance`.
+    """
+    owners, size = np.unique(points, return_inverse=True)[1], basis.shape[1]
+    leverage, pull = np.zeros((owners.max() + 1, size, size)), np.zeros((owners.max() + 1, size))
+    np.add.at(leverage, owners, basis[:, :, None] * basis[:, None, :])
+    np.add.at(pull, owners, basis * r[:, None])
+    moves = np.linalg.solve(1.01 * np.eye(size) - leverage, pull[..., None])[..., 0]
+    spreads, axes = np.linalg.eigh(moves.T @ moves)
+    return axes * np.maximum(spreads, variance) @ axes.T
+
+
+def _undetermined(solution: Solution, bound: Array) -> list[str]:
+    free, error = solution.free, np.sqrt(np.diag(solution.covariance))
+    blind = [p.label for p, s, held in zip(free, error, bound, strict=True) if np.isnan(s) and not held]
+    found = [f"undetermined by these data, with no standard error: {', '.join(blind)}"] if blind else []
+    loose = [k for k, p in enumerate(free) if error[k] > max(p.resolution, p.share * abs(p.value))]
+    with np.errstate(all="ignore"):
+        correlation = np.nan_to_num(solution.covariance / np.outer(error, error)) - np.eye(len(free))
+    told: set[int] = set()
+    for k in loose:
+        if k in told:
+            continue
+        partner = int(np.argmax(np.abs(correlation[k]) * np.isfinite(error)))
+        size = (
+            f"{free[k].label} = {free[k].value:.4g} +- {error[k]:.2g} {free[k].unit}".rstrip()
+            + " to first order"
+        )
+        if abs(correlation[k, partner]) > 0.99:
+            told.add(partner)
+            found.append(
+                f"{free[k].label} and {free[partner].label} are not separately determined ({size}, "
+                f"correlation {correlation[k, partner]:.4f}): use them only together, or fix one"
+            )
+        else:
+            found.append(f"{free[k].label} is undetermined ({size})")
+    return found
+
+
+def _rival(problem: Problem, best: Array, least: float, ends: Array, costs: Array) -> list[str]:
+    """Another minimum that the data cannot tell from the best: within 5 %, or within the 95 % F limit."""
+    freedom = max(len(problem.points) - len(best), 1)
+    limit = least * max(1.05, 1 + 4 / freedom) + 1e-20
+    for end, cost in zip(ends[costs <= limit], costs[costs <= limit], strict=True):
+        between = best + np.array([[0.25], [0.5], [0.75]]) * (end - best)
+        ridge = np.max(np.sum(problem.evaluate(between) ** 2, axis=1))
+        if not ridge <= 1.01 * cost + 1e-20:
+            there = ", ".join(f"{p.label} = {v:.4g}" for p, v in zip(problem.free, end, strict=True))
+            excess = max(100 * (cost / max(least, 1e-20) - 1), 0)
+            return [f"another minimum is nearly as good ({there}; objective {excess:.2g} % higher)"]
+    return []

@@ -1,0 +1,63 @@
+"""Turning the command line's words into values."""
+
+import re
+from pathlib import Path
+
+from regress.core.common import InputError
+
+
+def spread_components(words: list[str]) -> list[str]:
+    """`--components A B` as `--components A --components B`: the names run to the next option or file."""
+    spread: list[str] = []
+    names = -1
+    for word in words:
+        if names > 0 and (word.startswith("--") or _is_file(word)):
+            names = -1
+        spread += ["--components", word] if names > 0 else [word]
+        names = 0 if word == "--components" else names + (names >= 0)
+    return spread
+
+
+def _is_file(word: str) -> bool:
+    return len(word) < 250 and (
+        Path(word).is_file() or word.endswith("/") or (Path(word).is_dir() and "/" in word)
+    )
+
+
+def assignments(option: str, words: list[str] | None, example: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for word in words or ():
+        name, _, value = (part.strip() for part in word.rpartition("=" if "=" in word else "\0"))
+        if not name or not value:
+            raise InputError(f"{option} '{word}': write it as NAME=VALUE, such as {option} '{example}'")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{option} gives {name} twice; keep one")
+    return found
+
+
+def numbers(option: str, text: str | None, dimension: str | None = None) -> list[float] | None:
+    """SI values from `0.1,0.2`, from `0:1:11` (first, last, count), or from either with a unit."""
+    if text is None:
+        return None
+    from curation.chemistry import units
+
+    found = re.fullmatch(r"\s*(.*\d\.?)\s*(\D*)", text)
+    listed, unit = found.groups() if found else ("", "")
+    try:
+        if ":" in listed:
+            first, last, count = listed.split(":")
+            if not 2 <= int(count) <= 100_000:
+                raise ValueError
+            values = [
+                float(first) + (float(last) - float(first)) * k / (int(count) - 1) for k in range(int(count))
+            ]
+        else:
+            values = [float(part) for part in listed.split(",")]
+        if unit and not dimension:
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            f"{option} '{text}': write numbers as 0.1,0.2 or a range as FIRST:LAST:COUNT"
+        ) from None
+    convert = units.require(dimension, unit, f"{option} '{text}'") if dimension else units.Unit()
+    return [convert.to_si(value) for value in values]

@@ -1,0 +1,368 @@
+"""The command line. Heavy packages are imported inside the commands that need them."""
+
+import sys
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+import stillroom
+from regress.core.common import InputError, plural
+from stillroom.cli import arguments
+from stillroom.views.text import printable
+
+if TYPE_CHECKING:
+    from stillroom.results import Results
+
+MODEL_NAMES = (
+    "nrtl-0, nrtl-b, nrtl-t, nrtl, wilson, uniquac, unifac, nrtl-unifac, "
+    "tait, saft, pc-saft, simcor, antoine, riedel, wagner, cox, cp"
+)
+FORMAT_NAMES = (
+    "csv, xlsx, json, markdown, latex, simulis, aspen, dwsim, chemsep, clapeyron, thermo, feos, teqp"
+)
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="A result folder.")]
+Files = Annotated[list[Path], Argument(metavar="FILE...", help="Data files or folders of them.")]
+Out = Annotated[Path, Option(metavar="DIR", help="The result folder to write.")]
+Components = Annotated[
+    list[str] | None, Option(metavar="A B", help="The components, if the file does not name them.")
+]
+Set = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="A constant that the file leaves out: 'P=760 mmHg'."),
+]
+Column = Annotated[
+    list[str] | None, Option(metavar="HEADER=MEANING", help="What a header means: 'T=T/degC'.")
+]
+Decimal = Annotated[
+    str | None, Option(metavar="point|comma", help="The decimal mark, if the file leaves it open.")
+]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")]
+Reference = Annotated[str, Option(metavar="min|max", help="Which of two values the 20 % refers to.")]
+Overrides = Annotated[Path | None, Option(metavar="FILE", help="A file of your own verdicts.")]
+System = Annotated[
+    str | None, Option(metavar="'A + B'", help="Only this system, or those with this compound.")
+]
+Model = Annotated[str | None, Option("--model", metavar="MODEL", help="Only fits of this model.")]
+Fit = Annotated[str | None, Option("--fit", metavar="TEXT", help="Only fits whose name has this text.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Fit in this many processes.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Fit on this Dask cluster.")]
+
+
+def say(text: str) -> None:
+    typer.echo(printable(text))
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        say(f"stillroom {stillroom.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[bool, Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
+    """Curate thermodynamic measurements and regress model parameters from them.
+
+    Exit status: 0 done; 1 done, but some file or fit failed; 2 bad input, and nothing was changed.
+    """
+
+
+def _finish(results: "Results", out: Path) -> None:
+    say(results.summary())
+    if len(results.fits):
+        say(
+            f"\nFitted {len(results.refitted)}; reused {len(results.fits) - len(results.refitted)} from the previous run."
+        )
+    say(
+        f"\nTables are in {out}. `stillroom audit {out}` gives the reason for each rejected or flagged point."
+    )
+    raise typer.Exit(int((results.fits.status == "failed").any() or (results.files.status == "failed").any()))
+
+
+def _reading(constants: list[str] | None, column: list[str] | None) -> dict[str, Any]:
+    return {
+        "set": arguments.assignments("--set", constants, "P=760 mmHg"),
+        "column": arguments.assignments("--column", column, "T=T/degC"),
+    }
+
+
+@app.command()
+def init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
+    """Copy the bundled study and its data into DIR."""
+    from stillroom.study.bundle import copy_to
+
+    copy_to(folder)
+    say(f"The study is in {folder}. Run it with `stillroom run {folder / 'study.toml'}`.")
+
+
+@app.command()
+def run(
+    study: Annotated[Path, Argument(help="The study file.")] = Path("study.toml"),
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="The result folder, if not the study's own.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Curate and fit everything in a study file."""
+    results = stillroom.run(study, out=out, jobs=jobs, scheduler=scheduler)
+    _finish(results, results.folder or Path())
+
+
+@app.command()
+def curate(
+    files: Files,
+    out: Out,
+    components: Components = None,
+    constants: Set = None,
+    column: Column = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    pair_reference: Reference = "min",
+    overrides: Overrides = None,
+) -> None:
+    """Judge every row of the files."""
+    results = stillroom.curate(
+        files,
+        out=out,
+        components=components or (),
+        decimal=decimal,
+        encoding=encoding,
+        pair_reference=pair_reference,
+        overrides=overrides,
+        **_reading(constants, column),
+    )
+    _finish(results, out)
+
+
+@app.command()
+def fit(
+    model: Annotated[
+        str, Argument(metavar="MODEL", help=f"One of {MODEL_NAMES}; or compare, for all activity models.")
+    ],
+    files: Files,
+    out: Out,
+    objective: Annotated[
+        str | None, Option(metavar="relative|pressure|likelihood", help="What a VLE fit minimises.")
+    ] = None,
+    fix: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="Hold a parameter: c=0.47.")] = None,
+    free: Annotated[
+        list[str] | None, Option(metavar="NAME", help="Fit a parameter that is held by default.")
+    ] = None,
+    option: Annotated[
+        list[str] | None, Option(metavar="NAME=VALUE", help="One of the model's own: virial=true.")
+    ] = None,
+    convention: Annotated[
+        str | None, Option(metavar="simulis|aspen|dwsim", help="How the NRTL values of --fix are written.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    no_curate: Annotated[bool, Option("--no-curate", help="Reject impossible rows only.")] = False,
+    components: Components = None,
+    constants: Set = None,
+    column: Column = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    pair_reference: Reference = "min",
+    overrides: Overrides = None,
+) -> None:
+    """Curate, then fit a model to each system found."""
+    fixed: dict[str, Any] = arguments.assignments("--fix", fix, "c=0.47")
+    results = stillroom.fit(
+        model,
+        files,
+        out=out,
+        objective=objective,
+        fix=fixed,
+        free=free or (),
+        options=arguments.assignments("--option", option, "virial=true"),
+        convention=convention,
+        jobs=1 if jobs is None else jobs,
+        scheduler=scheduler,
+        curate=not no_curate,
+        components=components or (),
+        decimal=decimal,
+        encoding=encoding,
+        pair_reference=pair_reference,
+        overrides=overrides,
+        **_reading(constants, column),
+    )
+    _finish(results, out)
+
+
+@app.command()
+def audit(
+    folder: Folder,
+    system: System = None,
+    source: Annotated[str | None, Option(metavar="TEXT", help="Only sources that have this text.")] = None,
+    rule: Annotated[str | None, Option(metavar="NAME", help="List only what this rule found.")] = None,
+    status: Annotated[
+        str | None, Option(metavar="accepted|flagged|rejected", help="List the points of this status.")
+    ] = None,
+    pairs: Annotated[bool, Option("--pairs", help="List every point-to-point comparison instead.")] = False,
+) -> None:
+    """Show what was rejected or flagged, and why."""
+    from stillroom.views import audit as auditing
+
+    results = stillroom.load(folder)
+    points = auditing.select(results, system, source)
+    listed = auditing.decisions(points, rule, status)
+    say(
+        auditing.pairs_text(results, listed if rule or status else points)
+        if pairs
+        else auditing.text(results, points, listed)
+    )
+
+
+@app.command()
+def predict(
+    folder: Folder,
+    fit: Fit = None,
+    model: Model = None,
+    system: System = None,
+    T: Annotated[
+        str | None, Option("--T", metavar="VALUES", help="Temperatures with their unit: '50,60 degC'.")
+    ] = None,
+    P: Annotated[
+        str | None, Option("--P", metavar="VALUES", help="Pressures with their unit: '1 atm'.")
+    ] = None,
+    x1: Annotated[
+        str | None, Option(metavar="VALUES", help="Mole fractions: 0.1,0.2 or FIRST:LAST:COUNT.")
+    ] = None,
+    x2: Annotated[
+        str | None, Option("--x2", "--x-ethanol", metavar="VALUES", help="Of ethanol, in NRTL-0/B/T.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the table as CSV, in SI units.")] = None,
+) -> None:
+    """Evaluate fitted models, with their uncertainty."""
+    from stillroom.views.predict import text, write
+
+    results = stillroom.load(folder)
+    frame = results.predict(
+        fit=fit,
+        model=model,
+        system=system,
+        T=arguments.numbers("--T", T, "temperature"),
+        P=arguments.numbers("--P", P, "pressure"),
+        x1=arguments.numbers("--x1", x1),
+        x2=arguments.numbers("--x2", x2),
+    )
+    if out:
+        write(frame, out)
+    say("\n".join(text(results, frame)).rstrip())
+
+
+@app.command()
+def export(
+    folder: Folder,
+    target: Annotated[str, Option("--format", metavar="F", help=f"One of {FORMAT_NAMES}.")],
+    out: Annotated[Path, Option(metavar="PATH", help="The file to write.")],
+    fit: Fit = None,
+    model: Model = None,
+    system: System = None,
+) -> None:
+    """Write parameters for people, simulators or libraries."""
+    exported = stillroom.load(folder).export(target, out, fit=fit, model=model, system=system)
+    say(f"Wrote {plural(len(exported.fits), 'fit')} to {', '.join(map(str, exported.files))}.")
+    for name, cause in exported.refused.items():
+        say(f"  refused {name}: {cause}")
+    raise typer.Exit(int(bool(exported.refused)))
+
+
+@app.command()
+def report(
+    folder: Folder,
+    system: Annotated[
+        list[str] | None, Option(metavar="'A + B'", help="Plot only this system; may be repeated.")
+    ] = None,
+) -> None:
+    """Write DIR/report.html, with plots."""
+    say(f"Wrote {stillroom.load(folder).report(systems=system or ())}.")
+
+
+@app.command()
+def diff(
+    old: Annotated[Path, Argument(metavar="OLD")], new: Annotated[Path, Argument(metavar="NEW")]
+) -> None:
+    """Show what changed between two result folders."""
+    say(stillroom.diff(old, new).summary())
+
+
+@app.command()
+def estimate(
+    compounds: Annotated[list[str], Argument(metavar="COMPOUND...", help="Names, CAS numbers or SMILES.")],
+    out: Out,
+    tb: Annotated[float | None, Option(metavar="KELVIN", help="The normal boiling point, if known.")] = None,
+    tc: Annotated[float | None, Option(metavar="KELVIN", help="Your own critical temperature.")] = None,
+    pc: Annotated[
+        str | None, Option(metavar="VALUE", help="Your own critical pressure: '2584.5 kPa'.")
+    ] = None,
+    T: Annotated[
+        str, Option("--T", metavar="VALUES", help="Temperatures to estimate at, with their unit.")
+    ] = "298.15 K",
+    group: Annotated[
+        list[str] | None, Option(metavar="METHOD:GROUP=N", help="A typed count: 'joback:-CH3=2'.")
+    ] = None,
+    formula: Annotated[str | None, Option(help="Of an unknown compound with typed groups: C10H18O.")] = None,
+    reference: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="Measurements to judge the methods on.")
+    ] = None,
+) -> None:
+    """Estimate critical constants, vapour pressure and enthalpy of vaporisation."""
+    groups: dict[str, dict[str, int]] = {}
+    for name, count in arguments.assignments("--group", group, "joback:-CH3=2").items():
+        if not count.isdecimal():
+            raise InputError(f"--group '{name}={count}': the count must be a whole number")
+        groups.setdefault(name.partition(":")[0], {})[name.partition(":")[2]] = int(count)
+    pressures = arguments.numbers("--pc", pc, "pressure")
+    if pressures and len(pressures) > 1:
+        raise InputError(f"--pc '{pc}': give one pressure")
+    Pc, at = pressures[0] if pressures else None, arguments.numbers("--T", T, "temperature") or ()
+    results = stillroom.estimate(
+        compounds, tb=tb, tc=tc, pc=Pc, T=at, groups=groups, formula=formula, reference=reference, out=out
+    )
+    say(f"{results.summary()}\n\nThese are estimates, not measurements. The table is in {out}.")
+    raise typer.Exit(
+        int(not results.estimates.query("property == 'Tc'").groupby("compound").value.count().all())
+    )
+
+
+@app.command()
+def aroma(
+    out: Out,
+    files: Annotated[
+        list[Path] | None, Argument(metavar="[FILE]...", help="Your data, instead of the bundled ones.")
+    ] = None,
+    jobs: Jobs = None,
+) -> None:
+    """Give NRTL parameters and a class for 44 aroma compounds, each from its best evidence."""
+    from stillroom.study.bundle import home
+
+    data = files or [home() / "data" / "raw"]
+    _finish(
+        stillroom.fit("aroma", data, out=out, jobs=jobs or 1, pair_reference="min" if files else "max"), out
+    )
+
+
+def main(words: list[str] | None = None) -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # the summary says the same
+            app(arguments.spread_components(sys.argv[1:] if words is None else words), prog_name="stillroom")
+    except (InputError, OSError) as error:
+        cause = (
+            f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
+        )
+        typer.echo(printable(f"error: {cause}"), err=True)
+        sys.exit(2)

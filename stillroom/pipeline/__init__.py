@@ -1,0 +1,1 @@
+"""Read, curate, fit, store."""

@@ -1,0 +1,179 @@
+"""Estimates for compounds that nobody has measured, and which method to believe."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from curation.chemistry.compounds import Compounds
+from regress.core.common import FitError, InputError, Row
+from regress.core.compound import Compound
+from regress.core.vapor_pressure import corresponding_states
+from regress.estimates import critical, saturation
+from stillroom import api
+from stillroom.pipeline import execute as pipeline
+from stillroom.results import Results
+from stillroom.store import folder as store
+
+UNITS = {"Tb": "K", "Tc": "K", "Pc": "Pa", "P": "Pa", "hvap": "J/mol"}
+Groups = Mapping[str, Mapping[str, int]]
+
+
+def _boiling_point(compound: Compound, tb: float | None, groups: Groups) -> Row:
+    if tb or compound.Tb:
+        return {"property": "Tb", "method": "user" if tb else "packaged", "value": tb or compound.Tb}
+    try:
+        value = critical.boiling_point(
+            groups.get("constantinou-gani") or critical.constantinou_gani_groups(compound.smiles)
+        )
+    except FitError as error:
+        raise InputError(
+            f"{compound.name}: its boiling point cannot be estimated ({error}); give it with --tb"
+        ) from None
+    return {
+        "property": "Tb",
+        "method": "constantinou-gani",
+        "value": value,
+        "message": "Tb is itself an estimate; give --tb",
+    }
+
+
+def _from_constants(
+    compound: Compound, basis: str, Tb: float, Tc: float, Pc: float, at: Mapping[str, Sequence[float]]
+) -> Iterator[Row]:
+    yield from (
+        {"property": name, "method": basis, "value": value} for name, value in (("Tc", Tc), ("Pc", Pc))
+    )
+    curve = corresponding_states(Tb, Tc, Pc, basis)
+    for T in at["P"]:
+        known = {"value": float(np.exp(curve.ln_p(np.array(T))))} if Tc >= T else {"message": "above Tc"}
+        yield {"property": "P", "method": "riedel", "basis": basis, "T": T, **known}
+    for method, at_Tb in saturation.enthalpies(compound, Tb, Tc, Pc).items():
+        head = {"property": "hvap", "method": method, "basis": basis}
+        if isinstance(at_Tb, str):
+            yield head | {"message": at_Tb}
+            continue
+        for T in at["hvap"]:
+            yield (
+                head
+                | {"T": T}
+                | ({"value": saturation.watson(at_Tb, Tb, Tc, T)} if Tc >= T else {"message": "above Tc"})
+            )
+
+
+def _rows(
+    compound: Compound, own: tuple[float | None, ...], groups: Groups, at: Mapping[str, Sequence[float]]
+) -> Iterator[Row]:
+    yield (boiling := _boiling_point(compound, own[0], groups))
+    Tb = boiling["value"]
+    at = {name: sorted({Tb, *temperatures}) for name, temperatures in at.items()}
+    if own[1] and own[2]:
+        if not (Tb < own[1] and own[2] > 101325):
+            raise InputError(f"{compound.name}: Tc must be above Tb ({Tb:g} K), and Pc above one atmosphere")
+        yield from _from_constants(compound, "user", Tb, own[1], own[2], at)
+    for name, method in critical.METHODS.items():
+        try:
+            if not compound.atoms and "gani" not in name:
+                raise FitError("it needs the number of atoms; give the compound's SMILES or --formula")
+            Tc, Pc = method.constants(groups.get(name) or method.groups(compound.smiles), Tb, compound.atoms)
+        except FitError as error:
+            yield from (
+                {"property": constant, "method": name, "message": str(error)} for constant in ("Tc", "Pc")
+            )
+            continue
+        yield from _from_constants(compound, name, Tb, Tc, Pc, at)
+
+
+def _choices(rows: list[Row]) -> Iterator[Row]:
+    """The method with the least error over each range of temperature; errors are interpolated between the points."""
+    for name in ("P", "hvap"):
+        curves: dict[tuple[str, str], dict[float, float]] = {}
+        for row in (row for row in rows if row["property"] == name and "error_percent" in row):
+            curves.setdefault((row["method"], row["basis"]), {})[row["T"]] = row["error_percent"]
+        if curves:
+            known = [T for curve in curves.values() for T in curve]
+            T = np.unique([*np.linspace(min(known), max(known), 400), *known])
+            errors = np.abs(
+                [np.interp(T, list(c), list(c.values()), np.inf, np.inf) for c in curves.values()]
+            )
+            best = errors.round(6).argmin(axis=0)
+            best[-1] = best[max(len(T) - 2, 0)]  # all methods tie at Tb, and one point is no range
+            for k, run in groupby(range(len(T)), key=best.__getitem__):
+                span, (method, basis) = list(run), list(curves)[k]
+                ends = {"T_min": T[span[0]], "T_max": T[min(span[-1] + 1, len(T) - 1)]}
+                yield {
+                    "property": name,
+                    "method": method,
+                    "basis": basis,
+                    **ends,
+                    "aae_percent": errors[k, span].mean(),
+                }
+
+
+def estimate(
+    compounds: str | Sequence[str],
+    *,
+    tb: float | None = None,
+    tc: float | None = None,
+    pc: float | None = None,
+    T: Sequence[float] = (298.15,),
+    groups: Groups | None = None,
+    formula: str | None = None,
+    reference: api.Measurements | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> Results:
+    """Estimate Tc, Pc, vapour pressure and enthalpy of vaporisation from names or SMILES. Values are in K and Pa."""
+    names, groups, known = (
+        [compounds] if isinstance(compounds, str) else list(compounds),
+        groups or {},
+        Compounds(),
+    )
+    if len(names) != 1 and (tb or tc or pc or groups or formula or not names):
+        raise InputError("tb, tc, pc, groups and formula describe one compound; name exactly one")
+    if (tc is None) != (pc is None) or not all(
+        0 < value < np.inf for value in (tb, tc, pc, *T) if value is not None
+    ):
+        raise InputError("temperatures and pressures must be above zero, and tc and pc go together")
+    for method in groups.keys() - critical.METHODS.keys():
+        raise InputError(f'groups: no method "{method}"; the methods are {", ".join(critical.METHODS)}')
+    if out:
+        store.check_target(Path(out))
+    measured = api.curate(reference) if reference is not None else None
+    found: dict[str, list[Row]] = {"estimates": [], "choices": []}
+    for name in names:
+        identity = known.identify(name)
+        compound = known.properties(replace(identity, inchi=formula) if formula else identity)
+        if not (compound.smiles or groups or tc):
+            raise InputError(
+                f'"{name}" is not recognised; give its SMILES, its group counts, or --tb, --tc and --pc'
+            )
+        data: dict[str, dict[float, float]] = {"P": {}, "hvap": {}}
+        if measured:
+            written = measured.compounds.itertuples()
+            same = {c.name for c in written if known.identify(c.given, c.cas).family == identity.family}
+            points = measured.points[
+                measured.points.system.isin(same) & (measured.points.status != "rejected")
+            ]
+            for variable, kind in (("P", "vapor_pressure"), ("hvap", "vaporization_enthalpy")):
+                data[variable] = points[points.kind == kind].groupby("T")[variable].mean().to_dict()
+            if not any(data.values()):
+                raise InputError(
+                    f"the reference data hold no vapour pressure or enthalpy of vaporisation of {name}"
+                )
+        rows = list(
+            _rows(compound, (tb, tc, pc), groups, {variable: [*T, *own] for variable, own in data.items()})
+        )
+        for row in rows:
+            if "value" in row and (value := data.get(row["property"], {}).get(row.get("T", 0))):
+                row |= {"measured": value, "error_percent": 100 * (row["value"] / value - 1)}
+        head = {"compound": name, "cas": identity.cas}
+        found["estimates"] += [head | {"unit": UNITS[row["property"]], "message": ""} | row for row in rows]
+        found["choices"] += [head | row for row in _choices(rows)]
+    options = {"compounds": names, "tb": tb, "tc": tc, "pc": pc, "groups": groups, "formula": formula}
+    results = pipeline.results_of(found, options, measured.metadata["inputs"] if measured else {})
+    if out:
+        results.save(out)
+    return results

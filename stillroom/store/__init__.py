@@ -1,0 +1,1 @@
+"""The result tables, in memory and on disk."""

@@ -1,0 +1,25 @@
+"""The bundled study."""
+
+import shutil
+from pathlib import Path
+
+from regress.core.common import InputError
+
+PARTS = ("study.toml", "overrides.toml", "data/raw")
+
+
+def home() -> Path:
+    """A wheel carries the study inside the package; a checkout has it at the top."""
+    packaged = Path(__file__).parents[1] / "bundled"
+    return packaged if packaged.is_dir() else Path(__file__).parents[2]
+
+
+def copy_to(folder: Path) -> None:
+    for part in PARTS:
+        if (folder / part).exists():
+            raise InputError(
+                f"{folder / part}: it exists already, and is never overwritten; choose another folder"
+            )
+    shutil.copytree(home() / PARTS[-1], folder / PARTS[-1])
+    for part in PARTS[:-1]:
+        shutil.copyfile(home() / part, folder / part)

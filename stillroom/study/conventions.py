@@ -1,0 +1,53 @@
+"""NRTL parameters as simulators write them. Ours are tau = a + b/T; theirs are in cal/mol."""
+
+import re
+from collections.abc import Mapping
+
+from regress.core.common import CALORIE, CELSIUS, R
+from regress.models.activity.nrtl import from_simulis
+
+R_CAL = R / CALORIE
+# The term that every direction must have, and the optional one.
+TERMS = {"simulis": ("A0_", "AT_"), "dwsim": ("A", "B"), "aspen": ("b", "a")}
+
+
+def to_simulis(a: float, b: float) -> tuple[float, float]:
+    """A0 and AT of tau = (A0 + AT (T - 273.15)) / (R T)."""
+    return R_CAL * (b + CELSIUS * a), R_CAL * a
+
+
+def to_dwsim(a: float, b: float) -> tuple[float, float]:
+    """A and B of tau = (A + B T) / (R T)."""
+    return R_CAL * b, R_CAL * a
+
+
+def to_ours(convention: str, given: Mapping[str, float]) -> dict[str, float]:
+    """Raises ValueError for a set that is incomplete, or has a term that we lack."""
+    main, optional = TERMS[convention]
+    rest = {
+        key: value
+        for key, value in given.items()
+        if not re.fullmatch(rf"(?:{main}|{optional})[123]{{2}}", key)
+    }
+    pairs = {key[-2:] for key in given.keys() - rest.keys()}
+    ours = {}
+    for ij in sorted(pairs | {ij[::-1] for ij in pairs} or {"12"}):
+        if main + ij not in given:
+            raise ValueError(
+                f"in the {convention} convention {main}{ij} is needed, and {optional}{ij} may be given"
+            )
+        first, second = given[main + ij], given.get(optional + ij, 0.0)
+        converted = {
+            "simulis": from_simulis(first, second),
+            "dwsim": (second / R_CAL, first / R_CAL),
+            "aspen": (second, first),
+        }
+        ours[f"a{ij}"], ours[f"b{ij}"] = converted[convention]
+    for key, value in rest.items():
+        if alpha := re.fullmatch(r"(?:c|alpha|c0_)([123]{2})?", key):
+            ours[f"c{alpha[1] or ''}"] = value
+        elif value or not re.fullmatch(r"(?:[def]|C|cT_)[123]{2}", key):
+            raise ValueError(
+                f'"{key}" is not a term that Stillroom can hold; it takes {main}ij, {optional}ij and c'
+            )
+    return ours

@@ -1,0 +1,200 @@
+"""The study file and the override file. docs/study.md describes each key."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, model_validator
+
+from curation.chemistry.compounds import Compounds
+from curation.overrides import Override
+from curation.readers.sheet import Hints
+from curation.series.base import TOLERANCES
+from curation.settings import Settings
+from regress.fits import MODELS
+from regress.fits.activity import ACTIVITY
+from regress.models.activity import nrtl
+from stillroom.study.conventions import to_ours
+from stillroom.study.definitions import Definition
+from stillroom.study.strict import Strict, read_toml
+
+
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str | dict) else value
+
+
+COMPARE, AROMA = "compare", "aroma"
+Names = Annotated[list[str], BeforeValidator(_listed)]
+
+
+class Reading(Strict):
+    components: Names = Field([], max_length=3)
+    set: dict[str, str | float] = {}
+    column: dict[str, str] = {}
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+
+    def hints(self) -> Hints:
+        constants = {name: str(value) for name, value in self.set.items()}
+        return Hints(tuple(self.components), constants, self.column, self.decimal, self.encoding)
+
+
+class Source(Reading):
+    path: str = Field(min_length=1)
+
+
+class Curation(Strict):
+    curate: bool = True
+    pair_reference: Literal["min", "max"] = "min"
+    pair_limit_percent: PositiveFloat = 20.0
+    min_quality: float = Field(default=0.0, ge=0, le=1)
+    weight_by_quality: bool = False
+    tolerances: dict[str, PositiveFloat] = {}
+
+    @model_validator(mode="after")
+    def _known_variables(self) -> Self:
+        for name in self.tolerances.keys() - TOLERANCES.keys():
+            raise ValueError(f'no tolerance for "{name}"; there is one for {", ".join(TOLERANCES)}')
+        return self
+
+
+class Solvent(Strict):
+    b23: float
+    b32: float
+    a23: float = 0.0
+    a32: float = 0.0
+    c23: float = Field(nrtl.ALPHA, ge=0, le=1)
+
+
+class FitSpec(Strict):
+    model: Annotated[str, AfterValidator(str.lower)]
+    name: str | None = None
+    systems: Names = []
+    sources: Names = []
+    exclude_sources: Names = []
+    objective: str | None = None
+    fix: dict[str, float] = {}
+    free: Names = []
+    options: dict[str, bool | float | str] = {}
+
+    convention: Literal["simulis", "aspen", "dwsim"] | None = None
+
+    def fixed(self) -> dict[str, float]:
+        if self.convention and not self.model.startswith("nrtl"):
+            raise ValueError("a convention applies to NRTL only")
+        return to_ours(self.convention, self.fix) if self.convention else self.fix
+
+    def expanded(self) -> list["FitSpec"]:
+        """`compare` stands for every activity model, without and with temperature terms."""
+        if self.model != COMPARE:
+            return [self]
+        return [
+            self.model_copy(
+                update={
+                    "model": model,
+                    "name": f"{self.name + ' ' if self.name else ''}{model}{tail}",
+                    "free": [*self.free, *more],
+                }
+            )
+            for model in ACTIVITY
+            for tail, more in (("", []), (" with a", ["a"]))
+        ]
+
+    def own_options(self) -> dict[str, Any]:
+        known = MODELS[self.expanded()[0].model].options
+        found: dict[str, Any] = {name: d[0] if isinstance(d, tuple) else d for name, d in known.items()}
+        for name, value in self.options.items():
+            if name not in known:
+                raise ValueError(f'{self.model} has no option "{name}"; it has {", ".join(known) or "none"}')
+            default = known[name]
+            choices = {str(c).lower(): c for c in (default if isinstance(default, tuple) else (True, False))}
+            if isinstance(default, float):
+                found[name] = float(value) if re.fullmatch(r"\d+\.?\d*(e[+-]?\d\d?)?", str(value)) else None
+            else:
+                found[name] = choices.get(str(value).lower())
+            if found[name] is None:
+                wanted = "a number, zero or more" if isinstance(default, float) else " or ".join(choices)
+                raise ValueError(f"the option {name} must be {wanted}, not {value!r}")
+        return found
+
+    @model_validator(mode="after")
+    def _known_model(self) -> Self:
+        if self.model == AROMA:
+            if self.model_dump(exclude_defaults=True).keys() - {"model", "name", "systems"}:
+                raise ValueError("aroma chooses a model for each compound, and takes only a name and systems")
+            return self
+        if self.model not in (*MODELS, COMPARE):
+            raise ValueError(f'unknown model "{self.model}"; the models are {", ".join(MODELS)}')
+        objectives = MODELS[self.expanded()[0].model].objectives
+        if self.objective and self.objective not in objectives:
+            choice = (
+                f"choose {' or '.join(objectives)}" if objectives else "it has only its own, so leave it out"
+            )
+            raise ValueError(f'{self.model} has no objective "{self.objective}"; {choice}')
+        self.own_options()
+        self.fixed()
+        return self
+
+
+class Study(Strict):
+    format: Literal[1] = 1
+    data: Annotated[
+        list[
+            Annotated[
+                Source, BeforeValidator(lambda entry: {"path": entry} if isinstance(entry, str) else entry)
+            ]
+        ],
+        BeforeValidator(_listed),
+    ] = []
+    out: str = "results"
+    curated: str | None = None
+    overrides: str | None = None
+    jobs: int = Field(default=1, ge=1, le=1024)
+    scheduler: str | None = None
+    curation: Curation = Curation()
+    solvent: Solvent = Solvent(**nrtl.SOLVENT)
+    compounds: dict[str, Definition] = {}
+    fit: Annotated[list[FitSpec], BeforeValidator(_listed)] = []
+
+    def settings(self) -> Settings:
+        curation = self.curation
+        return Settings(
+            curate=curation.curate,
+            pair_reference=curation.pair_reference,
+            pair_limit=curation.pair_limit_percent / 100,
+            tolerances=curation.tolerances,
+            min_quality=curation.min_quality,
+            weight_by_quality=curation.weight_by_quality,
+            solvent=self.solvent.model_dump(),
+            compounds=Compounds({name: definition.fields() for name, definition in self.compounds.items()}),
+        )
+
+
+class Decision(Strict):
+    reason: str
+    point: str | None = None
+    source: str | None = None
+    system: str | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.reason:
+            raise ValueError("the reason is empty; say why, for whoever audits the study")
+        if bool(self.point) == bool(self.source):
+            raise ValueError("give either a point or a source")
+        return self
+
+
+class Decisions(Strict):
+    format: Literal[1] = 1
+    accept: list[Decision] = []
+    reject: list[Decision] = []
+
+
+def read_overrides(path: Path) -> list[Override]:
+    decisions = read_toml(Decisions, path)
+    return [
+        Override(action == "accept", place=f"{path.name}, {action} {k}", **decision.model_dump())
+        for action in ("accept", "reject")
+        for k, decision in enumerate(getattr(decisions, action), 1)
+    ]

@@ -1,0 +1,1 @@
+"""What is shown of results. A view reads the stored tables alone."""

@@ -1,0 +1,124 @@
+"""What was rejected or flagged, and why."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from regress.core.common import InputError, plural
+from stillroom.results import Results
+from stillroom.store.schema import TESTS
+from stillroom.views import filters
+from stillroom.views.text import number, short, table, wrapped
+
+STATUSES = ("accepted", "flagged", "rejected")
+RULES = (
+    "impossible",
+    "repeated",
+    "implausible",
+    "k-alpha",
+    "trend",
+    "point-to-point",
+    "consistency",
+    "override",
+)
+
+
+def select(results: Results, system: str | None, source: str | None) -> pd.DataFrame:
+    return filters.by_text(filters.by_system(results.points, system, results.compounds), "source", source)
+
+
+def decisions(points: pd.DataFrame, rule: str | None, status: str | None) -> pd.DataFrame:
+    for option, value, known in (("rule", rule, RULES), ("status", status, STATUSES)):
+        if value is not None and value not in known:
+            raise InputError(f'unknown {option} "{value}"; choose one of {", ".join(known)}')
+    if rule:
+        also = points.reason.str.contains(f"Also ({rule}):", regex=False)
+        points = points[(points.rule == rule) | (points.overruled_rule == rule) | also]
+    return points[points.status == status] if status else points[points.rule != ""]
+
+
+def _listing(points: pd.DataFrame) -> Iterator[str]:
+    for system, members in points.groupby("system"):
+        yield f"\n{system}"
+        # What is said of a whole data set is said once.
+        for _, alike in members.groupby(
+            members.reason.where(members.reason.str.match("Its data set|.* of its data set"), members.point),
+            sort=False,
+        ):
+            p, others = alike.iloc[0], f", and {len(alike) - 1} more of its data set" * (len(alike) > 1)
+            verdict = f"{p.status} ({p.rule})" if p.rule else p.status
+            yield f"  {p.point}  {verdict}  {p.file}{f', sheet {p.sheet}' if p.sheet else ''}, row {p.row}{others}"
+            if p.reason:
+                yield wrapped(p.reason, 6)
+            if isinstance(p.overruled_status, str):
+                cause = f" ({p.overruled_rule}): {p.overruled_reason}" if p.overruled_rule else "."
+                yield wrapped(f"The rules had it {p.overruled_status}{cause}", 6)
+
+
+def _by_source(points: pd.DataFrame) -> Iterator[str]:
+    """As Table S2 of Puentes et al. 2018: for each system and source, what was kept and by which rule the rest went."""
+    yield "\nBy source"
+    outcome = points.status.where(points.status != "rejected", points.rule)
+    counts = points.groupby(["system", "source", outcome.rename("outcome")]).size().unstack(fill_value=0)
+    rules = [rule for rule in RULES if rule in counts.columns]
+    counts = counts.reindex(columns=["accepted", "flagged", *rules], fill_value=0)
+    rows: list[list[object]] = []
+    above = None
+    for (system, source), row in zip(counts.index, counts.to_numpy().tolist(), strict=True):
+        if system != above:
+            rows.append([short(above := system, 64), *[""] * (len(row) + 1)])
+        rows.append([f"  {short(source, 62)}", *row[:2], sum(row[2:]), *row[2:]])
+    yield table(["system and source", *STATUSES, *rules], rows)
+
+
+def pairs_text(results: Results, points: pd.DataFrame) -> str:
+    """As Table S1 of Puentes et al. 2018: every comparison between two sources, passed or not."""
+    pairs = results.pairs[results.pairs.point_1.isin(points.point) | results.pairs.point_2.isin(points.point)]
+    rows = [
+        [
+            p.system,
+            p.at,
+            p.variable,
+            number(p.mean, 4),
+            f"{p.difference_percent:.2f}",
+            "agree" if p.agree else "differ",
+            p.point_1,
+            p.point_2,
+        ]
+        for p in pairs.itertuples()
+    ]
+    if not rows:
+        return "No two sources measured the same point."
+    return table(
+        ["system", "at", "variable", "mean", "difference %", "verdict", "points", ""],
+        rows,
+        left=(0, 1, 2, 5, 6),
+    )
+
+
+def _datasets(results: Results, points: pd.DataFrame) -> Iterator[str]:
+    sets = results.datasets.merge(points[["system", "kind", "dataset"]].drop_duplicates())
+    sets = sets[sets.quality.notna()].sort_values(["system", "quality"], ascending=[True, False])
+    if sets.empty:
+        return
+    yield "\nData sets, best first (- is a test that could not run)"
+    rows: list[list[object]] = []
+    for system, members in sets.groupby("system"):
+        rows.append([short(system, 60), *[""] * (len(TESTS) + 1)])
+        for row in members.to_dict("records"):
+            verdicts = [{"pass": "pass", "fail": "FAIL"}.get(row[f"{test}_verdict"], "-") for test in TESTS]
+            rows.append([f"  {short(row['dataset'], 50)}", f"{row['quality']:.2f}", *verdicts])
+    yield table(
+        ["system and data set", "quality", "area", "Van Ness", "point", "dilution", "ternary", "pure"], rows
+    )
+    for row in sets.itertuples() if len(sets) <= 5 else ():
+        yield f"\n  {row.dataset}"
+        yield from (wrapped(line, 4) for line in row.notes.splitlines())
+    if len(sets) > 5:
+        yield "  Choose fewer with --system or --source to see each test's numbers, or why it could not run."
+
+
+def text(results: Results, points: pd.DataFrame, listed: pd.DataFrame) -> str:
+    counts = ", ".join(f"{(points.status == status).sum()} {status}" for status in STATUSES)
+    head = f"{plural(len(points), 'point')}: {counts}. {len(listed)} listed."
+    return "\n".join([head, *_listing(listed), *_by_source(points), *_datasets(results, points)])

@@ -1,0 +1,70 @@
+"""The table of export formats. A new one is a function beside this and a line below."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from regress.core.common import InputError, Row
+from stillroom.results import Exported, Results
+from stillroom.store import folder as store
+from stillroom.views import filters
+from stillroom.views.exporters import libraries, simulators, tables
+from stillroom.views.exporters.entry import Entry, Files
+
+FORMATS: dict[str, Callable[[Sequence[Entry]], Files]] = {
+    "csv": tables.to_csv,
+    "xlsx": tables.to_xlsx,
+    "json": tables.to_json,
+    "markdown": tables.to_markdown,
+    "latex": tables.to_latex,
+    "simulis": simulators.to_simulis_table,
+    "aspen": simulators.to_aspen,
+    "dwsim": simulators.to_dwsim_xml,
+    "chemsep": simulators.to_chemsep,
+    "clapeyron": libraries.to_clapeyron,
+    "thermo": libraries.to_thermo,
+    "feos": libraries.to_feos,
+    "teqp": libraries.to_teqp,
+}
+
+
+def entries(results: Results, names: set[str]) -> list[Entry]:
+    """Of the named fits that did not fail."""
+    parts: dict[str, dict[str, list[Row]]] = defaultdict(
+        lambda: {"parameters": [], "statistics": [], "covariance": []}
+    )
+    for table in ("parameters", "statistics", "covariance"):
+        for row in results._tables[table].to_pylist():
+            parts[row["fit"]][table].append(row)
+    records = (
+        row
+        for row in results._tables["fits"].to_pylist()
+        if row["fit"] in names and row["status"] != "failed"
+    )
+    return [
+        Entry(record, own["parameters"], own["statistics"], own["covariance"])
+        for record in records
+        for own in [parts[record["fit"]]]
+    ]
+
+
+def export(
+    results: Results, target: str, out: Path, fit: str | None, model: str | None, system: str | None
+) -> Exported:
+    if target not in FORMATS:
+        raise InputError(f'unknown format "{target}"; the formats are {", ".join(FORMATS)}')
+    chosen = filters.fits(results.fits, results.compounds, fit, model, system)
+    found = entries(results, set(chosen.fit))
+    files = FORMATS[target](found) if found else {}
+    refused = dict.fromkeys(chosen.fit[chosen.status == "failed"], "the fit failed")
+    refused |= {entry.name: entry.refusal for entry in found if entry.refusal}
+    if len(refused) == len(chosen):
+        causes = "".join(f"\n  {name}: {cause}" for name, cause in list(refused.items())[:20])
+        raise InputError(f"{target} can hold none of these fits:{causes}")
+    paths = {tail: out.with_name(out.stem + tail + out.suffix * ("." not in tail)) for tail in files}
+    for path in paths.values():
+        store.check_file(path, results.metadata["inputs"].values())
+    out.parent.mkdir(parents=True, exist_ok=True)
+    for tail, content in files.items():
+        paths[tail].write_bytes(content.encode() if isinstance(content, str) else content)
+    return Exported(list(paths.values()), [entry.name for entry in found if not entry.refusal], refused)

@@ -1,0 +1,123 @@
+"""NRTL pairs for Simulis, Aspen Plus, DWSIM and ChemSep."""
+
+import re
+import textwrap
+from collections.abc import Sequence
+from xml.etree import ElementTree
+
+from stillroom.study.conventions import to_dwsim, to_simulis
+from stillroom.views.exporters.entry import Entry, Files, Pair, Refusal, nrtl_pairs, one_line
+from stillroom.views.exporters.tables import as_csv
+
+
+def _comments(mark: str, entry: Entry) -> list[str]:
+    notes = (one_line(note).encode("ascii", "replace").decode() for note in (entry.name, *entry.notes))
+    return [
+        mark,
+        *(f"{mark} {line}" for note in notes for line in textwrap.wrap(note, 76, subsequent_indent="  ")),
+    ]
+
+
+def to_simulis_table(entries: Sequence[Entry]) -> Files:
+    """In cal/mol and cal/(mol K), for tau = (A0 + AT (T - 273.15)) / (R T)."""
+    rows: list[list[object]] = [
+        [
+            "compound_1",
+            "compound_2",
+            "cas_1",
+            "cas_2",
+            "A0_12",
+            "A0_21",
+            "c0_12",
+            "AT_12",
+            "AT_21",
+            "cT_12",
+            "unit",
+            "fit",
+            "notes",
+        ]
+    ]
+    for entry, pairs in nrtl_pairs(entries):
+        for first, second, p in pairs:
+            (A12, T12), (A21, T21) = (to_simulis(p[f"a{ij}"], p[f"b{ij}"]) for ij in ("12", "21"))
+            numbers = [float(f"{value:.12g}") for value in (A12, A21, p["c12"], T12, T21, 0)]
+            rows.append(
+                [
+                    first.name,
+                    second.name,
+                    first.cas,
+                    second.cas,
+                    *numbers,
+                    "cal/mol",
+                    entry.name,
+                    "; ".join(entry.notes),
+                ]
+            )
+    return {"": as_csv(rows)}
+
+
+def to_aspen(entries: Sequence[Entry]) -> Files:
+    ids: dict[tuple[str, str | None], str] = {}
+    lines = ["PROP-DATA NRTL-1", "    IN-UNITS SI", "    PROP-LIST NRTL"]
+    for entry, pairs in nrtl_pairs(entries):
+        lines += _comments(";", entry)
+        for first, second, p in pairs:
+            for compound in (c for c in (first, second) if (c.name, c.cas) not in ids):
+                stem = re.sub(r"^(?![A-Z])", "C", re.sub("[^A-Z0-9]", "", compound.name.upper()))[:8]
+                free = (stem[: 8 - len(tail)] + tail for tail in ("", *map(str, range(2, 10_000))))
+                ids[compound.name, compound.cas] = next(name for name in free if name not in ids.values())
+            for i, j, ij in ((first, second, "12"), (second, first, "21")):
+                numbers = " ".join(f"{p[name + ij]:.9G}" for name in "abc")
+                limits = f"{entry.record['T_min']:.2f} {entry.record['T_max']:.2f}"
+                line = f"    BPVAL {ids[i.name, i.cas]} {ids[j.name, j.cas]} {numbers} 0 0 0 {limits}"
+                lines.append(
+                    line
+                    if len(line) <= 80
+                    else line.replace(" 0 0 0 " + limits, f" &\n        0 0 0 {limits}")
+                )
+    legend = [
+        f"; {id_:8} = {one_line(name).encode('ascii', 'replace').decode()[:50]} ({cas})"
+        for (name, cas), id_ in ids.items()
+    ]
+    return {"": "\n".join(["; Give the components these ids:", *legend, "", *lines, ""])}
+
+
+def to_dwsim_xml(entries: Sequence[Entry]) -> Files:
+    root = ElementTree.Element("Interactions")
+    for entry, pairs in nrtl_pairs(entries):
+        for first, second, p in pairs:
+            element = ElementTree.SubElement(root, "Interaction")
+            texts = {
+                "Comp1": first.name.capitalize(),
+                "Comp2": second.name.capitalize(),
+                "Model": "NRTL",
+                "DataType": "Txy",
+            }
+            for tag, text in (
+                texts | {"Description": "; ".join([entry.name, *entry.notes]), "RegressionFile": ""}
+            ).items():
+                ElementTree.SubElement(element, tag).text = one_line(text)
+            (A12, B12), (A21, B21) = (to_dwsim(p[f"a{ij}"], p[f"b{ij}"]) for ij in ("12", "21"))
+            parameters = ElementTree.SubElement(element, "Parameters")
+            for name, value in {"A12": A12, "A21": A21, "B12": B12, "B21": B21, "alpha12": p["c12"]}.items():
+                ElementTree.SubElement(parameters, "Parameter", name=name).text = f"{value:.12g}"
+    ElementTree.indent(root)
+    return {"": ElementTree.tostring(root, "utf-8", xml_declaration=True) + b"\n"}
+
+
+def to_chemsep(entries: Sequence[Entry]) -> Files:
+    def check(pair: Pair) -> None:
+        first, second, p = pair
+        if p["a12"] or p["a21"]:
+            raise Refusal(f"ChemSep holds only b, and {first.name} + {second.name} has a temperature term a")
+        if not (first.cas and second.cas):
+            raise Refusal("ChemSep needs a CAS number for each compound")
+
+    lines = ["[IPD]", "Comment=NRTL parameters from Stillroom", "Units=cal/mol"]
+    for entry, pairs in nrtl_pairs(entries, check):
+        lines += _comments("#", entry)
+        for first, second, p in pairs:
+            A12, A21 = (to_dwsim(0, p[key])[0] for key in ("b12", "b21"))
+            names = re.sub(r"[^\w/,()+-]", "", f"{first.name}/{second.name}", flags=re.ASCII)
+            lines.append(f"{first.cas}  {second.cas}  {A12:.10g}  {A21:.10g}  {p['c12']:.10g}  {names}")
+    return {"": "\n".join([*lines, ""])}

@@ -1,0 +1,61 @@
+"""Choosing rows of stored tables by what the user types."""
+
+import re
+
+import pandas as pd
+
+from regress.core.common import InputError
+
+
+def _nothing(what: str, text: str, there: pd.Series) -> InputError:
+    options = list(dict.fromkeys(there))
+    return InputError(
+        f'no {what} matches "{text}"; there {"is" if len(options) == 1 else "are"}: '
+        + "; ".join(options[:15])
+        + "; ..." * (len(options) > 15)
+    )
+
+
+def names_in(text: str, compounds: pd.DataFrame) -> list[str]:
+    """The stored names, in lower case, of the components in `A + B`, however the input files wrote them."""
+    known = {
+        other.lower(): name.lower()
+        for column in ("taken_for", "cas", "given", "name")
+        for other, name in zip(compounds[column], compounds["name"], strict=True)
+    }
+    parts = [part.strip().lower() for part in re.split(r"(?<!\()\+(?![)/-])", text)]
+    return [known.get(part, part) for part in parts]
+
+
+def by_system(rows: pd.DataFrame, text: str | None, compounds: pd.DataFrame) -> pd.DataFrame:
+    """`A + B` is that system, in either order. One name is every system that has the compound."""
+    if text is None:
+        return rows
+    wanted = set(names_in(text, compounds))
+    members = {system: set(system.lower().split(" + ")) for system in rows["system"].unique()}
+    exact = [system for system, names in members.items() if names == wanted and len(wanted) > 1]
+    found = exact or [system for system, names in members.items() if wanted <= names]
+    if not found:
+        raise _nothing("system", text, rows["system"])
+    return rows[rows["system"].isin(found)]
+
+
+def by_text(rows: pd.DataFrame, column: str, text: str | None, whole: bool = False) -> pd.DataFrame:
+    """Rows whose column is `text`, or else, unless `whole`, contains it."""
+    if text is None:
+        return rows
+    lower = rows[column].str.lower()
+    found = lower == text.lower()
+    if not found.any() and not whole:
+        found = lower.str.contains(text.lower(), regex=False)
+    if not found.any():
+        raise _nothing(column, text, rows[column])
+    return rows[found]
+
+
+def fits(
+    table: pd.DataFrame, compounds: pd.DataFrame, fit: str | None, model: str | None, system: str | None
+) -> pd.DataFrame:
+    if table.empty:
+        raise InputError("these results hold no fits; make some with `stillroom fit` or `stillroom run`")
+    return by_system(by_text(by_text(table, "fit", fit), "model", model, whole=True), system, compounds)

@@ -1,0 +1,84 @@
+"""One self-contained HTML page for auditing by eye."""
+
+import base64
+import io
+from collections import defaultdict
+from collections.abc import Sequence
+from importlib.resources import files
+
+import jinja2
+import pandas as pd
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from regress.core.common import Row
+from stillroom.results import Results
+from stillroom.views import exporters, filters
+from stillroom.views.exporters.tables import printed
+from stillroom.views.report.canvas import STYLE
+from stillroom.views.report.plots import figures
+from stillroom.views.text import number
+
+MOST_PLOTTED = 30  # systems; with more, only those asked for get plots
+
+
+def _image(figure: Figure) -> str:
+    buffer = io.BytesIO()
+    with rc_context(STYLE):
+        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _by_system(rows: pd.DataFrame) -> dict[str, list[Row]]:
+    found = defaultdict(list)
+    for row in rows.to_dict("records"):
+        found[row["system"]].append(row)
+    return found
+
+
+def page(results: Results, wanted: Sequence[str]) -> str:
+    systems = (
+        pd.concat([results.points[["system"]], results.fits[["system"]]])
+        .drop_duplicates()
+        .sort_values("system")
+    )
+    plotted = {name for text in wanted for name in filters.by_system(systems, text, results.compounds).system}
+    if not wanted and len(systems) <= MOST_PLOTTED:
+        plotted = set(systems.system)
+    judged = results.points[results.points.rule != ""]
+    # A flag on a whole data set is shown with that set.
+    judged = judged[~((judged.status == "flagged") & judged.reason.str.startswith("Its data set"))]
+    points, fits, sets = map(
+        _by_system,
+        (judged.sort_values("status", ascending=False, kind="stable"), results.fits, results.datasets),
+    )
+    entries = {entry.name: entry for entry in exporters.entries(results, set(results.fits.fit))}
+    sections = [
+        {
+            "number": k,
+            "name": name,
+            "points": points[name],
+            "rejected": sum(point["status"] == "rejected" for point in points[name]),
+            "fits": fits[name],
+            "statuses": sorted({fit["status"] for fit in fits[name]}),
+            "datasets": sets[name],
+            "doubtful": [s for s in sets[name] if any(value == "fail" for value in s.values())],
+            "plots": {title: _image(figure) for title, figure in figures(results, name).items()}
+            if name in plotted
+            else {},
+        }
+        for k, name in enumerate(systems.system, 1)
+    ]
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    template = environment.from_string(files(__name__).joinpath("report.html").read_text(encoding="utf-8"))
+    return template.render(
+        sections=sections,
+        entries=entries,
+        printed=printed,
+        number=number,
+        counts=results.points.status.value_counts().to_dict(),
+        fits=results.fits.status.value_counts().to_dict(),
+        files=results.files[results.files.message != ""].to_dict("records"),
+        all_plotted=len(plotted) == len(systems),
+        versions=results.metadata["versions"],
+    )
