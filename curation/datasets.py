@@ -1,34 +1,15 @@
-"""Sorting points into isobars, isotherms and columns."""
+"""Sorting points into isobars and isotherms."""
 
-import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from statistics import median
-from typing import TypeVar
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
-from curation.chemistry.identity import Identity
-from curation.point import Point, show
+from curation.points import Points, show
 from regress.core.common import Array
-from regress.core.data import Data
 
 SAME_T = 0.1  # K, either side of an isotherm's commonest value
 SAME_P = 0.03  # relative, either side of an isobar's commonest value: a barometer moves that much
-
-Item = TypeVar("Item")
-Key = TypeVar("Key", bound=Hashable)
-
-
-def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return dict(groups)
-
-
-def column(points: Sequence[Point], name: str) -> Array:
-    return np.array([point.values.get(name, np.nan) for point in points])
 
 
 def levels(values: Array, width: float) -> Array:
@@ -46,71 +27,32 @@ def levels(values: Array, width: float) -> Array:
     return level[which]
 
 
-def conditions(points: Sequence[Point], series: str) -> str:
+def conditions(points: Points, series: str) -> str:
     name = "T" if series == "isotherm" else "P"
-    return show(name, median(point.values[name] for point in points))
+    return show(name, float(np.median(points[name])))
 
 
-def isolines(points: Sequence[Point]) -> dict[tuple[str, int], list[Point]]:
+def isolines(points: Points, allowed: Sequence[str]) -> list[tuple[str, Points]]:
     """One system's points by isobar or isotherm, all sources together.
 
-    A point goes to whichever of its two lines its own source measured more compositions on.
+    A point goes to whichever of its lines its own source measured more compositions on.
     """
-    lines = {
-        "isobar": levels(np.log(column(points, "P")), SAME_P).tolist(),
-        "isotherm": levels(column(points, "T"), SAME_T).tolist(),
-    }
-    if points[0].kind == "dilute":
-        del lines["isotherm"]
-    seen = {
-        (series, level, point.source, point.values["x1"], point.values["x2"])
-        for series, numbers in lines.items()
-        for point, level in zip(points, numbers, strict=True)
-    }
-    own, pooled = Counter(entry[:3] for entry in seen), Counter(entry[:2] for entry in seen)
-    found = defaultdict(list)
-    for k, point in enumerate(points):
-        options = [(series, numbers[k]) for series, numbers in lines.items()]
-        count = {line: own[line[0], line[1], point.source] for line in options}
+    numbers = {"isobar": levels(np.log(points["P"]), SAME_P), "isotherm": levels(points["T"], SAME_T)}
+    sources, liquids = points["source"], list(map(tuple, points.fractions("x").T.tolist()))
+    options = list(zip(*([(series, level) for level in numbers[series].tolist()] for series in allowed), strict=True))
+    seen = {(line, source, x) for lines, source, x in zip(options, sources, liquids, strict=True) for line in lines}
+    own, pooled = Counter((line, source) for line, source, _ in seen), Counter(line for line, _, _ in seen)
+
+    def best(lines: tuple[tuple[str, int], ...], source: str) -> tuple[str, int]:
         # In a tie an isotherm, being the narrower band, is the likelier.
-        best = max(
-            options, key=lambda line: (count[line], count[line] > 1 and line[0] == "isotherm", pooled[line])
-        )
-        found[best].append(point)
-    return dict(found)
+        return max(lines, key=lambda at: (own[at, source], own[at, source] > 1 and at[0] == "isotherm", pooled[at]))
+
+    return [(series, line) for (series, _), line in points.split(map(best, options, sources)).items()]
 
 
-def assign(points: Sequence[Point]) -> None:
-    """Name the data set of each point of one system and kind: its source, and for VLE its isobar or isotherm."""
-    if points[0].kind not in ("vle", "ternary_vle", "dilute"):
-        for point in points:
-            point.dataset = point.source
-        return
-    for (series, _), line in isolines(points).items():
-        for source, members in grouped(line, lambda point: point.source).items():
-            label = f"{conditions(members, series)}: {source}"
-            for point in members:
-                point.series, point.dataset = series, label
-
-
-def to_data(points: Sequence[Point], system: Sequence[Identity]) -> Data:
-    """The kept points as columns, with their components numbered as in `system`; one that is absent gets x = 0."""
-    points = sorted((point for point in points if point.kept), key=lambda point: point.order)
-    names = sorted({name for point in points for name in point.values if not re.fullmatch(r"[xy]\d", name)})
-    columns = {name: column(points, name) for name in names}
-    for name in ("kind", "source", "dataset", "series", "phase"):
-        columns[name] = np.array([getattr(point, name) for point in points], dtype=str)
-    columns["point"] = np.array([point.id for point in points], dtype=str)
-    for k, component in enumerate(system if len(system) > 1 else (), 1):
-        places = [p.components.index(component) + 1 if component in p.components else 0 for p in points]
-        for symbol in "xy":
-            columns[f"{symbol}{k}"] = np.array(
-                [
-                    p.values.get(f"{symbol}{i}", np.nan) if i else 0.0
-                    for p, i in zip(points, places, strict=True)
-                ]
-            )
-    columns["weight"] = np.array([point.weight for point in points])
-    solutes = [p.components[p.values["x1"] == 1] if p.kind == "gamma_inf" else None for p in points]
-    columns["solute"] = np.array([system.index(solute) + 1 if solute else 0 for solute in solutes])
-    return Data(columns)
+def assign(points: Points, allowed: Sequence[str]) -> None:
+    """Name the data set of each point of one system and kind: its source, and any isobar or isotherm."""
+    points["dataset"] = points["source"]
+    for series, line in isolines(points, allowed) if allowed else ():
+        for source, members in line.split(line["source"]).items():
+            members["series"], members["dataset"] = series, f"{conditions(members, series)}: {source}"

@@ -1,90 +1,144 @@
 """Curation from end to end: every point gets its id, system, data set and verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
-from typing import NamedTuple
 
-from curation import consistency, datasets, overrides, systems
+import numpy as np
+
+from curation import datasets, overrides, systems
 from curation.chemistry.identity import Identity
-from curation.datasets import grouped
+from curation.consistency.quality import Assessment, assess
+from curation.kinds import KINDS
 from curation.overrides import Override
-from curation.point import ACCEPTED, REJECTED, Point, Verdict
-from curation.rules import RULES, impossible, point_to_point, trend
+from curation.points import Points, objects
+from curation.rules import impossible, point_to_point, repeated, trend
 from curation.settings import Settings
-from regress.core.common import FitError, Row
+from regress.core.common import Array, Row
 from regress.core.compound import Compound
-from regress.fits import MODELS
-from regress.fits.base import Task
+from regress.core.findings import ERROR, NOTE, WARNING, Finding, FitError
+from regress.core.vapor_pressure import VaporPressure
+
+LEAST_TEMPERATURES = 4  # for an equation through a study's own vapour pressures
 
 
-class Findings(NamedTuple):
-    pairs: list[Row]
-    datasets: dict[tuple[str, str, str], Row]
-    """The tests of each data set, by system, kind and name."""
+def can_give_an_equation(T: Array) -> bool:
+    return len(set(T)) >= LEAST_TEMPERATURES
 
 
-def judge(points: list[Point], settings: Settings, decisions: Sequence[Override] = ()) -> Findings:
-    """Judge the points in place."""
-    findings = Findings([], {})
+def identify(
+    points: Points, settings: Settings, kept: Sequence[tuple[str, ...]], declared: Sequence[systems.Order]
+) -> None:
+    """Give fresh rows their ids, sources and systems, and reject the impossible ones."""
+    points.add(point="", source="", system="", dataset="", series="", components=(), turned=False, rank=0)
+    points.add(findings=(), severity=0, weight=1.0, overruled=None, override=None, possible=True)
     systems.assign_ids(points)
-    systems.unify(points, settings.compounds)
+    systems.tell_sources_apart(points)
+    systems.unify(points, settings.compounds, kept, declared)
+    systems.rank(points)
     impossible.apply(points)
-    overridden = overrides.match(decisions, points, settings.compounds)
-    groups = grouped((point for point in points if point.kept), lambda point: (point.kind, point.components))
-    pressures = {
-        system[0].family: group for (kind, system), group in groups.items() if kind == "vapor_pressure"
-    }
+    points["possible"] = points.kept
 
-    @cache
-    def compound(component: Identity) -> Compound:
-        measured = [
-            p for p in pressures.get(component.family, ()) if p not in overridden or overridden[p].accept
-        ]
-        return _with_measurements(settings.compounds.properties(component), measured)
 
-    # Pure compounds come first: the tests of VLE need their vapour pressures.
-    for (kind, system), group in sorted(groups.items(), key=lambda entry: len(entry[0][1])):
-        group.sort(key=lambda point: point.order)
-        datasets.assign(group)
-        if not settings.curate:
-            continue
-        findings.pairs.extend(point_to_point.pairs(group, settings))
-        compounds = tuple(map(compound, system)) if kind.endswith("vle") else ()
+class Judge:
+    """Judges identified points in place. `fit_equation` makes an equation of a compound's vapour pressures."""
+
+    def __init__(
+        self,
+        points: Points,
+        settings: Settings,
+        decisions: Sequence[Override],
+        fit_equation: Callable[[Points], VaporPressure],
+    ) -> None:
+        self.settings, self._fit_equation = settings, fit_equation
+        self._compounds: dict[Identity, Compound] = {}
+        self._pressures: dict[str, Points] = {}
+        self.pairs: list[Row] = []
+        self.datasets: dict[tuple[str, str, str], Assessment] = {}
+        """By system, kind and name."""
+        overrides.match(decisions, points, settings.compounds)
+        for group in self._groups(points):
+            pairs, assessments = self._judge(group)
+            self.pairs += pairs
+            self.datasets |= {(group.system, group.kind, name): found for name, found in assessments.items()}
+            if group.kind == "vapor_pressure":
+                self._pressures[group.components[0].family] = group
+        _overrule(points.where(~points["possible"]))
+
+    def apart(self, points: Points) -> Points:
+        """A copy of these points with the verdicts that they would have if the study held no others."""
+        alone = Points.join([points])
+        for group in self._groups(alone):
+            self._judge(group)
+        return alone
+
+    def _groups(self, points: Points) -> list[Points]:
+        """By kind and system. Pure compounds come first: the tests of VLE need their vapour pressures."""
+        possible = points.where(points["possible"])
+        groups = possible.split(zip(possible["kind"], possible["components"], strict=True)).values()
+        return sorted((group.ordered() for group in groups), key=lambda group: len(group.components))
+
+    def _compound(self, component: Identity) -> Compound:
+        if component not in self._compounds:
+            compound, measured = self.settings.compounds.properties(component), self._pressures.get(component.family)
+            if measured and can_give_an_equation(measured["T"][measured.fitted]):
+                with suppress(FitError):
+                    compound = replace(compound, vapor_pressures=(self._fit_equation(measured), *compound.vapor_pressures))
+            self._compounds[component] = compound
+        return self._compounds[component]
+
+    def _judge(self, group: Points) -> tuple[list[Row], dict[str, Assessment]]:
+        datasets.assign(group, KINDS[group.kind].lines)
+        pairs, assessments = self._pass(group)
         # A point that the user rejects must not cost another its place, so the rest are judged again without it.
-        rest = [point for point in group if point not in overridden or overridden[point].accept]
-        for members in (group, rest) if 0 < len(rest) < len(group) else (group,):
-            _apply_rules(members, settings)
-            for name, row in consistency.apply(members, compounds, settings).items():
-                findings.datasets[group[0].system, kind, name] = row
-    for point, override in overridden.items():
-        point.overruled = point.verdict
-        point.verdict = Verdict(ACCEPTED if override.accept else REJECTED, overrides.NAME, override.reason)
-    return findings
+        rest = group.where(np.array([override is None or override.accept for override in group["override"]]))
+        if 0 < len(rest) < len(group):
+            assessments |= self._pass(rest)[1]
+        _overrule(group)
+        return pairs, assessments
+
+    def _pass(self, points: Points) -> tuple[list[Row], dict[str, Assessment]]:
+        settings, kind = self.settings, KINDS[points.kind]
+        points.clear()
+        copies = repeated.copies(points, kind)
+        originals = points.where(np.setdiff1d(np.arange(len(points)), list(copies)))
+        pairs, assessments = [], dict[str, Assessment]()
+        if settings.curate:
+            pairs = list(point_to_point.pairs(originals, kind, settings))
+            self._apply_rules(originals)
+            for k, original in copies.items():
+                points.set_findings(k, points.at(original, "findings"))
+        if settings.curate and kind.tested:
+            twice = [k for k, original in copies.items() if points.at(k, "dataset") == points.at(original, "dataset")]
+            published = points.where(np.setdiff1d(np.arange(len(points)), twice))
+            compounds = tuple(map(self._compound, points.components))
+            sets = published.split(published["dataset"])
+            assessments = {name: assess(members, compounds, settings) for name, members in sets.items()}
+        for name, (source, finding) in repeated.set_aside(points, copies, WARNING if settings.curate else NOTE).items():
+            known = assessments.get(name, Assessment({}, []))
+            assessments[name] = Assessment(known.columns | {"repeats": source}, [*known.findings, finding])
+        return pairs, assessments
+
+    def _apply_rules(self, points: Points) -> None:
+        kind = KINDS[points.kind]
+        while True:
+            points.clear()
+            repeated.flag_replicates(points)
+            for check in kind.checks:
+                if kept := points.where(points.kept):
+                    check(kept, self.settings)
+            for rule in (trend.apply, point_to_point.apply):
+                if kept := points.where(points.kept):
+                    rule(kept, kind, self.settings)
+            # A point that lost to another source is no evidence against a third, so the trend is judged again.
+            lost = points.rejected_by(point_to_point.NAME)
+            if not lost.any() or not points.rejected_by(trend.NAME).any():
+                return
+            points = points.where(~lost)
 
 
-def _with_measurements(compound: Compound, measured: list[Point]) -> Compound:
-    """With an Antoine equation through the study's own vapour pressures, where there are enough of them."""
-    if len({point.values["T"] for point in measured if point.kept}) < 4:
-        return compound
-    try:
-        fitted = MODELS["antoine"].fit(Task("antoine", (compound,), datasets.to_data(measured, ())))
-    except FitError:
-        return compound
-    return replace(
-        compound, vapor_pressures=(*fitted.compounds[0].vapor_pressures, *compound.vapor_pressures)
-    )
-
-
-def _apply_rules(group: list[Point], settings: Settings) -> None:
-    while True:
-        for point in group:
-            point.verdict = Verdict()
-        for rule in RULES.values():
-            if kept := [point for point in group if point.kept]:
-                rule(kept, settings)
-        # A point that lost to another source is no evidence against a third, so the trend is judged again.
-        lost = grouped((point for point in group if not point.kept), lambda point: point.verdict.rule)
-        if trend.NAME not in lost or point_to_point.NAME not in lost:
-            return
-        group = [point for point in group if point.kept or point.verdict.rule != point_to_point.NAME]
+def _overrule(points: Points) -> None:
+    for k, override in enumerate(points["override"]):
+        if override:
+            points.where([k])["overruled"] = objects([points.at(k, "findings")])
+            points.set_findings(k, (Finding(overrides.NAME, NOTE if override.accept else ERROR, override.reason),))

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+import numpy as np
+
 from curation.chemistry.compounds import Compounds
-from curation.datasets import grouped
-from curation.point import Point
-from regress.core.common import ETHANOL, WATER, InputError
+from curation.chemistry.identity import Identity
+from curation.points import Points
+from regress.core.common import ETHANOL, WATER, InputError, some
 
 NAME = "override"
 
@@ -24,65 +26,67 @@ class Override:
 
     @property
     def precedence(self) -> int:
-        return 2 if self.point else 1 if self.system else 0
+        if self.point:
+            return 2
+        return 1 if self.system else 0
 
 
-def names_source(text: str, sources: Sequence[str], place: str) -> str:
-    """The one source that is `text`, or else the one that contains it."""
-    found = [source for source in sources if source == text] or [
-        s for s in sources if text.lower() in s.lower()
-    ]
-    if len(found) > 1:
-        raise InputError(
-            f'{place}: "{text}" is part of {len(found)} sources; write one in full: {" | ".join(sorted(found)[:5])}'
-        )
-    if not found:
-        close = get_close_matches(text, sources, 1, 0.3)
-        raise InputError(
-            f'{place}: the source "{text}" matches nothing'
-            + (f'; the nearest is "{close[0]}"' if close else "")
-        )
-    return found[0]
+def sources_named(text: str, points: Points, place: str) -> set[str]:
+    """The one source that is `text`, or else the one that contains it.
 
-
-def _is_system(point: Point, families: set[str]) -> bool:
-    """For a compound in ethanol + water, the compound alone will do."""
-    own = [component.family for component in point.components]
-    return set(own) == families or (
-        [c.key for c in point.components[1:]] == [ETHANOL, WATER] and {own[0]} == families
+    A bare file name stands for the files of that name in every folder.
+    """
+    known = sorted(set(zip(points["source"], points["written_source"], strict=True)))
+    readings = (
+        [pair for pair in known if pair[1] == text],
+        [(source, source) for source, _ in known if source == text],
+        [pair for pair in known if text.lower() in pair[1].lower()],
+        [(source, source) for source, _ in known if text.lower() in source.lower()],
     )
+    found = next(filter(None, readings), [])
+    if len(names := sorted({name for _, name in found})) > 1:
+        raise InputError(f'{place}: "{text}" is part of {len(names)} sources; write one in full: {some(names, 5, " | ")}')
+    if not found:
+        close = get_close_matches(text, [source for source, _ in known], 1, 0.3)
+        hint = f'; the nearest is "{close[0]}"' if close else ""
+        raise InputError(f'{place}: the source "{text}" matches nothing{hint}')
+    return {source for source, _ in found}
 
 
-def match(overrides: Sequence[Override], points: list[Point], compounds: Compounds) -> dict[Point, Override]:
-    """The override that holds for each point; one for a point overrules one for its source."""
-    by_id = {point.id: point for point in points}
-    by_source = grouped(points, lambda point: point.source)
-    matched: dict[Point, Override] = {}
+def _is_system(components: tuple[Identity, ...], families: set[str]) -> bool:
+    """For a compound in ethanol + water, the compound alone will do."""
+    in_solvent = [component.key for component in components[1:]] == [ETHANOL, WATER]
+    return {c.family for c in components} == families or (in_solvent and {components[0].family} == families)
+
+
+def _chosen(override: Override, points: Points, compounds: Compounds) -> Points:
+    if override.point:
+        chosen = points.where(points["point"] == override.point)
+        if not chosen:
+            raise InputError(
+                f'{override.place}: the point "{override.point}" matches nothing. An id changes when its row '
+                "is edited; `stillroom audit` shows the present ones"
+            )
+        if override.accept and not chosen.kept.all():
+            reason = chosen.at(0, "findings")[0].message
+            raise InputError(f"{override.place}: {chosen.place(0)} cannot be accepted, since {reason} Correct the row instead")
+    else:
+        sources = sources_named(override.source or "", points, override.place)
+        chosen = points.where(np.isin(points["source"], list(sources)))
+    if override.system:
+        wanted = {compounds.named(name).family for name in override.system.split(" + ")}
+        chosen = chosen.where(np.array([_is_system(components, wanted) for components in chosen["components"]]))
+        if not chosen:
+            raise InputError(f'{override.place}: it matches nothing in the system "{override.system}"')
+    # Accepting a whole source does not make its impossible rows usable.
+    return chosen.where(chosen.kept) if override.accept else chosen
+
+
+def match(overrides: Sequence[Override], points: Points, compounds: Compounds) -> None:
+    """Give each point the override that holds for it; one for a point overrules one for its source."""
     for override in sorted(overrides, key=lambda override: override.precedence):
-        if override.point:
-            if override.point not in by_id:
-                raise InputError(
-                    f'{override.place}: the point "{override.point}" matches nothing. An id changes when its row '
-                    "is edited; `stillroom audit` shows the present ones"
-                )
-            chosen = [by_id[override.point]]
-            if override.accept and not chosen[0].kept:
-                raise InputError(
-                    f"{override.place}: {chosen[0].place} cannot be accepted, since "
-                    f"{chosen[0].verdict.reason} Correct the row instead"
-                )
-        else:
-            chosen = by_source[names_source(override.source or "", list(by_source), override.place)]
-        if override.system:
-            wanted = {compounds.identify(name).family for name in override.system.split(" + ")}
-            chosen = [point for point in chosen if _is_system(point, wanted)]
-            if not chosen:
-                raise InputError(f'{override.place}: it matches nothing in the system "{override.system}"')
-        for point in chosen:
-            earlier = matched.get(point)
-            if earlier and earlier.precedence == override.precedence and earlier.accept != override.accept:
+        chosen = _chosen(override, points, compounds)
+        for earlier in filter(None, chosen["override"]):
+            if earlier.precedence == override.precedence and earlier.accept != override.accept:
                 raise InputError(f"{override.place} contradicts {earlier.place}; remove one of the two")
-            # Accepting a whole source does not make its impossible rows usable.
-            if point.kept or not override.accept:
-                matched[point] = override
-    return matched
+        chosen["override"] = override

@@ -7,7 +7,7 @@ import numpy as np
 
 from curation.chemistry.compounds import Compounds
 from regress.core.common import Array
-from regress.models.activity.nrtl import SOLVENT
+from regress.equilibrium.solvent import PUBLISHED, Pair, pair
 
 
 @dataclass(frozen=True)
@@ -17,10 +17,10 @@ class Settings:
     pair_reference: Literal["min", "max"] = "min"
     pair_limit: float = 0.20
     tolerances: dict[str, float] = field(default_factory=dict)
-    """Replacements for `curation.series.base.TOLERANCES`."""
+    """By the key of a `curation.series.Tolerance`."""
     min_quality: float = 0.0
     weight_by_quality: bool = False
-    solvent: dict[str, float] = field(default_factory=lambda: dict(SOLVENT))
+    solvent: Pair = field(default_factory=lambda: pair(**PUBLISHED))
     compounds: Compounds = field(default_factory=Compounds)
 
     def difference(self, first: Array, second: Array) -> Array:

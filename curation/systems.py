@@ -1,41 +1,66 @@
-"""Giving points their ids, and each system one name and one order of components."""
+"""Giving points their ids and sources, and each system one name and one order of components."""
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
 
 from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import OPTICAL, Identity
-from curation.point import MEASURED, Point
+from curation.kinds import MEASURED, UNCERTAINTIES
+from curation.points import Points, objects
 from regress.core.common import ETHANOL, WATER
 
+Order = tuple[Identity, ...]
 
-def assign_ids(points: Iterable[Point]) -> None:
-    """An id depends on what the row says, and not on its file, its place, or any other row.
+
+def assign_ids(points: Points) -> None:
+    """An id depends on what the row says, and not on its folder, its place, or any other row.
 
     Override files hold ids, so what goes into them must never change.
     """
-    seen: Counter[str] = Counter()
-    for point in sorted(points, key=lambda point: (point.file, point.sheet, point.row)):
-        names = "+".join(component.given.lower() for component in point.components)
-        values = ",".join(f"{name}={point.values[name]:.9g}" for name in MEASURED if name in point.values)
-        text = "|".join((point.kind, names, point.phase, point.source, values))
-        digest = "p" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:10]
-        seen[digest] += 1
-        point.id = digest if seen[digest] == 1 else f"{digest}-{seen[digest]}"
+    values = zip(*(points[name].tolist() for name in MEASURED), strict=True)
+    digests = []
+    for kind, written, phase, source, row in zip(
+        *(points[name] for name in ("kind", "written", "phase", "written_source")), values, strict=True
+    ):
+        names = "+".join(component.given.lower() for component in written)
+        given = ",".join(f"{name}={value:.9g}" for name, value in zip(MEASURED, row, strict=True) if value == value)
+        text = "|".join((kind, names, phase, source, given))
+        digests.append("p" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:10])
+    places, seen = list(zip(points["file"], points["sheet"], points["row"], strict=True)), Counter[str]()
+    for k in sorted(range(len(points)), key=places.__getitem__):
+        seen[digests[k]] += 1
+        if seen[digests[k]] > 1:
+            digests[k] += f"-{seen[digests[k]]}"
+    points["point"] = objects(digests)
+
+
+def tell_sources_apart(points: Points) -> None:
+    """Files of one name in different folders are different sources: each gets as much of its path as that takes."""
+    points["source"] = points["written_source"]
+    anonymous = points.where(points["anonymous"] == 1)
+    for source, alike in anonymous.split(anonymous["source"]).items():
+        files = alike.split(alike["file"])
+        folders = {file: PurePath(file).parent.parts for file in files}
+        depth = next((n for n in range(1, 99) if len({parts[-n:] for parts in folders.values()}) == len(files)), 99)
+        for file, own in files.items() if len(files) > 1 else ():
+            own["source"] = PurePath(*folders[file][-depth:], source).as_posix()
 
 
 def _solvent_last(component: Identity) -> tuple[int, str]:
     return {ETHANOL: 1, WATER: 2}.get(component.key, 0), component.name
 
 
-def _one_name_each(points: list[Point]) -> dict[Identity, Identity]:
+def _one_name_each(groups: Sequence[Points]) -> dict[Identity, Identity]:
     """The most used spelling of each substance; the index's own name if two substances would share one."""
     spellings: dict[Identity, Counter[str]] = defaultdict(Counter)
-    for point in points:
-        for component in point.components:
-            spellings[component][component.name] += 1
+    for group in groups:
+        for component in group.at(0, "written"):
+            spellings[component][component.name] += len(group)
     names = {
         identity: min(count, key=lambda name: (-count[name], name)) for identity, count in spellings.items()
     }
@@ -46,51 +71,74 @@ def _one_name_each(points: list[Point]) -> dict[Identity, Identity]:
     }
 
 
-def _pool_enantiomers(points: list[Point], compounds: Compounds) -> None:
-    families: dict[str, list[Point]] = defaultdict(list)
-    for point in points:
-        if len(point.components) == 1:
-            families[point.components[0].family].append(point)
-    for family in families.values():
-        members = sorted({point.components[0] for point in family}, key=lambda m: (len(m.inchi or ""), m.key))
-        if len(members) > 1:
-            parent = min(
-                members[0].relatives, default=None, key=lambda cas: len(compounds.identify(cas).inchi or "")
-            )
-            pooled = replace(
-                compounds.identify(parent) if parent else members[0], name=OPTICAL.sub("", members[0].name)
-            )
-            for point in family:
-                point.components = (pooled,)
+def _pooled(members: list[Identity], compounds: Compounds) -> Identity:
+    """What stands for enantiomers and their racemate together."""
+    if len(members) == 1:
+        return members[0]
+    first = min(members, key=lambda member: (len(member.inchi or ""), member.key))
+    parent = min(first.relatives, default=None, key=lambda cas: len(compounds.identify(cas).inchi or ""))
+    return replace(compounds.identify(parent) if parent else first, name=OPTICAL.sub("", first.name))
 
 
-def reorder(values: dict[str, float], source: list[int]) -> dict[str, float]:
-    """The values with component k taken from component `source[k]`, both counted from 0."""
-    moved = {f"{symbol}{old + 1}": f"{symbol}{new + 1}" for new, old in enumerate(source) for symbol in "xy"}
-    return {moved.get(name, name): value for name, value in values.items()}
+def token(cas: str | None, name: str) -> str:
+    """What a compound is known by in a result folder."""
+    return cas if cas and cas != "unknown" else name.lower()
 
 
-def unify(points: list[Point], compounds: Compounds) -> None:
-    """A + B and B + A become one system, in the order that most of its rows use.
+def _order(rows: Counter[Order], kept: Sequence[tuple[str, ...]], declared: Sequence[Order]) -> Order:
+    """`rows` counts the rows that use each order of one system."""
+    usual = min(rows, key=lambda order: (-rows[order], [_solvent_last(component) for component in order]))
+    if len(usual) == 3 and {ETHANOL, WATER} < {component.key for component in usual}:
+        return tuple(sorted(usual, key=_solvent_last))
+    by_token = {token(component.cas, component.name): component for component in usual}
+    for tokens in kept:
+        if len(tokens) == len(usual) == len(by_token) and set(tokens) == by_token.keys():
+            return tuple(by_token[name] for name in tokens)
+    for order in declared if len(rows) > 1 else ():
+        if len(order) == len(usual) and set(order) == set(usual):
+            return tuple(usual[usual.index(component)] for component in order)
+    return usual
 
-    A compound with ethanol and water is always in that order. Enantiomers pool for pure-compound properties.
+
+def unify(points: Points, compounds: Compounds, kept: Sequence[tuple[str, ...]], declared: Sequence[Order]) -> None:
+    """A + B and B + A become one system. Enantiomers pool for pure-compound properties.
+
+    A compound with ethanol and water is always in that order. Any other system has the order that earlier results
+    `kept`; else, where the rows differ, one that the study `declared`; else that of most of its rows.
     """
-    named = _one_name_each(points)
-    orders: dict[frozenset[Identity], Counter[tuple[Identity, ...]]] = defaultdict(Counter)
-    for point in points:
-        point.components = tuple(named[component] for component in point.components)
-        orders[frozenset(point.components)][point.components] += 1
-    chosen = {}
-    for members, count in orders.items():
-        order = min(count, key=lambda order: (-count[order], [_solvent_last(c) for c in order]))
-        in_solvent = len(members) == 3 and {ETHANOL, WATER} < {member.key for member in members}
-        chosen[members] = tuple(sorted(order, key=_solvent_last)) if in_solvent else order
-    for point in points:
-        members = frozenset(point.components)
-        if (
-            len(members) == len(point.components) == len(order := chosen[members])
-            and point.components != order
-        ):
-            point.values = reorder(point.values, [point.components.index(component) for component in order])
-            point.components = order
-    _pool_enantiomers(points, compounds)
+    groups = list(points.split(map(id, points["written"])).values())
+    named = _one_name_each(groups)
+    orders: dict[frozenset[Identity], Counter[Order]] = defaultdict(Counter)
+    for group in groups:
+        order = tuple(named[component] for component in group.at(0, "written"))
+        if len(set(order)) == len(order):
+            orders[frozenset(order)][order] += len(group)
+    earlier, families = defaultdict(list), defaultdict(list)
+    for tokens in kept:
+        earlier[frozenset(tokens)].append(tokens)
+    chosen = {
+        members: _order(rows, earlier[frozenset(token(c.cas, c.name) for c in members)], declared)
+        for members, rows in orders.items()
+    }
+    for (component,) in (order for order in chosen.values() if len(order) == 1):
+        families[component.family].append(component)
+    pooled = {family: _pooled(members, compounds) for family, members in families.items()}
+    for group in groups:
+        order = written = tuple(named[component] for component in group.at(0, "written"))
+        if len(written) == 1:
+            order = (pooled[written[0].family],)
+        elif len(set(written)) == len(written) and (order := chosen[frozenset(written)]) != written:
+            group["turned"] = True
+            for symbol in "xy":
+                columns = [group[f"{symbol}{written.index(component) + 1}"] for component in order]
+                for i, column in enumerate(columns, 1):
+                    group[f"{symbol}{i}"] = column
+        group["components"], group["system"] = objects([order] * len(group)), " + ".join(c.name for c in order)
+
+
+def rank(points: Points) -> None:
+    """Number the points in the order of what they say."""
+    texts = {name: np.unique(points[name], return_inverse=True)[1] for name in ("kind", "phase", "source", "point")}
+    numbers = [points[name] for name in sorted((*MEASURED, *UNCERTAINTIES))]
+    keys = [texts["kind"], texts["phase"], *numbers, texts["source"], texts["point"]]
+    points["rank"] = np.argsort(np.lexsort(keys[::-1]))

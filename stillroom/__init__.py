@@ -7,25 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from regress.core.common import InputError
+from stillroom.version import VERSION
 
 if TYPE_CHECKING:
-    from stillroom.api import curate, fit, run
-    from stillroom.pipeline.estimating import estimate
+    from stillroom.api import curate, estimate, fit, run
     from stillroom.results import Results, diff, load
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = ["InputError", "Results", "curate", "diff", "estimate", "fit", "load", "run"]
 
 # Loaded on first use, so that the command line starts quickly.
-_HOMES = {
-    "curate": "api",
-    "fit": "api",
-    "run": "api",
-    "estimate": "pipeline.estimating",
-    "diff": "results",
-    "load": "results",
-    "Results": "results",
-}
+_HOMES = dict.fromkeys(("curate", "estimate", "fit", "run"), "api") | dict.fromkeys(("Results", "diff", "load"), "results")
 
 
 def __getattr__(name: str) -> Any:

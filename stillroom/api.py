@@ -9,9 +9,11 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from regress.core.common import InputError
-from stillroom.pipeline import execute as pipeline
+from stillroom.pipeline import estimating
+from stillroom.pipeline.execute import Outcome, execute
 from stillroom.results import Results
 from stillroom.store import curated
+from stillroom.store.folder import check_target
 from stillroom.study.file import Reading, Study, read_overrides
 from stillroom.study.strict import read_toml, validate
 
@@ -45,7 +47,7 @@ def run(
     decisions = base / (plan.overrides or "overrides.toml")
     overrides = read_overrides(decisions) if plan.overrides or decisions.exists() else []
     given = [(source.path, source.hints()) for source in plan.data]
-    results = _announce(pipeline.execute(plan, given, overrides, base, str(path), folder))
+    results = _results(execute(plan, given, overrides, base, str(path), folder), folder)
     if plan.curated:
         curated.write(base / plan.curated, results.points)
     return results
@@ -78,6 +80,7 @@ def fit(
     model: str,
     data: Measurements,
     *,
+    systems: Sequence[str] = (),
     objective: str | None = None,
     curate: bool = True,
     fix: Mapping[str, float] | None = None,
@@ -95,7 +98,7 @@ def fit(
     pair_reference: str = "min",
     overrides: Location | None = None,
 ) -> Results:
-    """Curate, then fit the model to each system found. Nothing is written unless `out` is given."""
+    """Curate, then fit the model to `systems` or to each system found. Nothing is written unless `out` is given."""
     reading = {
         "components": components,
         "set": set,
@@ -109,6 +112,7 @@ def fit(
         "curation": {"curate": curate, "pair_reference": pair_reference},
         "fit": {
             "model": model,
+            "systems": systems,
             "objective": objective,
             "fix": fix or {},
             "free": free,
@@ -117,6 +121,26 @@ def fit(
         },
     }
     return _without_study(data, study, reading, overrides, out)
+
+
+def estimate(
+    compounds: str | Sequence[str],
+    *,
+    tb: float | None = None,
+    tc: float | None = None,
+    pc: float | None = None,
+    T: Sequence[float] = (298.15,),
+    groups: estimating.Groups | None = None,
+    formula: str | None = None,
+    reference: Measurements | None = None,
+    out: Location | None = None,
+) -> Results:
+    """Estimate Tc, Pc, vapour pressure and enthalpy of vaporisation from names or SMILES. Values are in K and Pa."""
+    names, folder = [compounds] if isinstance(compounds, str) else list(compounds), Path(out) if out else None
+    if folder:
+        check_target(folder)
+    measured = None if reference is None else curate(reference)
+    return _results(estimating.estimate(names, (tb, tc, pc), T, groups or {}, formula, measured, folder), folder)
 
 
 def _without_study(
@@ -140,14 +164,17 @@ def _without_study(
         for item, path, source in zip(items, paths, plan.data, strict=True)
     ]
     decisions = read_overrides(Path(overrides)) if overrides else []
-    return _announce(pipeline.execute(plan, given, decisions, out=None if out is None else Path(out)))
+    folder = None if out is None else Path(out)
+    return _results(execute(plan, given, decisions, out=folder), folder)
 
 
 class UnreadFile(UserWarning):
     """One of several files could not be read, and the results are those of the others."""
 
 
-def _announce(results: Results) -> Results:
+def _results(outcome: Outcome, folder: Path | None) -> Results:
+    results = Results(outcome.tables, outcome.metadata, folder)
+    results.refitted = outcome.refitted
     for status, message in zip(results.files["status"], results.files["message"], strict=True):
         if status == "failed":
             warnings.warn(message, UnreadFile, stacklevel=3)

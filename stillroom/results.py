@@ -1,72 +1,35 @@
-"""The object that every job returns."""
+"""The object that every job returns. Views are imported when they are used, so that light commands start quickly."""
 
 import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import pyarrow as pa
 
 from regress.core.common import InputError
 from stillroom.store import folder as store
-from stillroom.views import filters
+from stillroom.store.tables import Tables
+from stillroom.views import audit, summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from stillroom.views.diff import Changes
+    from stillroom.views.exporters import Exported
 
 Numbers = float | Sequence[float] | None
 
 
-class Exported(NamedTuple):
-    files: list[Path]
-    fits: list[str]
-    refused: dict[str, str]
-    """The fits that the format cannot hold, and why."""
-
-
-class Results:
+class Results(Tables):
     """The tables of one run as DataFrames, in SI units. docs/results.md describes their columns."""
 
-    points: pd.DataFrame
-    files: pd.DataFrame
-    unsupported: pd.DataFrame
-    compounds: pd.DataFrame
-    pairs: pd.DataFrame
-    datasets: pd.DataFrame
-    fits: pd.DataFrame
-    parameters: pd.DataFrame
-    statistics: pd.DataFrame
-    residuals: pd.DataFrame
-    covariance: pd.DataFrame
-    volatility: pd.DataFrame
-    samples: pd.DataFrame
-    distances: pd.DataFrame
-    ranking: pd.DataFrame
-    estimates: pd.DataFrame
-    choices: pd.DataFrame
-    derived: pd.DataFrame
-    comparison: pd.DataFrame
-
-    def __init__(
-        self, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], folder: Path | None = None
-    ) -> None:
-        self._tables = dict(tables)
-        self.metadata = dict(metadata)
-        self.folder = folder
+    def __init__(self, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], folder: Path | None = None) -> None:
+        super().__init__(tables, metadata, folder)
         self.refitted: list[str] = []
         """The fits that this run had to make; it took the others from the previous results."""
-
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        if name not in self.__dict__.get("_tables", ()):
-            raise AttributeError(f"results have no table {name!r}")
-        return self.__dict__.setdefault(name, self._tables[name].to_pandas())
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self._tables]
 
     def __repr__(self) -> str:
         return f"<Results: {len(self._tables['points'])} points, {len(self._tables['fits'])} fits>"
@@ -76,11 +39,9 @@ class Results:
         store.write(Path(folder), self._tables, self.metadata)
         self.folder = Path(folder)
 
-    def summary(self) -> str:
-        """What the command line prints after a run."""
-        from stillroom.views.summary import summarise
-
-        return summarise(self)
+    def summary(self, verbose: bool = False) -> str:
+        """What the command line prints after a run: one screen, or with `verbose` every fit and finding."""
+        return summary.summarise(self, verbose)
 
     def audit(
         self,
@@ -91,9 +52,7 @@ class Results:
         status: str | None = None,
     ) -> pd.DataFrame:
         """The points that a rule or an override spoke on; with `status`, all points of that status."""
-        from stillroom.views import audit
-
-        return audit.decisions(audit.select(self, system, source), rule, status)
+        return audit.decisions(self, audit.select(self, system, source), rule, status)
 
     def predict(
         self,
@@ -107,9 +66,9 @@ class Results:
         x2: Numbers = None,
     ) -> pd.DataFrame:
         """Evaluate fits at T in K, P in Pa and mole fractions: one row a fit and state, with 95 % intervals."""
-        from stillroom.views.predict import predict
+        from stillroom.views.predict import as_frame, predict
 
-        return predict(self, fit, model, system, {"T": T, "P": P, "x1": x1, "x2": x2})
+        return as_frame(predict(self, fit, model, system, {"T": T, "P": P, "x1": x1, "x2": x2}))
 
     def export(
         self,
@@ -119,7 +78,7 @@ class Results:
         fit: str | None = None,
         model: str | None = None,
         system: str | None = None,
-    ) -> Exported:
+    ) -> "Exported":
         """Write parameters for people, simulators or libraries. docs/exports.md lists the formats."""
         from stillroom.views.exporters import export
 
@@ -130,16 +89,10 @@ class Results:
 
     def figures(self, system: str) -> dict[str, "Figure"]:
         """The report's plots of one system, by title."""
+        from stillroom.views.filters import one_system
         from stillroom.views.report.plots import figures
 
-        systems = pd.concat([self.points[["system"]], self.fits[["system"]]]).drop_duplicates()
-        names = filters.by_system(systems, system, self.compounds).system.tolist()
-        names = [
-            name for name in names if name.lower() == filters.names_in(system, self.compounds)[0]
-        ] or names
-        if len(names) > 1:
-            raise InputError(f'"{system}" is in several systems; choose one of: {"; ".join(names)}')
-        return figures(self, names[0])
+        return figures(self, one_system(self, system))
 
     def report(self, out: str | PathLike[str] | None = None, *, systems: Sequence[str] = ()) -> Path:
         """Write the HTML report, by default into the result folder. `systems` are those to plot, if not all."""

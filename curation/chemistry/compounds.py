@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -13,7 +13,7 @@ from curation.chemistry.identity import Identity, identify
 from curation.chemistry.units import plain
 from regress.core.common import ATMOSPHERE, InputError
 from regress.core.compound import Compound
-from regress.core.vapor_pressure import VaporPressure
+from regress.core.vapor_pressure import EVALUATED_ERROR, REFERENCE_ERROR, VaporPressure
 from regress.estimates.saturation import estimated_vapor_pressure, far_too_low
 from regress.models.vapor import dimers
 
@@ -29,6 +29,11 @@ CORRELATIONS = {
     "LANDOLT": "Antoine, Landolt-Boernstein",
 }
 UNEVALUATED = ("ANTOINE_WEBBOOK", "LANDOLT")
+UNEVALUATED_CAUTION = (
+    "comes from an unevaluated compilation ({}), in which some terpenes are 20 to 30 % off: "
+    "add measured vapour pressures or your own coefficients"
+)
+ESTIMATES = ("JOBACK", "WILSON_JASPERSON", "FEDORS", "ACENTRIC_DEFINITION")
 CARBOXYL = re.compile(r"C\(=O\)O(?=$|\))|^OC\(=O\)|^O=C\(O\)|C\(O\)=O|^OC=O$")
 
 
@@ -61,23 +66,31 @@ def packaged_vapor_pressures(cas: str) -> tuple[VaporPressure, ...]:
                 continue
             equation, coefficients = _convert(model, given, extra)
             low, high = map(float, packaged.T_limits[method])
-            caution = (
-                f"comes from an unevaluated compilation ({source}), in which some terpenes are 20 to 30 % off: "
-                "add measured vapour pressures or your own coefficients"
-            ) * (method in UNEVALUATED)
+            caution, error = "", REFERENCE_ERROR if method == "HEOS_FIT" else EVALUATED_ERROR
+            if method in UNEVALUATED:
+                caution, error = UNEVALUATED_CAUTION.format(source), 0.3
             if all(map(math.isfinite, [low, high, *coefficients.values()])):
-                found.append(VaporPressure(equation, coefficients, low, high, "packaged", source, caution))
+                found.append(VaporPressure(equation, coefficients, low, high, "packaged", source, caution, error))
     return tuple(found)
+
+
+def _values(name: str, cas: str) -> Iterator[float]:
+    """A constant by each source, the best first. The package's group-contribution estimates are passed over."""
+    import chemicals
+
+    methods = (method for method in getattr(chemicals, f"{name}_methods")(cas) if method not in ESTIMATES)
+    return (float(getattr(chemicals, name)(cas, method=method)) for method in methods)
 
 
 @cache
 def _constant(name: str, cas: str) -> float | None:
-    """A measured or evaluated constant. The package's group-contribution estimates are passed over."""
-    import chemicals
-
-    estimates = ("JOBACK", "WILSON_JASPERSON", "FEDORS", "ACENTRIC_DEFINITION")
-    methods = [method for method in getattr(chemicals, f"{name}_methods")(cas) if method not in estimates]
-    return float(getattr(chemicals, name)(cas, method=methods[0])) if methods else None
+    if name != "Tm":
+        return next(_values(name, cas), None)
+    # Listed melting points are often those of a derivative: carvone has 373 K. One counts if another source
+    # confirms it, or a calorimeter has seen the compound melt.
+    listed = list(_values(name, cas))
+    confirmed = [Tm for Tm in listed if sum(abs(Tm - other) < 3 for other in listed) > 1]
+    return next(iter(confirmed or (listed if _constant("Hfus", cas) else [])), None)
 
 
 @cache
@@ -150,10 +163,14 @@ class Compounds:
 
     def identify(self, name: str, structure: str = "") -> Identity:
         if (name, structure) not in self._identities:
-            self._identities[name, structure] = identify(
-                name, self._cas.get(plain(name).lower()) or structure
-            )
+            cas = self._cas.get(plain(name).lower())
+            self._identities[name, structure] = identify(name, cas or structure, defined=cas is not None)
         return self._identities[name, structure]
+
+    def named(self, name: str) -> Identity:
+        """For a name in a study or an override: what the data mean by it, where they gave it a structure."""
+        meant = {found for found in self._identities.values() if found.given.lower() == plain(name).lower()}
+        return meant.pop() if len(meant) == 1 else self.identify(name)
 
     def molar_mass(self, identity: Identity) -> float | None:
         return self._defined.get(identity.family, {}).get("molar_mass") or _molar_mass(identity.formula)
@@ -177,30 +194,26 @@ class Compounds:
     def _look_up(self, identity: Identity) -> Compound:
         relatives, defined = identity.relatives, self._defined.get(identity.family, {})
         identity = replace(identity, smiles=defined.get("smiles", identity.smiles))
-        Tb, Tc, Pc, omega = (
+        Tb, Tc, Pc, omega, Tm, hfus = (
             next((value for cas in relatives if (value := _constant(name, cas)) is not None), None)
-            for name in ("Tb", "Tc", "Pc", "omega")
+            for name in ("Tb", "Tc", "Pc", "omega", "Tm", "Hfus")
         )
         equations = [equation for cas in relatives for equation in packaged_vapor_pressures(cas)]
         if Tb and all(equation.caution for equation in equations) and far_too_low(Tb, identity.smiles):
             Tb = None
         equations = [equation for equation in equations if _credible(equation, Tb)]
+        equations.sort(key=lambda equation: list(CORRELATIONS.values()).index(equation.source))
         packaged = Compound(
-            identity.name,
-            identity.cas,
-            self.molar_mass(identity),
-            Tb,
-            Tc,
-            Pc,
-            omega,
-            identity.smiles,
-            dimers.CONSTANTS.get(identity.cas or ""),
-            bool(CARBOXYL.search(identity.smiles or "")),
-            _donors(identity),
-            next(filter(None, map(_sizes, relatives)), None),
-            (),
-            sum(int(count or 1) for count in re.findall(r"[A-Z][a-z]?(\d*)", identity.formula or "")),
-            tuple(sorted(equations, key=lambda equation: list(CORRELATIONS.values()).index(equation.source))),
+            identity.name, identity.cas, self.molar_mass(identity), Tb, Tc, Pc, omega,
+            smiles=identity.smiles,
+            dimer=dimers.CONSTANTS.get(identity.cas or ""),
+            acid=bool(CARBOXYL.search(identity.smiles or "")),
+            donors=_donors(identity),
+            uniquac=next(filter(None, map(_sizes, relatives)), None),
+            atoms=sum(int(count or 1) for count in re.findall(r"[A-Z][a-z]?(\d*)", identity.formula or "")),
+            vapor_pressures=tuple(equations),
+            Tm=Tm,
+            hfus=hfus,
         )
         compound = replace(packaged, **{**defined, "cas": identity.cas})
         if "vapor_pressures" not in defined and all(equation.caution for equation in equations):

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from regress.core.common import Array
-from regress.fits import activity
-from regress.fits.base import Options
+from regress.core.parameters import Key
+from regress.models.activity.nrtl import NRTL
 from regress.observations.bubble_points import BubblePoints
 from regress.optimize.problem import Problem
 from regress.optimize.search import minima
@@ -91,10 +91,10 @@ def van_ness(data: Measured) -> Outcome:
     if why := data.lack(whole_range=False):
         return declined(why)
     points, T = data.points, float(data.T.mean())
-    bare, values = Problem((), points.residuals, {}, points.rows), dict[str, float]()
-    for free in (["c"], ["c", "a"])[: 1 if data.isothermal else 2]:
-        problem = activity.problem_for("nrtl", points.mixture.compounds, T, Options(free=tuple(free)), bare)
-        problem = problem.starting(values, 1) if values else problem.starting(problem.starts, 4)
+    values: dict[str, float] = {}
+    for free in ([Key("c")], [Key("c"), Key("a")])[: 1 if data.isothermal else 2]:
+        parameters, starts, _ = NRTL.search_space(NRTL.parameters(points.mixture.system, {}, free, {}), T, NRTL.bounds)
+        problem = Problem(parameters, points.residuals, values or starts, points.rows, 1 if values else 4)
         values = problem.values(minima(problem, rough=True)[0][0].tolist())
     bubble = points.mixture.bubble_pressure(points.x, points.T, values)
     dP = float(100 * np.mean(np.abs(1 - bubble.P / points.P)[points.mixed]))
@@ -103,7 +103,9 @@ def van_ness(data: Measured) -> Outcome:
 
 
 def point(data: Measured) -> Outcome:
-    if why := "it holds for isotherms only" * (not data.isothermal) or data.lack(whole_range=False):
+    if not data.isothermal:
+        return declined("it holds for isotherms only")
+    if why := data.lack(whole_range=False):
         return declined(why)
     slope = (Polynomial([0, 1, -1]) * data.reduced_excess()).deriv()
     gap = float(100 * np.mean(np.abs(slope(data.x) - data.ratio)))
@@ -129,7 +131,7 @@ def pure_component(points: BubblePoints) -> Outcome:
     gaps = {i + 1: 100 * abs(gap) for i, gap in points.end_point_gaps().items()}
     if not gaps:
         return declined("no pure end points", 1.0)
-    text = ", ".join(f"{points.mixture.compounds[i - 1].name} {gap:.2g} %" for i, gap in gaps.items())
+    text = ", ".join(f"{points.mixture.system[i - 1].name} {gap:.2g} %" for i, gap in gaps.items())
     judged = [gaps.get(i + 1, 0.0) for i in range(len(points.x))]
     return _graded(
         {"pure_component": max(judged)}, judged, 1, f"end points off the vapour pressure: {text}", best=1.0

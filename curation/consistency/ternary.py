@@ -24,8 +24,8 @@ def mcdermott_ellis(points: BubblePoints) -> tuple[Outcome, dict[str, str]]:
     if not len(a):
         return declined(f"no two points are within {NEAR} of each other", 0.5), {}
     T, P, u = data["T"], data["P"], uncertainties(data)
-    ln_gamma = np.array(points.mixture.implied_ln_gamma(x, y, T, P))
-    slopes = np.array([1e20 * c.vapor_pressure.ln_p(T + 1e-20j).imag for c in points.mixture.compounds])
+    ln_gamma = points.mixture.implied_ln_gamma(x, y, T, P)
+    slopes = np.array([1e20 * c.vapor_pressure.ln_p(T + 1e-20j).imag for c in points.mixture.system])
     s, q = x[:, a] + x[:, b], ln_gamma[:, b] - ln_gamma[:, a]
     D = np.sum(s * q, axis=0)
     limit = (

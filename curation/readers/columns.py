@@ -5,24 +5,13 @@ from itertools import product
 from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import Identity
 from curation.chemistry.units import Unit
-from curation.point import KINDS
+from curation.kinds import KINDS, VARIABLES
 from curation.readers import captions, fields, headers, numbers
 from curation.readers.fields import Field
 from curation.readers.layout import Table, text_of
 from curation.readers.sheet import Cell, Hints, Sheet
 from regress.core.common import ETHANOL, WATER, InputError, plural
 
-USED = {
-    "vle": ("T", "P", "x", "y", "partial"),
-    "ternary_vle": ("T", "P", "x", "y", "partial"),
-    "dilute": ("T", "P", "x", "K1", "alpha_ethanol"),
-    "gamma_inf": ("T", "gamma_inf"),
-    "excess_enthalpy": ("T", "P", "x", "hE"),
-    "density": ("T", "P", "x", "rho"),
-    "vapor_pressure": ("T", "P"),
-    "heat_capacity": ("T", "P", "cp"),
-    "vaporization_enthalpy": ("T", "hvap"),
-}
 UNNAMED = Identity("?", "?")
 
 
@@ -45,9 +34,8 @@ class Columns:
             field for field in self.labels.values() if field.column.quantity in ("name", "structure")
         ]
         self.known: dict[tuple[Cell, ...], tuple[Identity, ...]] = {}
-        used = [
-            fields.with_basis(f, found, self.place) for f in found if f.column.quantity in USED[self.kind]
-        ]
+        taken_in = {*KINDS[self.kind].reads, *(variable.name for variable in KINDS[self.kind].variables)}
+        used = [fields.with_basis(f, found, self.place) for f in found if f.column.numeric and f.column.quantity in taken_in]
         # A bare "t" beside "T/K" is something else, such as a time.
         with_unit = {f.column.quantity for f in used if f.column.unit and not f.column.coverage}
         used = [f for f in used if f.column.unit or f.column.coverage or f.column.quantity not in with_unit]
@@ -111,7 +99,8 @@ class Columns:
         field = self.labels.get((quantity, component))
         if field is None or numbers.is_blank(field.cells[k]):
             return ""
-        return "SMILES=" * field.header.lower().startswith("smiles") + text_of(field.cells[k])
+        prefix = "SMILES=" if field.header.lower().startswith("smiles") else ""
+        return prefix + text_of(field.cells[k])
 
     def index(self, field: Field, components: tuple[Identity, ...]) -> int | None:
         """Which component a column of fractions belongs to, counted from 0."""
@@ -147,23 +136,22 @@ class Columns:
         if present.count("partial") == self.count:
             present.append("P")
         needed = list(KINDS[self.kind].needs)
-        if "x" in USED[self.kind]:
+        if "x" in KINDS[self.kind].reads:
             needed += ["x"] * (1 if self.kind == "dilute" else self.count - 1)
         for quantity in needed:
             if present.count(quantity) < needed.count(quantity):
                 raise self._missing(quantity)
-        if self.kind == "heat_capacity" and ("phase", 0) not in self.labels:
+        if "" not in KINDS[self.kind].phases and ("phase", 0) not in self.labels:
             raise InputError(
                 f"{self.place}: nothing says whether the heat capacities are of the liquid or the ideal gas; "
                 "add a column \"phase\", or pass --set 'phase=liquid'"
             )
 
     def _missing(self, quantity: str) -> InputError:
-        fraction = "x_ethanol" if self.kind == "dilute" else "x1" if self.count == 2 else "x2"
+        fraction = "x_ethanol" if self.kind == "dilute" else f"x{max(self.count - 1, 1)}"
         example = {"T": "T/K", "P": "P/kPa", "x": fraction}.get(quantity, quantity)
         used = {field.position for field in self.numeric}
-        examples = {quantity: example, "rho": "rho/(kg/m3)", "cp": "cp/(J/(mol K))", "gamma_inf": "gamma_inf"}
-        examples |= {"hE": "hE/(J/mol)", "hvap": "hvap/(kJ/mol)"}
+        examples = {quantity: example} | {name: VARIABLES[name].example for name in fields.MARKERS}
         for (name, meant), (k, header) in product(examples.items(), enumerate(self.table.headers)):
             if k not in used and headers.near_miss(header, name):
                 return InputError(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from curation.chemistry import units
+from curation.kinds import KINDS
 from curation.readers import captions, headers, numbers
 from curation.readers.headers import Column
 from curation.readers.layout import Table, text_of
@@ -11,13 +12,7 @@ from curation.readers.sheet import Cell, Hints
 from regress.core.common import InputError
 
 # The column that marks each kind of measurement other than VLE and vapour pressure.
-MARKERS = {
-    "gamma_inf": "gamma_inf",
-    "hE": "excess_enthalpy",
-    "rho": "density",
-    "cp": "heat_capacity",
-    "hvap": "vaporization_enthalpy",
-}
+MARKERS = {kind.variables[0].name: kind.name for kind in KINDS.values() if len(kind.variables) == 1}
 
 
 @dataclass
@@ -191,8 +186,7 @@ def require_units(fields: list[Field], place: str) -> None:
         f'{place}, column "{field.header}": no unit, and values {min(values):g} to {max(values):g} could be '
         f'{" or ".join(options)}. Name it with its unit, such as "{symbol}/{likely}", '
         f"or pass --column '{field.header}={symbol}/{likely}'."
-        + f" The same goes for {others}."
-        * bool(others)
+        + (f" The same goes for {others}." if others else "")
     )
 
 

@@ -1,4 +1,4 @@
-"""Any input, as points. A new format is a file beside this and a line in `FORMATS`."""
+"""Any file, as points. A new format is a file beside this and a line in `FORMATS`."""
 
 import codecs
 import hashlib

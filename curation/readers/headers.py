@@ -6,18 +6,13 @@ from functools import lru_cache
 
 from curation.chemistry import units
 from curation.chemistry.units import Unit, plain
+from curation.kinds import VARIABLES
 
 # quantity: (dimension, its spellings in lower case with single spaces between words)
 QUANTITIES = {
     "T": ("temperature", r"temperature|temp|boiling (?:point|temperature)|t ?(?:b|exp|sat|eq)|t"),
     "P": ("pressure", r"(?:(?:vapou?r|total) )?pressure|press|p ?(?:sat|vap|exp|total|tot|s)|p"),
-    "K1": ("number", r"k ?(?:1|ac|value)|k"),
-    "alpha_ethanol": ("number", r"(?:alpha|α) ?(?:ac ?/ ?)?(?:ethanol|etoh|et)"),
-    "gamma_inf": ("number", r"(?:gamma|γ) ?1? ?\^?(?:infinity|inf|∞)"),
-    "hE": ("energy", r"excess (?:molar )?enthalpy|h ?m? ?\^?e"),
-    "hvap": ("energy", r"enthalpy of vapori[sz]ation|(?:d|δ|delta ?)?(?:h ?vap|vap ?h)"),
-    "rho": ("density", r"density|dens|rho|ρ"),
-    "cp": ("heat capacity", r"heat capacity|c ?p(?:,? ?m\b)?"),
+    **{name: (variable.dimension, variable.spellings) for name, variable in VARIABLES.items()},
 }
 _PLACES = "liquid|wash|pot|vapou?r|distillate|condensate"
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "solute": 1, "solvent": 2}

@@ -1,10 +1,16 @@
 """What every reader of tables hands on, and what the user can tell a reader."""
 
+import json
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import PurePath
 from typing import Literal, TypeAlias
 
-from curation.point import Point
+import numpy as np
+
+from curation.chemistry.identity import Identity
+from curation.points import Points, objects
 
 Cell: TypeAlias = str | float
 """Text as it was written (empty for a blank), or a number that the file itself marks as one."""
@@ -37,13 +43,53 @@ class Hints:
 
 
 @dataclass
+class Record:
+    """One row while a reader works on it."""
+
+    row: int
+    kind: str
+    components: tuple[Identity, ...]
+    values: dict[str, float]
+    """In SI units, named as in the `points` table; one that the row does not give is absent."""
+    source: str = ""
+    phase: str = ""
+    phase_stated: bool = False
+    faults: list[str] = field(default_factory=list)
+    """What the reader could not make sense of."""
+    extra: dict[str, str] = field(default_factory=dict)
+    properties: list[str] = field(default_factory=list)
+    """For ThermoML: the property values that went into it."""
+
+
+def as_points(records: Sequence[Record], file: str, sheet: str = "") -> Points:
+    """A row without a source has its file's name for one."""
+    name = PurePath(file).name + (f" [{sheet}]" if sheet else "")
+    columns = {
+        "row": np.array([record.row for record in records], int),
+        "kind": objects(record.kind for record in records),
+        "written": objects(record.components for record in records),
+        "written_source": objects(record.source or name for record in records),
+        "anonymous": np.array([not record.source for record in records], bool),
+        "phase": objects(record.phase for record in records),
+        "phase_stated": np.array([record.phase_stated for record in records], bool),
+        "fault": objects("; ".join(record.faults) for record in records),
+        "extra": objects(json.dumps(r.extra, ensure_ascii=False) if r.extra else None for r in records),
+    }
+    for value in set().union(*(record.values for record in records)):
+        columns[value] = np.array([record.values.get(value, np.nan) for record in records], float)
+    points = Points(columns)
+    points.add(file=file, sheet=sheet)
+    return points
+
+
+@dataclass
 class Reading:
     """What one file, or one sheet of it, gave."""
 
     file: str
     sha256: str
     sheet: str = ""
-    points: list[Point] = field(default_factory=list)
+    points: Points = field(default_factory=lambda: Points({}))
     status: str = "read"
     """`read`, `skipped` (it holds no measurements) or `failed`."""
     message: str = ""

@@ -1,43 +1,40 @@
 """From a sheet to points in SI units."""
 
 from dataclasses import replace
-from pathlib import PurePath
 
 from curation.chemistry import composition
 from curation.chemistry.compounds import Compounds
 from curation.chemistry.units import Unit, plain, tidy
-from curation.point import UNCERTAINTIES, Point
+from curation.kinds import KINDS, UNCERTAINTIES, VARIABLES
+from curation.points import Points
 from curation.readers import numbers
 from curation.readers.columns import UNNAMED, Columns
 from curation.readers.fields import Field
 from curation.readers.layout import find_tables, text_of
-from curation.readers.sheet import Hints, Sheet
-from regress.core.common import InputError, plural
+from curation.readers.sheet import Hints, Record, Sheet, as_points
+from regress.core.common import InputError, plural, some
 
 PHASES = {"liquid": "liquid", "l": "liquid", "liq": "liquid", "saturated liquid": "liquid"} | dict.fromkeys(
     ("ideal gas", "ideal-gas", "ideal_gas", "ig", "gas"), "ideal gas"
 )
 
 
-def read_sheet(sheet: Sheet, hints: Hints, compounds: Compounds) -> list[Point]:
+def read_sheet(sheet: Sheet, hints: Hints, compounds: Compounds) -> Points:
     tables, remarks = find_tables(sheet, hints)
     readers = [_Rows(sheet, table, hints, compounds, remarks) for table in tables]
-    points = [reader.point(k) for reader in readers for k in range(len(reader.table.rows))]
-    if all(point.faults for point in points):
-        raise InputError(f"{points[0].place}: {points[0].faults[0]}; no row can be read")
+    records = [reader.record(k) for reader in readers for k in range(len(reader.table.rows))]
+    if all(record.faults for record in records):
+        raise InputError(f"{sheet.place}, row {records[0].row}: {records[0].faults[0]}; no row can be read")
     if remarks:
-        shown = ", ".join(str(number) for number, _ in remarks[:10]) + ", ..." * (len(remarks) > 10)
+        shown = some([number for number, _ in remarks], 10)
         sheet.notes.append(f"{plural(len(remarks), 'row')} of text passed over: {shown}")
-    return points
+    return as_points(records, sheet.file, sheet.name)
 
 
 class _Rows(Columns):
-    def point(self, k: int) -> Point:
+    def record(self, k: int) -> Record:
         row, sheet = self.table.rows[k], self.sheet
-        source = plain(self.text("source", k)) or PurePath(sheet.file).name + (
-            f" [{sheet.name}]" if sheet.name else ""
-        )
-        point = Point(sheet.file, row.number, self.kind, self.components(k), source, {}, sheet=sheet.name)
+        point = Record(row.number, self.kind, self.components(k), {}, plain(self.text("source", k)))
         names = self.table.headers
         point.extra = {
             (names[c] if c < len(names) and names[c] else f"column {c + 1}"): text_of(row.cells[c])
@@ -55,11 +52,9 @@ class _Rows(Columns):
             )
         if UNNAMED in point.components:
             point.faults.append("a component's name is missing")
-        if self.kind == "heat_capacity" or (
-            self.kind in ("density", "vapor_pressure", "vaporization_enthalpy") and self.text("phase", k)
-        ):
+        if "phase" in KINDS[self.kind].reads:
             phase = plain(self.text("phase", k)).lower()
-            point.phase = PHASES.get(phase, phase)
+            point.phase, point.phase_stated = PHASES.get(phase, phase), phase not in ("", "gas")
         try:
             self._read_values(point, k)
         except InputError as error:
@@ -68,7 +63,7 @@ class _Rows(Columns):
             ) from None
         return point
 
-    def _read_values(self, point: Point, k: int) -> None:
+    def _read_values(self, point: Record, k: int) -> None:
         values = point.values
         parts: dict[str, dict[int, float]] = {"x": {}, "y": {}, "partial": {}}
         bases: dict[str, str] = {}
@@ -97,9 +92,8 @@ class _Rows(Columns):
                 value = (column.unit or Unit()).to_si(number)
                 self._agree(values.setdefault(column.quantity, value), value, field)
         self._compose(point, parts, bases)
-        for name in ("cp", "hvap", "hE"):
-            if name in values:
-                values[name] = tidy(values[name] * self._per_mole(point, units[name]))
+        for name in values.keys() & VARIABLES.keys():
+            values[name] = tidy(values[name] * self._per_mole(point, units[name]))
         for field, number in stated:
             self._uncertainty(point, field, number, units, numbers.is_percent(field.cells[k]))
 
@@ -110,13 +104,13 @@ class _Rows(Columns):
                 f"drop one with --column '{field.header}=ignore'"
             )
 
-    def _per_mole(self, point: Point, unit: Unit) -> float:
+    def _per_mole(self, point: Record, unit: Unit) -> float:
         if unit.basis == "mole" or point.faults:
             return 1.0
         masses = [composition.molar_mass(component, self.compounds) for component in point.components]
         return sum(mass * point.values.get(f"x{i + 1}", 1.0) for i, mass in enumerate(masses))
 
-    def _compose(self, point: Point, parts: dict[str, dict[int, float]], bases: dict[str, str]) -> None:
+    def _compose(self, point: Record, parts: dict[str, dict[int, float]], bases: dict[str, str]) -> None:
         values, partial = point.values, parts.pop("partial")
         if len(partial) == self.count and (total := sum(partial.values())) > 0 and not parts["y"]:
             values.setdefault("P", tidy(total))
@@ -135,7 +129,7 @@ class _Rows(Columns):
                 values |= {f"{symbol}{i + 1}": value for i, value in x.items()}
 
     def _uncertainty(
-        self, point: Point, field: Field, number: float, units: dict[str, Unit], percent: bool
+        self, point: Record, field: Field, number: float, units: dict[str, Unit], percent: bool
     ) -> None:
         column, values = field.column, point.values
         name, quantity = f"u_{column.quantity}", column.quantity

@@ -89,7 +89,7 @@ def read(name: str, content: bytes, hints: Hints) -> list[Sheet]:
                 for number, row in enumerate(rows, 1)
             ],
             tab.name,
-            ["the sheet is hidden in the workbook"] * (tab.visible != SheetVisibleEnum.Visible),
+            [] if tab.visible == SheetVisibleEnum.Visible else ["the sheet is hidden in the workbook"],
         )
         for tab, rows in tabs
         if rows

@@ -1,72 +1,72 @@
 """A row with a value that cannot be is rejected, and no other row with it."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 
+import numpy as np
+
 from curation.chemistry.composition import SUM_TOLERANCE
-from curation.point import KINDS, UNCERTAINTIES, Point, show
+from curation.kinds import KINDS, MEASURED, UNCERTAINTIES
+from curation.kinds.base import Fault
+from curation.points import Points
+from regress.core.quantities import quantity
 
 NAME = "impossible"
-POSITIVE = ("T", "P", "K1", "alpha_ethanol", "gamma_inf", "rho", "cp", "hvap", *UNCERTAINTIES)
 ROUNDING = 0.02  # the most vapour that a liquid fraction rounded to zero can explain
 EXTREMES = (1e-40, 1e15)
 
 
-def _fractions(point: Point, symbol: str) -> Iterator[str]:
-    names = [f"{symbol}{i + 1}" for i in range(len(point.components))]
-    given = {name: point.values[name] for name in names if name in point.values}
-    outside = [name for name, value in given.items() if not 0 <= value <= 1]
-    if outside == names[-1:] and len(names) == 3 and given[names[2]] < 0:
-        yield f"{names[0]} + {names[1]} = {given[names[0]] + given[names[1]]:.4g}, which is more than 1"
-    elif outside:
-        yield f"{outside[0]} = {given[outside[0]]:.6g} is outside 0 to 1"
-    elif len(given) == len(names) and abs(sum(given.values()) - 1) > SUM_TOLERANCE:
-        yield f"{' + '.join(names)} = {sum(given.values()):.4g}, not 1"
-    elif symbol == "x" and len(given) < len(names):
-        yield f"{next(name for name in names if name not in given)} is missing"
+def _fractions(points: Points, symbol: str) -> Iterator[Fault]:
+    z = points.fractions(symbol)
+    names, outside, total = [f"{symbol}{i + 1}" for i in range(len(z))], (z < 0) | (z > 1), z.sum(axis=0)
+    for k in np.flatnonzero(outside.any(axis=0)):
+        i = outside[:, k].argmax()
+        if i == len(z) - 1 > 1 and z[i, k] < 0:
+            yield k, f"{' + '.join(names[:-1])} = {z[:-1, k].sum():.4g}, which is more than 1"
+        else:
+            yield k, f"{names[i]} = {z[i, k]:.6g} is outside 0 to 1"
+    for k in np.flatnonzero(~outside.any(axis=0) & (np.abs(total - 1) > SUM_TOLERANCE)):
+        yield k, f"{' + '.join(names)} = {total[k]:.4g}, not 1"
+    for k in np.flatnonzero(~outside.any(axis=0) & np.isnan(total)) if symbol == "x" else ():
+        yield k, f"{names[np.isnan(z[:, k]).argmax()]} is missing"
 
 
-def faults(point: Point) -> Iterator[str]:
-    values = point.values
-    if len(set(point.components)) < len(point.components):
-        yield f"the same substance is named twice in {point.system}"
-    yield from (f"{name} is missing" for name in KINDS[point.kind].needs if name not in values)
-    for name, value in values.items():
-        if name in POSITIVE and value <= 0:
-            yield f"{name} = {show(name, value)} is not above zero"
-        elif value and not EXTREMES[0] < abs(value) < EXTREMES[1]:
-            yield f"{name} = {show(name, value)} is beyond any measurement"
-    if point.kind == "dilute":
-        if not 0 <= values.get("x_ethanol", -1) <= 1:
-            x = values.get("x_ethanol")
-            yield "x_ethanol is missing" if x is None else f"x_ethanol = {x:.6g} is outside 0 to 1"
-        if "K1" not in values and "alpha_ethanol" not in values:
-            yield "K1 and alpha_ethanol are both missing"
-    elif len(point.components) > 1:
-        yield from _fractions(point, "x")
-        yield from _fractions(point, "y")
-        for i in "123":
-            if values.get(f"x{i}") == 0 and ROUNDING < values.get(f"y{i}", 0) <= 1:
-                yield f"y{i} = {values[f'y{i}']:.4g} over a liquid with x{i} = 0"
-    if point.kind == "heat_capacity" and point.phase not in ("liquid", "ideal gas"):
-        yield f'the phase is "{point.phase}", and only liquid and ideal gas are modelled'
-    if point.kind != "heat_capacity" and point.phase not in ("liquid", ""):
-        yield f'the phase is "{point.phase}", and only the liquid is modelled'
+def _composition(points: Points) -> Iterator[Fault]:
+    yield from _fractions(points, "x")
+    yield from _fractions(points, "y")
+    x, y = points.fractions("x"), points.fractions("y")
+    for i, k in np.argwhere((x == 0) & (y > ROUNDING) & (y <= 1)):
+        yield k, f"y{i + 1} = {y[i, k]:.4g} over a liquid with x{i + 1} = 0"
 
 
-def apply(points: list[Point]) -> None:
-    """Judge all rows. A source may give K alone or alpha alone, but a gap in a column that it fills is a fault."""
-    dilute = [point for point in points if point.kind == "dilute"]
-    rows = Counter((point.system, point.source) for point in dilute)
-    filled = Counter((point.system, point.source, name) for point in dilute for name in point.values)
-    for point in points:
-        found = point.faults or list(faults(point))
-        if not found and point.kind == "dilute":
-            found = [
-                f"{name} is missing, though most rows of this source give it"
-                for name in ("K1", "alpha_ethanol")
-                if name not in point.values
-                and 2 * filled[point.system, point.source, name] > rows[point.system, point.source]
-            ]
-        if found:
-            point.reject(NAME, "; ".join(found) + ".")
+def _faults(points: Points) -> Iterator[Fault]:
+    """Of one system and kind."""
+    kind, components = KINDS[points.kind], points.components
+    if len(set(components)) < len(components):
+        yield from ((k, f"the same substance is named twice in {points.system}") for k in range(len(points)))
+    for name in kind.needs:
+        yield from ((k, f"{name} is missing") for k in np.flatnonzero(np.isnan(points[name])))
+    for name in (name for name in (*MEASURED, *UNCERTAINTIES) if name in points.measured):
+        values = points[name]
+        low = (values <= 0) & (name in UNCERTAINTIES or quantity(name).range == "positive")
+        extreme = ~low & (values != 0) & ((np.abs(values) <= EXTREMES[0]) | (np.abs(values) >= EXTREMES[1]))
+        yield from ((k, f"{points.show(k, name)} is not above zero") for k in np.flatnonzero(low))
+        yield from ((k, f"{points.show(k, name)} is beyond any measurement") for k in np.flatnonzero(extreme))
+    if kind.faults:
+        yield from kind.faults(points)
+    elif len(components) > 1:
+        yield from _composition(points)
+    modelled = " and ".join(filter(None, kind.phases))
+    for k in np.flatnonzero(~np.isin(points["phase"], kind.phases)):
+        yield k, f'the phase is "{points.at(k, "phase")}", not one that is modelled: {modelled}'
+
+
+def apply(points: Points) -> None:
+    for group in points.split(zip(points["kind"], points["components"], strict=True)).values():
+        found = defaultdict(list)
+        with np.errstate(invalid="ignore", over="ignore"):
+            for k, fault in _faults(group):
+                found[int(k)].append(fault)
+        found |= {k: [fault] for k, fault in enumerate(group["fault"]) if fault}
+        for k, faults in found.items():
+            group.reject(k, NAME, "; ".join(faults) + ".")

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curation.point import Point, show
+from curation.kinds.base import Kind
+from curation.points import Points, show
 from curation.rules.robust import distance_from_trend
-from curation.series import series_of
-from curation.series.base import Quantity, Series
+from curation.series import Compared, Series
 from curation.settings import Settings
 from regress.core.common import Array, Row
 
@@ -22,14 +22,14 @@ NAME = "point-to-point"
 class Comparison(NamedTuple):
     first: int
     second: int
-    quantity: Quantity
+    quantity: Compared
     difference: float
     limit: float
     agree: bool
 
 
-def apply(points: list[Point], settings: Settings) -> None:
-    for series in _shared(points, settings):
+def apply(points: Points, kind: Kind, settings: Settings) -> None:
+    for series in _shared(points, kind, settings):
         clashes: dict[int, dict[int, Comparison]] = defaultdict(dict)
         for pair in _comparisons(series, settings):
             if not pair.agree and pair.second not in clashes[pair.first]:
@@ -38,12 +38,12 @@ def apply(points: list[Point], settings: Settings) -> None:
             _settle(series, clashes)
 
 
-def _shared(points: list[Point], settings: Settings) -> Iterator[Series]:
-    if len({point.source for point in points}) > 1:
-        yield from series_of(points, settings)
+def _shared(points: Points, kind: Kind, settings: Settings) -> Iterator[Series]:
+    if len(set(points["source"])) > 1:
+        yield from kind.series(points, settings)
 
 
-def _size(quantity: Quantity) -> Array:
+def _size(quantity: Compared) -> Array:
     return quantity.values if quantity.size is None else quantity.size
 
 
@@ -55,8 +55,8 @@ def _neighbours(series: Series) -> tuple[Array, Array]:
     count = np.searchsorted(x, x + window, side="right") - after
     first = np.repeat(order, count)
     second = order[np.repeat(after - np.cumsum(count) + count, count) + np.arange(count.sum())]
-    source = np.unique([point.source for point in series.points], return_inverse=True)[1]
-    kept = np.array([point.kept for point in series.points])
+    source = np.unique(series.points["source"], return_inverse=True)[1]
+    kept = series.points.kept
     near = (np.abs(positions[first] - positions[second]) <= window).all(axis=1)
     wanted = near & (source[first] != source[second]) & kept[first] & kept[second]
     return first[wanted], second[wanted]
@@ -64,7 +64,7 @@ def _neighbours(series: Series) -> tuple[Array, Array]:
 
 def _comparisons(series: Series, settings: Settings) -> Iterator[Comparison]:
     first, second = _neighbours(series)
-    for quantity in series.quantities:
+    for quantity in series.compared:
         size = _size(quantity)
         limits = np.broadcast_to(
             settings.pair_limit if quantity.limit is None else quantity.limit, size.shape
@@ -77,14 +77,14 @@ def _comparisons(series: Series, settings: Settings) -> Iterator[Comparison]:
             yield Comparison(a, b, quantity, difference, limit, agree)
 
 
-def pairs(points: list[Point], settings: Settings) -> Iterator[Row]:
+def pairs(points: Points, kind: Kind, settings: Settings) -> Iterator[Row]:
     """Every comparison, passed or not, as a row of the `pairs` table."""
-    for series in _shared(points, settings):
+    for series in _shared(points, kind, settings):
         for a, b, quantity, difference, limit, agree in _comparisons(series, settings):
             yield {
-                "system": points[0].system,
-                "point_1": series.points[a].id,
-                "point_2": series.points[b].id,
+                "system": points.system,
+                "point_1": series.points.at(a, "point"),
+                "point_2": series.points.at(b, "point"),
                 "at": _where(series, a),
                 "variable": quantity.name,
                 "mean": (quantity.values[a] + quantity.values[b]) / 2,
@@ -97,8 +97,7 @@ def pairs(points: list[Point], settings: Settings) -> Iterator[Row]:
 def _settle(series: Series, clashes: dict[int, dict[int, Comparison]]) -> None:
     """Go from the most credible point to the least, keeping each that clashes with none kept so far."""
     points, involved = series.points, np.array(sorted(clashes))
-    flagged = np.array([point.flagged for point in points])
-    kept_now = np.array([point.kept for point in points])
+    flagged, kept_now = points.flagged, points.kept
     off: dict[str, Array] = {}
     for quantity in {
         id(c.quantity): c.quantity for others in clashes.values() for c in others.values()
@@ -126,16 +125,16 @@ def _settle(series: Series, clashes: dict[int, dict[int, Comparison]]) -> None:
                 why = "and is flagged while that point is not"
             else:
                 why = f"and lies farther from the trend ({_trend(clash.quantity, k, off[clash.quantity.name][k])})"
-            points[k].reject(NAME, f"{_difference(series, k, decided[0], clash)}, {why}.")
+            points.reject(k, NAME, f"{_difference(series, k, decided[0], clash)}, {why}.")
             continue
         for other in rivals:
             for a, b in ((k, other), (other, k)):
                 doubt = "and no trend shows which is right; both are fitted unless an override rejects one"
-                points[a].flag(NAME, f"{_difference(series, a, b, clashes[a][b])}, {doubt}.")
+                points.flag(a, NAME, f"{_difference(series, a, b, clashes[a][b])}, {doubt}.")
         kept[k] = None
 
 
-def _trend(quantity: Quantity, k: int, off: float) -> str:
+def _trend(quantity: Compared, k: int, off: float) -> str:
     if quantity.on_trend:
         return show(quantity.name, quantity.on_trend(k, off))
     if quantity.size is None:
@@ -144,13 +143,13 @@ def _trend(quantity: Quantity, k: int, off: float) -> str:
 
 
 def _where(series: Series, k: int) -> str:
-    return ", ".join(f"{axis} = {show(axis, series.points[k].values[axis])}" for axis in series.axes)
+    return ", ".join(series.points.show(k, axis) for axis in series.axes)
 
 
 def _difference(series: Series, k: int, other: int, clash: Comparison) -> str:
-    name, values, theirs = clash.quantity.name, clash.quantity.values, series.points[other]
+    name, values = clash.quantity.name, clash.quantity.values
     return (
         f"{name} = {show(name, values[k])} differs by {100 * clash.difference:.4g} %{clash.quantity.remark} "
         f"(limit {100 * clash.limit:.3g} %) from {name} = {show(name, values[other])} at the same {_where(series, other)} "
-        f"({theirs.place})"
+        f"({series.points.place(other)})"
     )

@@ -5,26 +5,26 @@ Puentes et al. 2018, supporting information, first criterion.
 
 import numpy as np
 
-from curation.point import Point, show
+from curation.kinds.base import Kind
+from curation.points import Points, show
 from curation.rules.monotone import Path, Removal
 from curation.rules.robust import distance_from_trend
-from curation.series import series_of
-from curation.series.base import Curve, Series
+from curation.series import Curve, Series
 from curation.settings import Settings
 from regress.core.common import Array
 
 NAME = "trend"
 
 
-def apply(points: list[Point], settings: Settings) -> None:
-    for series in series_of(points, settings):
+def apply(points: Points, kind: Kind, settings: Settings) -> None:
+    for series in kind.series(points, settings):
         for curve in series.curves:
             _spike(series, curve)
             _judge(series, curve)
 
 
 def _members(series: Series, curve: Curve) -> Array:
-    usable = np.flatnonzero(np.isfinite(curve.values) & [point.kept for point in series.points])
+    usable = np.flatnonzero(np.isfinite(curve.values) & series.points.kept)
     return usable[np.argsort(series.positions[usable, 0], kind="stable")]
 
 
@@ -34,6 +34,7 @@ def _spike(series: Series, curve: Curve) -> None:
     if len(members) < 6 or len(curve.shapes[0]) == 1:
         return
     values, x, name, axis = curve.values[members], series.positions[members, 0], curve.name, series.axes[0]
+    points = series.points.where(members)
     for k in {int(values.argmin()), int(values.argmax())} - {0, len(values) - 1}:
         near = np.array([i for i in range(max(k - 3, 0), min(k + 4, len(values))) if i != k])
         low, high = near[values[near].argmin()], near[values[near].argmax()]
@@ -41,16 +42,14 @@ def _spike(series: Series, curve: Curve) -> None:
         # Across a wide gap in the data a real turn may be as deep as it likes.
         hemmed_in = x[k + 1] - x[k - 1] <= 0.7 * np.ptp(x[near])
         around = members[[k, *near]]
-        allowed = 2 * np.max(curve.slack[around]) + curve.offset * (
-            len({series.points[i].source for i in around}) > 1
-        )
+        allowed = 2 * np.max(curve.slack[around]) + (curve.offset if len(set(points["source"][[k, *near]])) > 1 else 0)
         if gap > values[high] - values[low] + allowed * (1 if hemmed_in else 50):
-            point, lowest, highest = (series.points[members[i]] for i in (k, low, high))
-            point.reject(
+            points.reject(
+                k,
                 NAME,
-                f"{name} = {show(name, point.values[name])} at {axis} = {show(axis, point.values[axis])} is a "
-                f"spike, not a turn: its neighbours on {series.label} lie between "
-                f"{show(name, lowest.values[name])} ({lowest.place}) and {show(name, highest.values[name])}.",
+                f"{points.show(k, name)} at {points.show(k, axis)} is a spike, not a turn: its neighbours on "
+                f"{series.label} lie between {show(name, points.at(low, name))} ({points.place(low)}) and "
+                f"{show(name, points.at(high, name))}.",
             )
 
 
@@ -58,9 +57,9 @@ def _judge(series: Series, curve: Curve) -> None:
     x, members = series.positions[:, 0], _members(series, curve)
     if len(members) < 3:
         return
-    points = [series.points[k] for k in members]
+    points = series.points.where(members)
     doubt = np.maximum(np.broadcast_to(series.margin, x.shape), series.window / 2 * (1 + 1e-6))[members]
-    source = np.unique([point.source for point in points], return_inverse=True)[1]
+    source = np.unique(points["source"], return_inverse=True)[1]
     path = Path(
         x[members] - doubt,
         x[members] + doubt,
@@ -73,34 +72,34 @@ def _judge(series: Series, curve: Curve) -> None:
     if not fewest.dropped:
         return
     smooth = curve.values if curve.smooth is None else curve.smooth
-    costs = _costs(series.coordinates[members], smooth[members], points, fewest)
+    costs = _costs(series.coordinates[members], smooth[members], points.flagged, fewest)
     for k, other, sign in path.cheapest(
         curve.shapes, costs, sum(costs[k] for k, _, _ in fewest.dropped)
     ).dropped:
         allowed = path.slack[k] + path.slack[other] + path.offset * (source[k] != source[other])
-        reason = _reason(series, curve, points[k], points[other], sign, allowed)
+        reason = _reason(series, curve, points, k, other, sign, allowed)
         if curve.decisive is None or curve.decisive[members[k]]:
-            points[k].reject(NAME, reason)
+            points.reject(k, NAME, reason)
         else:
-            points[k].flag(NAME, reason)
+            points.flag(k, NAME, reason)
 
 
-def _costs(coordinates: Array, values: Array, points: list[Point], fewest: Removal) -> Array:
+def _costs(coordinates: Array, values: Array, flagged: Array, fewest: Removal) -> Array:
     """Whole numbers that count points first, and then spare unflagged ones and those near the robust trend."""
-    flagged, everyone = np.array([point.flagged for point in points]), np.arange(len(points))
+    everyone = np.arange(len(values))
     dropped, trusted = len(fewest.dropped), ~flagged
     trusted[[k for pair in fewest.dropped for k in pair[:2]]] = False
     distance = np.nan_to_num(
         np.abs(distance_from_trend(coordinates, values, trusted, everyone, leave_out=True))
     )
-    grades = max(min(1000, 10**9 // (2 * (dropped + 1) * len(points)) - 1), 1)
+    grades = max(min(1000, 10**9 // (2 * (dropped + 1) * len(values)) - 1), 1)
     nearness = np.round(grades * (1 - distance / max(distance.max(), 1e-300))).astype(int)
     return (2 * grades + 1) * dropped + 1 + nearness + (grades + 1) * ~flagged
 
 
-def _reason(series: Series, curve: Curve, point: Point, other: Point, sign: int, allowed: float) -> str:
+def _reason(series: Series, curve: Curve, points: Points, k: int, other: int, sign: int, allowed: float) -> str:
     name, axis = curve.name, series.axes[0]
-    own, theirs = point.values[name], other.values[name]
+    own, theirs = points.at(k, name), points.at(other, name)
     if curve.absolute:
         gap, tolerance = show(name, round(abs(own - theirs), 6)), show(name, float(f"{allowed:.2g}"))
     else:
@@ -109,8 +108,8 @@ def _reason(series: Series, curve: Curve, point: Point, other: Point, sign: int,
             f"{100 * np.expm1(allowed):.3g} %",
         )
     return (
-        f"{name} = {show(name, own)} at {axis} = {show(axis, point.values[axis])} breaks the "
+        f"{points.show(k, name)} at {points.show(k, axis)} breaks the "
         f"{'rising' if sign > 0 else 'falling'} trend of {series.label}: it is {'above' if own > theirs else 'below'} "
-        f"{name} = {show(name, theirs)} at {axis} = {show(axis, other.values[axis])} ({other.place}) "
+        f"{points.show(other, name)} at {points.show(other, axis)} ({points.place(other)}) "
         f"by {gap} (tolerance {tolerance})."
     )

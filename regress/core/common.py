@@ -1,6 +1,7 @@
 """Types, constants and errors that every layer shares."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:  # the command line imports this module, and must start without numpy
@@ -18,6 +19,7 @@ R = 8.314462618  # J/(mol K)
 CALORIE = 4.184  # J
 ATMOSPHERE = 101325.0  # Pa
 CELSIUS = 273.15  # K
+TROUTON = 10.6  # d ln p / d ln T of an ordinary liquid near its boiling point
 
 ETHANOL = "64-17-5"
 WATER = "7732-18-5"
@@ -27,9 +29,10 @@ class InputError(ValueError):
     """A file or an option cannot be used. The message names the place, the cause and the way out."""
 
 
-class FitError(Exception):
-    """One fit cannot be made. The message says why; other fits go on."""
-
-
 def plural(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def some(items: Collection[object], most: int = 5, separator: str = ", ") -> str:
+    """The first few, and a sign that there are more."""
+    return separator.join([*map(str, islice(items, most)), *(["..."] if len(items) > most else [])])

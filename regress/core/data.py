@@ -10,7 +10,10 @@ from regress.core.common import Array
 
 @dataclass(frozen=True)
 class Data:
-    """Equal-length SI columns, named as in the `points` table. A column that is absent reads as NaN."""
+    """Equal-length SI columns, named as in the `points` table. A column that is absent reads as NaN.
+
+    `member1`, `member2`, ... say which of a system's components a point was measured with.
+    """
 
     columns: dict[str, Array]
 
@@ -27,10 +30,28 @@ class Data:
         return self.where(np.isin(self["kind"], kinds))
 
     def fractions(self, symbol: str, count: int) -> Array:
-        """Mole fractions `x` or `y`, one row a component."""
+        """The columns `x`, `y` or `member`, one row a component."""
         return np.array([self[f"{symbol}{i + 1}"] for i in range(count)])
+
+    def stated(self, name: str, default: Array | float) -> Array:
+        """The standard uncertainty of each value, or `default` where none is stated."""
+        return np.where(self[f"u_{name}"] > 0, self[f"u_{name}"], default)
+
+    def relative_uncertainty(self, name: str, default: float) -> Array:
+        return self.stated(name, default * np.abs(self[name])) / np.abs(self[name])
 
     @staticmethod
     def join(parts: Sequence["Data"]) -> "Data":
         names = sorted({name for part in parts for name in part.columns})
         return Data({name: np.concatenate([part[name] for part in parts]) for name in names})
+
+
+def span(**columns: Array) -> dict[str, float]:
+    """`T_min`, `T_max` and so on, from the values that exist."""
+    known = {name: column[np.isfinite(column)] for name, column in columns.items()}
+    return {
+        f"{name}_{end}": float(pick(column))
+        for name, column in known.items()
+        if len(column)
+        for end, pick in (("min", np.min), ("max", np.max))
+    }

@@ -11,6 +11,8 @@ from regress.core.common import ATMOSPHERE, Array, R, Values
 
 THETA = 298.15  # K, reference temperature of the Clarke-Glew equation
 STANDARD_PRESSURE = 1e5  # Pa
+# The relative errors that are allowed to a reference equation of state, and to any other evaluated equation
+REFERENCE_ERROR, EVALUATED_ERROR = 0.005, 0.02
 
 
 def antoine(T: Array, p: Values) -> Array:
@@ -104,6 +106,8 @@ class VaporPressure:
     source: str
     caution: str = ""
     """Why a fit that rests on this equation should be checked, if it should."""
+    error: float = EVALUATED_ERROR
+    """How far off ln p may be within its range. For a fitted equation, its widest 95 % interval."""
 
     def __str__(self) -> str:
         coefficients = ", ".join(f"{name} = {value:.10g}" for name, value in self.coefficients.items())

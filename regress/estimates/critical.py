@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from regress.core.common import FitError
+from regress.core.findings import FitError
 from regress.estimates.groups import matches, molecule, table, unifac_groups
 
 Groups = Mapping[str, int]
@@ -15,7 +15,7 @@ Groups = Mapping[str, int]
 def _sums(groups: Groups, rows: Mapping[str, Mapping[str, Any]], *columns: str) -> list[float]:
     for group in groups:
         if group not in rows or any(rows[group][column] in ("", None) for column in columns):
-            raise FitError(f"it has no value for {group}")
+            raise FitError("missing-constant", f"it has no value for {group}")
     return [sum(count * float(rows[group][column]) for group, count in groups.items()) for column in columns]
 
 
@@ -24,7 +24,7 @@ def joback_groups(smiles: str | None) -> Groups:
 
     found = Joback(molecule(smiles))
     if not found.success:
-        raise FitError(f"its groups do not cover {smiles}: {found.status}")
+        raise FitError("missing-constant", f"its groups do not cover {smiles}: {found.status}")
     return {JOBACK_GROUPS[number].group: count for number, count in found.counts.items()}
 
 
@@ -55,9 +55,9 @@ def _bond_name(first: str, second: str, kind: str) -> str:
 
 def _vertex(atom: Any) -> str:
     orders = sorted(bond.GetBondTypeAsDouble() for bond in atom.GetBonds())
-    mark = "#" if 3 in orders else "=" * (2 in orders)
     hydrogens = {0: "", 1: "H"}.get(atom.GetTotalNumHs(), f"H{atom.GetTotalNumHs()}")
-    return "r" * atom.IsInRing() + mark + atom.GetSymbol() + hydrogens + "=" * (orders.count(2) > 1)
+    ring, second = "r" if atom.IsInRing() else "", "=" if orders.count(2) > 1 else ""
+    return ring + {3: "#", 2: "="}.get(max(orders, default=1), "") + atom.GetSymbol() + hydrogens + second
 
 
 def _bonds(form: Any, units: Mapping[int, str | None]) -> Counter[str]:
@@ -66,7 +66,8 @@ def _bonds(form: Any, units: Mapping[int, str | None]) -> Counter[str]:
         ends = bond.GetBeginAtom(), bond.GetEndAtom()
         first, second = (units.get(atom.GetIdx(), _vertex(atom)) for atom in ends)
         if first and second and {first, second} != {"C(ester)", "O(ester)"}:
-            bridge = ", between two rings" * (all(atom.IsInRing() for atom in ends) and not bond.IsInRing())
+            joins_rings = all(atom.IsInRing() for atom in ends) and not bond.IsInRing()
+            bridge = ", between two rings" if joins_rings else ""
             counts[_bond_name(first, second, str(bond.GetBondType()).lower() + bridge)] += 1
     for index, label in units.items():
         if label in ("CHO", "COOH", "C(ester)") and form.GetAtomWithIdx(index).GetTotalNumHs() > (
@@ -86,7 +87,7 @@ def marrero_pardillo_groups(smiles: str | None) -> Groups:
             if match[0] not in units:
                 units |= dict(zip(match, labels, strict=False))
     if matches(found, "[CX3;R](=O)[OX2;R]"):
-        raise FitError("it has no value for an ester in a ring")
+        raise FitError("missing-constant", "it has no value for an ester in a ring")
     forms = [form for form in Chem.ResonanceMolSupplier(found, Chem.KEKULE_ALL, 200) if form] or [found]
     counts = [_bonds(form, units) for form in forms if form.GetNumAtoms() == found.GetNumAtoms()]
     return min(counts, key=lambda count: (count["r=C - r=C (double)"], sorted(count.items())))
@@ -163,7 +164,7 @@ def constantinou_gani_groups(smiles: str | None, order: int = 2) -> Groups:
 def _constantinou_gani_sums(groups: Groups, *columns: str) -> list[float]:
     sums = _sums(groups, {row["group"]: row for row in table("constantinou_gani")}, *columns)
     if sums[0] <= 1:
-        raise FitError("the molecule is too small for it")
+        raise FitError("missing-constant", "the molecule is too small for it")
     return sums
 
 
@@ -185,8 +186,7 @@ class Method(NamedTuple):
     def constants(self, groups: Groups, Tb: float, atoms: int) -> tuple[float, float]:
         Tc, Pc = self.formula(groups, Tb, atoms)
         if not (1.05 * Tb < Tc < 2.2 * Tb and 2e5 < Pc < 3e7):
-            raise FitError(
-                f"it gives Tc = {Tc:.0f} K and Pc = {Pc / 1e3:.0f} kPa, which cannot go with Tb = {Tb:.0f} K"
+            raise FitError("missing-constant", f"it gives Tc = {Tc:.0f} K and Pc = {Pc / 1e3:.0f} kPa, which cannot go with Tb = {Tb:.0f} K"
             )
         return Tc, Pc
 

@@ -1,11 +1,11 @@
-"""Properties from structure alone. The CSV files hold the methods' published group values; a blank is no value."""
+"""Finding groups in a structure. The CSV files hold the methods' published group values; a blank is no value."""
 
 import csv
 from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from regress.core.common import FitError
+from regress.core.findings import FitError
 
 
 @cache
@@ -19,12 +19,11 @@ def table(name: str) -> list[dict[str, str]]:
 
 def molecule(smiles: str | None) -> Any:
     if not smiles:
-        raise FitError("its structure is unknown; give a SMILES, or the group counts")
+        raise FitError("missing-constant", "its structure is unknown; give a SMILES, or the group counts")
     try:
         from rdkit import Chem, rdBase
     except ImportError:
-        raise FitError(
-            "finding groups needs RDKit: pip install '.[estimate]', or give the group counts"
+        raise FitError("missing-package", "finding groups needs RDKit: pip install '.[estimate]', or give the group counts"
         ) from None
     with rdBase.BlockLogs():
         found = Chem.MolFromSmiles(smiles)
@@ -34,7 +33,7 @@ def molecule(smiles: str | None) -> Any:
         or Chem.GetFormalCharge(found)
         or not found.HasSubstructMatch(Chem.MolFromSmarts("[#6]"))
     ):
-        raise FitError("it is not one neutral organic molecule")
+        raise FitError("missing-constant", "it is not one neutral organic molecule")
     return found
 
 
@@ -56,7 +55,6 @@ def unifac_groups(smiles: str | None, subgroups: dict[int, Any]) -> dict[int, in
     counts, _, matched, complete, _ = smarts_fragment_priority(catalog, found)
     if not complete:
         left = [atom.GetIdx() for atom in found.GetAtoms() if atom.GetIdx() not in matched]
-        raise FitError(
-            f"no group covers {Chem.MolFragmentToSmiles(found, left) if left else 'its hydrogens'} in {smiles}"
+        raise FitError("missing-constant", f"no group covers {Chem.MolFragmentToSmiles(found, left) if left else 'its hydrogens'} in {smiles}"
         )
     return dict(sorted(counts.items()))

@@ -5,7 +5,8 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
-from regress.core.common import FitError, R
+from regress.core.common import R
+from regress.core.findings import FitError
 from regress.core.compound import Compound
 from regress.core.vapor_pressure import VaporPressure, corresponding_states
 from regress.estimates import critical
@@ -75,15 +76,10 @@ def estimated_vapor_pressure(compound: Compound) -> VaporPressure | None:
     for name, method in critical.METHODS.items():
         with suppress(FitError):
             Tb = compound.Tb or critical.boiling_point(critical.constantinou_gani_groups(compound.smiles))
-            source = f"Riedel's corresponding states, Tc and Pc by {name}" + ", Tb estimated too" * (
-                not compound.Tb
-            )
-            found = corresponding_states(
-                Tb, *method.constants(method.groups(compound.smiles), Tb, compound.atoms), source
-            )
-            return (
-                found
-                if compound.Tb
-                else replace(found, caution=f"{found.caution}, and may be off severalfold")
-            )
+            Tc, Pc = method.constants(method.groups(compound.smiles), Tb, compound.atoms)
+            source = f"Riedel's corresponding states, Tc and Pc by {name}"
+            if compound.Tb:
+                return corresponding_states(Tb, Tc, Pc, source)
+            found = corresponding_states(Tb, Tc, Pc, f"{source}, Tb estimated too")
+            return replace(found, caution=f"{found.caution}, and may be off severalfold")
     return None

@@ -1,35 +1,37 @@
-"""The table of models. A new one is a file beside this and a line below."""
+"""The table of models. Every activity model is in it; any other is a file beside this and a line below."""
 
-from regress.fits import bubble, eos, eos_mixture, heat_capacity, simcor, solvent, tait, vapor_pressure, vle
-from regress.fits import unifac as predicted
-from regress.fits.activity import ACTIVITY
-from regress.fits.base import Recipe
+from dataclasses import replace
+from functools import partial
 
+from regress.fits import activity, bubble, eos, eos_mixture, heat_capacity, simcor, solvent, tait, unifac, vapor_pressure
+from regress.fits.recipe import Recipe, Scope
+from regress.models.activity import ACTIVITY
+from regress.models.activity.base import ActivityModel
+from regress.models.pure.vapor_pressure import FORMS
+
+
+def _binary(model: ActivityModel) -> Recipe:
+    steps = partial(activity.fit, model), partial(bubble.predict, model), bubble.survey
+    return Recipe(Scope.BINARY, activity.KINDS, *steps, activity.OBJECTIVES, activity.OPTIONS, model.terms, model)
+
+
+_NRTL = _binary(ACTIVITY["nrtl"])
+_SAFT = Recipe(
+    Scope.EQUATION_OF_STATE, eos.KINDS, eos_mixture.fit, eos_mixture.predict, eos_mixture.survey, terms=(eos_mixture.K_IJ,)
+)
 MODELS = {
-    "nrtl-0": Recipe("solvent", ("dilute",), solvent.fit_dilute, bubble.predict, options=vle.OPTIONS),
-    "nrtl-b": Recipe("solvent", vle.KINDS, solvent.fit_binaries, bubble.predict, vle.OBJECTIVES, vle.OPTIONS),
-    "nrtl-t": Recipe(
-        "solvent", ("ternary_vle",), solvent.fit_ternary, bubble.predict, vle.OBJECTIVES, vle.OPTIONS
+    "nrtl-0": replace(_NRTL, scope=Scope.SOLVENT, kinds=("dilute",), fit=solvent.fit_dilute, objectives=()),
+    "nrtl-b": replace(_NRTL, scope=Scope.SOLVENT, fit=solvent.fit_binaries),
+    "nrtl-t": replace(_NRTL, scope=Scope.SOLVENT, kinds=("ternary_vle",), fit=solvent.fit_ternary),
+    **{name: _binary(model) for name, model in ACTIVITY.items()},
+    "unifac": Recipe(Scope.MIXTURE, unifac.KINDS, unifac.judge, unifac.predict, bubble.survey, options=unifac.OPTIONS),
+    "nrtl-unifac": replace(
+        _NRTL, scope=Scope.MIXTURE, kinds=unifac.KINDS, fit=unifac.fit_nrtl, objectives=(), options=unifac.OPTIONS
     ),
-    **{
-        name: Recipe("binary", vle.KINDS, vle.fit, bubble.predict, vle.OBJECTIVES, vle.OPTIONS)
-        for name in ACTIVITY
-    },
-    "unifac": Recipe("mixture", predicted.KINDS, predicted.judge, bubble.predict, options=predicted.OPTIONS),
-    "nrtl-unifac": Recipe(
-        "mixture", predicted.KINDS, predicted.fit_nrtl, bubble.predict, options=predicted.OPTIONS
-    ),
-    "tait": Recipe("composition", ("density",), tait.fit, tait.predict),
-    "saft": Recipe("equation of state", eos.KINDS, eos_mixture.fit, eos_mixture.predict),
-    "pc-saft": Recipe(
-        "equation of state", eos.KINDS, eos_mixture.fit, eos_mixture.predict, options=eos.OPTIONS
-    ),
-    "simcor": Recipe("pure", simcor.KINDS, simcor.fit, simcor.predict, options=simcor.OPTIONS),
-    **{
-        name: Recipe("pure", ("vapor_pressure",), vapor_pressure.fit, vapor_pressure.predict)
-        for name in vapor_pressure.FORMS
-    },
-    "cp": Recipe(
-        "pure", ("heat_capacity",), heat_capacity.fit, heat_capacity.predict, options=heat_capacity.OPTIONS
-    ),
+    "tait": Recipe(Scope.COMPOSITION, ("density",), tait.fit, tait.predict, tait.survey),
+    "saft": _SAFT,
+    "pc-saft": replace(_SAFT, options=eos.OPTIONS),
+    "simcor": Recipe(Scope.PURE, simcor.KINDS, simcor.fit, simcor.predict, options=simcor.OPTIONS),
+    **dict.fromkeys(FORMS, Recipe(Scope.PURE, ("vapor_pressure",), vapor_pressure.fit, vapor_pressure.predict)),
+    "cp": Recipe(Scope.PURE, ("heat_capacity",), heat_capacity.fit, heat_capacity.predict, options=heat_capacity.OPTIONS),
 }

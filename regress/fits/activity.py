@@ -1,140 +1,154 @@
-"""The table of activity models, with their parameters and starting values."""
+"""An activity model fitted to bubble points, with any limiting activity coefficients and excess enthalpies."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
 
 import numpy as np
 
-from regress.core.common import Array, FitError, InputError, Values
-from regress.core.compound import Compound
-from regress.equilibrium.mixture import LnGamma
-from regress.fits.base import Options
-from regress.models.activity import nrtl, uniquac, wilson
-from regress.models.pure import volumes
-from regress.optimize.problem import Parameter, Problem, adjust
-from regress.optimize.search import halton
+from regress.core.common import Array, Values
+from regress.core.data import Data, span
+from regress.core.findings import Finding, FitError, warning
+from regress.core.parameters import Key, label
+from regress.core.system import System
+from regress.equilibrium.mixture import Mixture, prepare
+from regress.equilibrium.solvent import Pair
+from regress.equilibrium.stability import probes, splits
+from regress.fits.base import Fit, Options, Task, poor_fit
+from regress.inference import resampling
+from regress.inference.uncertainty import excuse
+from regress.models import vapor
+from regress.models.activity.base import ActivityModel, Bounds
+from regress.observations import OF_MIXTURES, observe
+from regress.observations.bubble_points import BubblePoints, drop_absurd_pressures, subcritical
+from regress.observations.limiting_gamma import solutes
+from regress.optimize.problem import Problem
 from regress.optimize.solver import Solution, solve
 
-A_LIMIT = 30.0
-ALPHA_BOUNDS = (0.05, 0.8)
-Bounds = tuple[float, float]
-
-
-def _energies(i: int, j: int, T: float, a: float = 0.0) -> list[Parameter]:
-    return [
-        parameter
-        for first, second, value in ((i, j, a), (j, i, -a + 0.0))
-        for parameter in (
-            Parameter("a", value, "", -A_LIMIT, A_LIMIT, fixed=True, i=first, j=second, resolution=3.0),
-            Parameter("b", 0.0, "K", i=first, j=second, resolution=T),
-        )
-    ]
-
-
-def _nrtl_pair(i: int, j: int, T: float) -> list[Parameter]:
-    return [
-        *_energies(i, j, T),
-        Parameter("c", nrtl.ALPHA, "", *ALPHA_BOUNDS, fixed=True, i=i, j=j, symmetric=True),
-    ]
-
-
-def _nrtl(compounds: Sequence[Compound], T: float, options: Options) -> list[Parameter]:
-    """Those of component 1 with each other one; for three components, the fixed solvent pair too."""
-    own = [parameter for j in range(2, len(compounds) + 1) for parameter in _nrtl_pair(1, j, T)]
-    solvent = _nrtl_pair(2, 3, T) if len(compounds) == 3 else []
-    return own + [replace(p, value=options.solvent[p.label], fixed=True, locked=True) for p in solvent]
-
-
-def _wilson(compounds: Sequence[Compound], T: float, options: Options) -> list[Parameter]:
-    """a_ij is ln(V_j/V_i) at 298.15 K; where a volume is unknown it is 0, and b makes up for it."""
-    try:
-        first, second = (float(volumes.liquid_volume(compound, np.array(298.15))) for compound in compounds)
-    except FitError:
-        first = second = 1.0
-    return _energies(1, 2, T, round(float(np.log(second / first)), 4))
-
-
-def _uniquac(compounds: Sequence[Compound], T: float, options: Options) -> list[Parameter]:
-    sizes = []
-    for i, compound in enumerate(compounds, 1):
-        if not compound.uniquac and not {f"r{i}", f"q{i}"} <= options.fix.keys():
-            raise FitError(f"no r and q for {compound.name}; give them with --fix r{i}=... --fix q{i}=...")
-        for name, value in zip("rq", compound.uniquac or (1.0, 1.0), strict=True):
-            sizes.append(Parameter(name, value, "", 0.1, 100, fixed=True, i=i))
-    return [*_energies(1, 2, T), *sizes]
-
-
-@dataclass(frozen=True)
-class Activity:
-    ln_gamma: LnGamma
-    parameters: Callable[[Sequence[Compound], float, Options], list[Parameter]]
-    bounds: Bounds
-    """Of a + b/T at the data's mean temperature."""
-    wide_bounds: Bounds | None = None
-    solute_first: bool = False
-    """Whether a solute i's limiting activity coefficient in j depends mainly on b_ij, and not on b_ji."""
-
-
-# NRTL: tau = -6 is a stronger attraction than molecular pairs show. Above 8, G is so small that the term becomes
-# a spike at one end of the composition range: it fits errors in the data, and predicts two liquids where there is
-# one. Only mixtures such as a terpene in water, with limiting activity coefficients above 1e4, need more.
-ACTIVITY = {
-    "nrtl": Activity(nrtl.ln_gamma, _nrtl, (-6.0, 8.0), (-6.0, 16.0)),
-    "wilson": Activity(wilson.ln_gamma, _wilson, (-14.0, 4.0), solute_first=True),
-    "uniquac": Activity(uniquac.ln_gamma, _uniquac, (-6.0, 3.0)),
+KINDS = tuple(kind for kind in OF_MIXTURES if kind != "ternary_vle")
+OBJECTIVES = ("relative", "pressure", "likelihood")
+OPTIONS: Mapping[str, bool | tuple[str, ...]] = {
+    "loss": ("linear", "soft_l1", "cauchy"),
+    **vapor.OPTIONS,
+    **resampling.OPTIONS,
 }
+POOR = {"P": 5.0, "K": 10.0, "gamma_inf": 15.0, "hE": 30.0}  # AAE in percent
+FIRM = 0.2  # in ln gamma: what loose parameters may leave open without a warning
 
 
-def of(model: str) -> Activity:
-    return ACTIVITY[model.split("-")[0]]
+def regress(model: ActivityModel, system: System, T: float, options: Options, locked: Pair, bare: Problem) -> Solution:
+    """`bare` solved within the model's usual bounds; within its wide ones if that halves the objective."""
+    parameters = model.parameters(system, options.fix, options.free, locked)
 
+    def within(bounds: Bounds) -> Solution:
+        bounded, starts, pursued = model.search_space(parameters, T, bounds)
+        return solve(replace(bare, parameters=bounded, starts=starts, pursued=pursued))
 
-def problem_for(
-    model: str,
-    compounds: Sequence[Compound],
-    T: float,
-    options: Options,
-    bare: Problem,
-    bounds: Bounds | None = None,
-) -> Problem:
-    """`bare` with the model's parameters, their bounds, and starts that are denser where real mixtures lie."""
-    fix = {key.replace("alpha", "c"): value for key, value in options.fix.items()}
-    if len(fix) < len(options.fix):
-        raise InputError("alpha and c are one parameter; fix only one of the two")
-    free = [key.replace("alpha", "c") for key in options.free]
-    parameters = {p.label: p for p in adjust(of(model).parameters(compounds, T, options), fix, free)}
-    bounds = bounds or of(model).bounds
-    directions = sorted({p.label[1:] for p in parameters.values() if p.name in "ab" and not p.fixed})
-    alphas = [p for p in parameters.values() if p.name == "c" and not p.fixed]
-    size = len(directions) + len(alphas)
-    spread = iter(halton(32 * max(size, 1) ** 2, size))
-    starts: dict[str, Array] = {}
-    for ij in (label[1:] for label in list(parameters) if label[0] == "b"):
-        a, b = parameters[f"a{ij}"], parameters[f"b{ij}"]
-        least, most = (a.value, a.value) if a.fixed else (a.lower, a.upper)
-        parameters[b.label] = replace(b, lower=(bounds[0] - most) * T, upper=(bounds[1] - least) * T)
-        if ij in directions:
-            low, high = np.arcsinh(np.array(bounds) / 2)
-            total = 2 * np.sinh(low + (high - low) * next(spread))
-            starts |= {a.label: total - b.value / T} if b.fixed else {b.label: (total - a.value) * T}
-    starts |= {c.label: c.lower + (c.upper - c.lower) * next(spread) for c in alphas}
-    pursued = min(2 * sum(not p.fixed for p in parameters.values()) ** 2, 64) * (2 if size > 3 else 1)
-    return replace(bare, parameters=list(parameters.values()), starts=starts, pursued=min(pursued, 64))
-
-
-def regress(
-    model: str,
-    compounds: Sequence[Compound],
-    T: float,
-    options: Options,
-    residuals: Callable[[Values], Array],
-    points: Array,
-    errors: str = "uneven",
-) -> Solution:
-    """The best parameters within the usual bounds; within the wide ones if that halves the objective."""
-    bare = Problem((), residuals, {}, points, errors=errors, loss=options.own["loss"])
-    usual, wider = solve(problem_for(model, compounds, T, options, bare)), of(model).wide_bounds
-    if not wider or not any(p.name == "b" and p.value > 0.999 * p.upper for p in usual.free):
+    usual = within(model.bounds)
+    pressed = any(p.shift and z > 0.999 * p.upper for p, z in zip(usual.free, usual.minima[0], strict=True))
+    if not model.wide_bounds or not pressed:
         return usual
-    wide = solve(problem_for(model, compounds, T, options, bare, wider))
+    wide = within(model.wide_bounds)
     return wide if wide.sum_of_squares < usual.sum_of_squares / 2 else usual
+
+
+def _one_sided(mixture: Mixture, data: Data, options: Options, j: int) -> tuple[Options, list[Finding]]:
+    """The options and a warning for the pair of components 0 and j, if it has no VLE.
+
+    A limiting activity coefficient at one end bears on one direction of the pair. Left free, the other direction
+    would take any value that bends the temperature dependence, and would ruin the mixture. So it is held,
+    and the first direction gets a temperature term instead.
+    """
+    system, model = mixture.system, mixture.activity
+    bubbles = data.of_kind(*BubblePoints.KINDS)
+    if len(bubbles) == len(data) or (bubbles.fractions("x", len(system))[[0, j]] > 0).all(axis=0).any():
+        return options, []
+    own = data.where(data.fractions("member", len(system))[j] == 1)
+    limits, text = own.of_kind("gamma_inf"), f"{system[0].name} + {system[j].name} has no VLE"
+    ends = np.flatnonzero(solutes(limits, len(system)).any(axis=1)).tolist()
+    if not ends:
+        return options, [warning("narrow-data", f"{text}, and enthalpies alone do not fix it")]
+    way = (0, j) if (ends == [0]) == model.solute_first else (j, 0)
+    (main, slope), names = model.energy_terms, tuple(system[i].name for i in way)
+    held, sloped, asked = Key(main, names[::-1]), Key(slope, names), {*options.fix, *options.free}
+    if len(ends) == 1 and not len(own.of_kind("excess_enthalpy")) and not {held, Key(main)} & asked:
+        value = round(float(np.log(limits["gamma_inf"]).mean()), 2) if model.same_sign else 0.0
+        options = replace(options, fix=options.fix | {held: value})
+        if np.ptp(limits["T"]) >= 15 and not {sloped, Key(slope)} & options.fix.keys():
+            options = replace(options, free=(*options.free, sloped))
+        text += f", so {label(main, way[::-1])} is held at {value:g}"
+    text += f"; it rests on limiting activity coefficients from {limits['T'].min():.0f} to {limits['T'].max():.0f} K"
+    return options, [warning("narrow-data", f"{text}, and holds only at high dilution")]
+
+
+def _along_edges(mixture: Mixture, T: Array, values: Values) -> Array:
+    """ln gamma along every binary of the system, at the lowest and the highest temperature."""
+    share, corners = np.linspace(0, 1, 11), np.eye(len(mixture.system))[:, :, None]
+    x = np.hstack([first * share + second * (1 - share) for first, second in combinations(corners, 2)])
+    return np.array(mixture.ln_gamma(x, np.array([[T.min()], [T.max()]]), values))
+
+
+def high_pressure(mixture: Mixture, P: Array) -> list[Finding]:
+    limit, name = mixture.vapor.limit
+    text = (
+        f"pressures reach {P.max() / 1e3:.0f} kPa, too high for {name} (limit {limit / 1e3:.0f} kPa): "
+        "the parameters absorb its error"
+    )
+    return [warning("high-pressure", text)] if P.max() > limit else []
+
+
+def liquid_split(mixture: Mixture, x: Array, T: Array, values: Values) -> list[Finding]:
+    x, T = probes(x, T)
+    split = splits(mixture, x, T, values)
+    if not split.any():
+        return []
+    text = (
+        f"the parameters predict a liquid split inside the data's range (x1 = {x[0, split].min():.3g} to "
+        f"{x[0, split].max():.3g}, {T[split].min():.1f} to {T[split].max():.1f} K); "
+        "bubble points there are those of one unstable liquid"
+    )
+    return [warning("liquid-split", text)]
+
+
+def fit(model: ActivityModel, task: Task, locked: Pair | None = None) -> Fit:
+    options, count = task.options, len(task.system)
+    data, findings = subcritical(task.system, task.data)
+    met = data.of_kind(*BubblePoints.KINDS) or data
+    mixture, chosen = prepare(model, task.system, met.fractions("x", count), met["T"], options.own)
+    data, absurd = drop_absurd_pressures(mixture, data)
+    findings += chosen + absurd
+    observed = observe(mixture, data, options.objective)
+    if not observed.fitted:
+        raise FitError("too-few-points", "too few points: the data hold only pure end points")
+    bubbles = next((part for part in observed.fitted if isinstance(part, BubblePoints)), None)
+    for j in range(1, count):
+        options, lacking = _one_sided(mixture, data, options, j)
+        findings += lacking
+    errors = "uneven"
+    if options.objective == "likelihood":
+        errors = "alike" if bubbles and not bubbles.all_stated else "known"
+    bare = replace(observed.problem(()), errors=errors, loss=options.own["loss"])
+    solution = regress(model, mixture.system, float(data["T"].mean()), options, locked or {}, bare)
+    excuse(solution, partial(_along_edges, mixture, data["T"]), FIRM, "the activity coefficients")
+    resampling.settle_uncertainty(solution, options.own["uncertainty"])
+    values = solution.values
+    comparisons = observed.compare(values)
+    x = {f"x{i + 1}": observed.of_residuals(f"x{i + 1}") for i in range(count - 1)}
+    result = Fit(
+        solution,
+        mixture.system,
+        " + ".join(part.objective for part in observed.fitted),
+        span(T=data["T"], P=data.of_kind(*BubblePoints.KINDS)["P"], **x),
+        comparisons,
+        findings + poor_fit(comparisons, POOR),
+        task.judge(partial(observe, mixture), values),
+        held_out=resampling.held_out(solution, observed.of_residuals("source")),
+    )
+    if bubbles:
+        result.findings += bubbles.findings(comparisons) + high_pressure(mixture, bubbles.P)
+        result.findings += liquid_split(mixture, bubbles.x, bubbles.T, values)
+    if bubbles and bubbles.likelihood:
+        result.distances, distant = bubbles.likelihood.distances(values)
+        result.findings += distant
+    return result

@@ -1,28 +1,25 @@
 """Pure-compound parameters of SAFT and PC-SAFT, from vapour pressures and liquid densities."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from functools import partial
 from itertools import product
 from types import ModuleType
 
 import numpy as np
 
-from regress.core.common import Array, FitError, Values, plural
+from regress.core.common import Array, Values, plural, some
 from regress.core.compound import Compound
-from regress.core.data import Data
-from regress.fits.base import (
-    Fit,
-    Prediction,
-    Residuals,
-    Stored,
-    Task,
-    compare,
-    derive,
-    misfit_warning,
-    relative_uncertainty,
-    span,
-)
+from regress.core.data import Data, span
+from regress.core.findings import Finding, FitError, note, warning
+from regress.core.parameters import Parameter
+from regress.core.system import System
+from regress.equilibrium import fluid
+from regress.equilibrium.saturation import choose
+from regress.fits.base import Fit, Task, derive, poor_fit
+from regress.fits.recipe import Marks, Prediction, State, Stored
 from regress.models.eos import pcsaft, saft
-from regress.optimize.problem import Parameter, Problem, adjust, side_by_side
+from regress.observations.base import Comparison, Measurements, Observations
+from regress.optimize.problem import side_by_side
 from regress.optimize.search import minima
 from regress.optimize.solver import solve
 
@@ -62,77 +59,50 @@ def parameters_of(model: str, sites: tuple[int, int] = (0, 0), cas: str | None =
     return found
 
 
-def molar_mass(compound: Compound) -> float:
-    if not compound.molar_mass:
-        raise FitError(
-            f'no molar mass for {compound.name}; give [compounds."{compound.name}"] a molar_mass_g_mol'
-        )
-    return compound.molar_mass
+def measurements(data: Data, variable: str, calculate: Callable[[Values], Array]) -> Measurements:
+    """Pressures or densities in logarithms, with the model's own error added to theirs."""
+
+    def logarithm(values: Values) -> Array:
+        found = calculate(values)
+        if variable == "rho":  # a solver that finds no liquid may return the vapour
+            found = np.where(np.real(found) > data["rho"] / 3, found, np.nan)
+        return np.log(found)
+
+    error = np.hypot(data.relative_uncertainty(variable, 0.0), MODEL_ERROR[variable])
+    return Measurements(data, variable, logarithm, error, logarithmic=True, unsolved=FAILED)
 
 
-def weighted(measured: Array, calculated: Array, error: Array) -> Array:
-    ratio = np.log(measured / calculated)
-    return np.where(np.isfinite(ratio), ratio, FAILED) / error
+def _observe(equation: ModuleType, mass: float, data: Data) -> Observations:
+    """Vapour pressures, and densities at a stated pressure or else at saturation."""
+    pressures, densities = data.of_kind("vapor_pressure"), data.of_kind("density")
+    compressed, saturated = densities.where(np.isfinite(densities["P"])), densities.where(np.isnan(densities["P"]))
+
+    def density(values: Values) -> Array:
+        blocks = [equation.liquid_density(compressed["T"], compressed["P"], values)]
+        if len(saturated):
+            blocks.append(equation.saturated_density(saturated["T"], values))
+        return mass * side_by_side(blocks)
+
+    return Observations(
+        measurements(pressures, "P", partial(equation.vapor_pressure, pressures["T"])),
+        measurements(Data.join([compressed, saturated]), "rho", density),
+    )
 
 
-def error_of(data: Data, name: str) -> Array:
-    return np.hypot(relative_uncertainty(data, name, 0.0), MODEL_ERROR[name])
-
-
-def liquid_only(calculated: Array, measured: Array) -> Array:
-    """A solver that finds no liquid may return the vapour; that is a failure, not a density."""
-    return np.where(np.real(calculated) > measured / 3, calculated, np.nan)
-
-
-def unsolved_warning(data: Data, residuals: list[Residuals], Tc: float = np.inf) -> list[str]:
-    solved = [r.points for r in residuals if r.variable in ("P", "rho")]
-    lost = ~np.isin(data["point"], np.concatenate([*solved, np.array([], str)]))
-    hot = lost & (data["T"] >= Tc)
-    causes = (
+def findings_of(data: Data, comparisons: list[Comparison], Tc: float = np.inf) -> list[Finding]:
+    if len(data) and not comparisons:
+        raise FitError("no-solution", "the model has no liquid at any of the points; check the parameters, names and units")
+    lost = ~np.isin(data["point"], [point for c in comparisons for point in c.points])
+    hot, found = lost & (data["T"] >= Tc), []
+    for rows, cause in (
         (hot, f"above the model's critical temperature, {Tc:.1f} K"),
         (lost & ~hot, "the model has no such state there, or did not converge"),
-    )
-    return [
-        f"{plural(int(rows.sum()), 'point')} without a calculated value, and not in the statistics ({cause}): "
-        + ", ".join(data["point"][rows][:5])
-        + ", ..." * bool(rows.sum() > 5)
-        for rows, cause in causes
-        if rows.any()
-    ]
-
-
-class PurePoints:
-    """Vapour pressures, and densities at a stated pressure or else at saturation."""
-
-    def __init__(self, equation: ModuleType, mass: float, data: Data) -> None:
-        self.equation, self.mass = equation, mass
-        self.pressures, densities = data.of_kind("vapor_pressure"), data.of_kind("density")
-        self.compressed = densities.where(np.isfinite(densities["P"]))
-        self.saturated = densities.where(np.isnan(densities["P"]))
-        self.densities = Data.join([self.compressed, self.saturated])
-        self.errors = error_of(self.pressures, "P"), error_of(self.densities, "rho")
-
-    def calculate(self, values: Values) -> tuple[Array, Array]:
-        P = self.equation.vapor_pressure(self.pressures["T"], values)
-        rho = [self.equation.liquid_density(self.compressed["T"], self.compressed["P"], values)]
-        if len(self.saturated):
-            rho.append(self.equation.saturated_density(self.saturated["T"], values))
-        return P, liquid_only(self.mass * side_by_side(rho), self.densities["rho"])
-
-    def residuals(self, values: Values) -> Array:
-        measured = self.pressures["P"], self.densities["rho"]
-        return side_by_side(list(map(weighted, measured, self.calculate(values), self.errors)))
-
-    def compare(self, values: Values) -> list[Residuals]:
-        with np.errstate(all="ignore"):
-            P, rho = self.calculate(values)
-        pressures = compare(self.pressures, {"P": (self.pressures["P"], P)})
-        return pressures + compare(self.densities, {"rho": (self.densities["rho"], rho)})
-
-    def problem(self, parameters: list[Parameter], starts: Values, pursued: int) -> Problem:
-        return Problem(
-            parameters, self.residuals, starts, np.arange(len(self.pressures) + len(self.densities)), pursued
-        )
+    ):
+        if rows.any():
+            count = plural(int(rows.sum()), "point")
+            text = f"{count} without a calculated value, and not in the statistics ({cause}): {some(data['point'][rows])}"
+            found.append(warning("no-solution", text))
+    return found + poor_fit(comparisons, POOR)
 
 
 def thinned(data: Data, count: int) -> Data:
@@ -141,15 +111,14 @@ def thinned(data: Data, count: int) -> Data:
     return data.where(np.argsort(data["T"], kind="stable")[ranks])
 
 
-def _starts(points: PurePoints, parameters: list[Parameter]) -> Values:
+def _starts(mass: float, densities: Array, parameters: list[Parameter]) -> Values:
     """Chain lengths and energies on a grid; the segment's size then follows from a liquid's packing."""
     fixed = {p.name: [p.value] for p in parameters if p.fixed}
     associating = any(p.name == "kappa_ab" for p in parameters)
-    lengths = fixed.get("m", np.maximum(points.mass * np.array([12, 20, 30, 42, 58]), 1.05))
+    lengths = fixed.get("m", np.maximum(mass * np.array([12, 20, 30, 42, 58]), 1.05))
     bonds = [(0.003, 2800), (0.03, 2500), (0.01, 1500)] if associating else [(0, 0)]
     m, energy, bond = zip(*product(lengths, [90, 140, 180, 220, 260, 310, 370, 450], bonds), strict=True)
-    rho = np.median(points.densities["rho"]) if len(points.densities) else 850.0
-    segment = 0.42 * points.mass / rho / np.array(m)  # m3/mol
+    segment = 0.42 * mass / (np.median(densities) if len(densities) else 850.0) / np.array(m)  # m3/mol
     kappa, strength = np.array(bond).T
     return {
         "m": np.array(m),
@@ -163,64 +132,60 @@ def _starts(points: PurePoints, parameters: list[Parameter]) -> Values:
     }
 
 
-def _calculated_pressures(compound: Compound, T: Array) -> tuple[Compound, Data]:
+def _calculated_pressures(compound: Compound, T: Array) -> tuple[Compound, Data, list[Finding]]:
     """Points on the compound's vapour-pressure equation: at the data's temperatures and on to its boiling point."""
     low, high = float(T.min()), float(max(T.max(), T.min() + 50, compound.Tb or 0))
-    compound = compound.for_range(low, high)
+    compound, findings = choose(compound, low, high)
     equation = compound.vapor_pressure
     if min(high, equation.T_max) - max(low, equation.T_min) < 30:
         low, high = equation.T_min, equation.T_max
-    grid = np.linspace(
-        max(low, equation.T_min), min(high, equation.T_max, 0.95 * (compound.Tc or np.inf)), 20
-    )
+    grid = np.linspace(max(low, equation.T_min), min(high, equation.T_max, 0.95 * (compound.Tc or np.inf)), 20)
     labels = {"point": np.full(20, "calculated"), "kind": np.full(20, "vapor_pressure")}
-    return compound, Data(labels | {"T": grid, "P": np.exp(equation.ln_p(grid))})
+    calculated = f"the vapour pressures are calculated, not measured ({equation.source})"
+    findings = [finding for finding in findings if finding.code != "vapor-pressure-range"]  # the grid stays inside
+    return (
+        compound,
+        Data(labels | {"T": grid, "P": np.exp(equation.ln_p(grid))}),
+        [warning("vapor-pressure-calculated", calculated), *findings],
+    )
 
 
 def _sites(task: Task) -> tuple[int, int]:
-    scheme = task.options.own.get("association", "none")
+    scheme, donors = task.options.own.get("association", "none"), task.system[0].donors
     if scheme != "auto":
         return SCHEMES[scheme]
-    fix = task.options.fix
-    if {"kappa_ab", "epsilon_k_ab"} & {*fix, *task.options.free}:
-        return (max(task.compounds[0].donors, 1),) * 2
+    fixed = {key.name for key in task.options.fix}
+    if {"kappa_ab", "epsilon_k_ab"} & {*fixed, *(key.name for key in task.options.free)}:
+        return max(donors, 1), max(donors, 1)
     # A published set of three parameters has no association, whatever the compound is.
-    return (0, 0) if {"m", "sigma", "epsilon_k"} <= fix.keys() else (task.compounds[0].donors,) * 2
+    return (0, 0) if {"m", "sigma", "epsilon_k"} <= fixed else (donors, donors)
 
 
 def fit(task: Task) -> Fit:
-    equation, compound, sites = EQUATIONS[task.model], task.compounds[0], _sites(task)
-    mass, data = molar_mass(compound), task.data
-    parameters = adjust(parameters_of(task.model, sites, compound.cas), task.options.fix, task.options.free)
-    measured = points = PurePoints(equation, mass, data)
-    warnings, checks, used, starts = [], dict(task.checks), replace(compound, vapor_pressures=()), {}
+    equation, compound, sites = EQUATIONS[task.model], task.system[0], _sites(task)
+    mass, data = compound.required_molar_mass(), task.data
+    parameters = task.options.adjusted(parameters_of(task.model, sites, compound.cas))
+    observe, densities = partial(_observe, equation, mass), data.of_kind("density")
+    findings, checks, system, fitted, starts = [], dict(task.checks), task.system.without_vapor_pressures(), data, {}
     if compound.donors and not any(sites):
-        remedy = "; pc-saft can model it" * (task.model == "saft")
-        warnings.append(f"{compound.name} forms hydrogen bonds, and this fit has no association term{remedy}")
+        remedy = "; pc-saft can model it" if task.model == "saft" else ""
+        text = f"{compound.name} forms hydrogen bonds, and this fit has no association term{remedy}"
+        findings.append(warning("association", text))
     if free := [parameter.name for parameter in parameters if not parameter.fixed]:
-        if not len(measured.densities) and {"sigma", "v00"} & set(free):
-            raise FitError(
-                f"no liquid densities of {compound.name}: add some, or fix its published parameters"
-            )
-        if not len(measured.pressures):
-            used, checks["calculated vapour pressures"] = _calculated_pressures(compound, data["T"])
+        if not len(densities) and (not len(data) or {"sigma", "v00"} & set(free)):
+            raise FitError("missing-data", f"no liquid densities of {compound.name}: add some, or fix its published parameters")
+        if not len(data.of_kind("vapor_pressure")):
+            used, calculated, doubts = _calculated_pressures(compound, data["T"])
             shared = Data({name: data[name] for name in ("point", "kind", "T", "P", "rho", "u_rho")})
-            points = PurePoints(equation, mass, Data.join([shared, checks["calculated vapour pressures"]]))
-            warnings.append(
-                f"the vapour pressures are calculated, not measured ({used.vapor_pressure.source})"
-            )
-            warnings += used.doubts(*np.sort(points.pressures["T"])[[0, -1]])
+            system, fitted = System((used,)), Data.join([shared, calculated])
+            checks["calculated vapour pressures"] = calculated
+            findings += doubts
         # The global search needs only a sketch of the data.
-        sketch = PurePoints(
-            equation, mass, Data.join([thinned(points.pressures, 9), thinned(points.densities, 6)])
-        )
-        ends = minima(sketch.problem(parameters, _starts(points, parameters), 6 if any(sites) else 3))[0]
-        starts = dict(zip(free, ends.T, strict=True))
-    solution = solve(points.problem(parameters, starts, 2 if any(sites) else 1))
-    residuals = measured.compare(solution.values)
-    if len(data) and not residuals:
-        raise FitError("the model has no liquid at any of the points; check the parameters, names and units")
-    units = {"Tc": "K", "Pc": "Pa", "rho_c": "kg/m3"}
+        sketch = Data.join([thinned(fitted.of_kind("vapor_pressure"), 9), thinned(fitted.of_kind("density"), 6)])
+        rough = observe(sketch).problem(parameters, _starts(mass, densities["rho"], parameters), 6 if any(sites) else 3)
+        starts = dict(zip(free, minima(rough)[0].T, strict=True))
+    solution = solve(observe(fitted).problem(parameters, starts, 2 if any(sites) else 1))
+    comparisons, units = observe(data).compare(solution.values), {"Tc": "K", "Pc": "Pa", "rho_c": "kg/m3"}
 
     def critical(values: Values) -> dict[str, Array]:
         try:
@@ -230,30 +195,29 @@ def fit(task: Task) -> Fit:
         return dict(zip(units, found, strict=True))
 
     derived = derive(solution, critical, units)
-    warnings += unsolved_warning(data, residuals, derived[0].value) + misfit_warning(residuals, POOR)
-    validity = span(**{name: np.append(points.pressures[name], points.densities[name]) for name in "TP"})
-    judged = {
-        label: PurePoints(equation, mass, other).compare(solution.values) for label, other in checks.items()
-    }
-    return Fit(solution, (used,), "ln P + ln rho", validity, residuals, warnings, judged, derived=derived)
+    findings += findings_of(data, comparisons, derived[0].value)
+    judged = {label: observe(other).compare(solution.values) for label, other in checks.items()}
+    validity = span(T=fitted["T"], P=fitted["P"])
+    return Fit(solution, system, "ln P + ln rho", validity, comparisons, findings, judged, derived=derived)
 
 
-def predict(stored: Stored, given: dict[str, Array]) -> Prediction:
-    """At T alone, the saturated liquid; at T and P, the compressed one."""
-    equation, mass = EQUATIONS[stored.model], molar_mass(stored.compounds[0])
-    state = stored.conditions(given, "T", optional=["P"])
-    T = state["T"]
+def predict(stored: Stored, given: State) -> Prediction:
+    """At T or at P, the saturated liquid; at both, the stable phase."""
+    equation, mass = EQUATIONS[stored.model], stored.system[0].required_molar_mass()
+    state = stored.conditions(given, "P") if given.keys() == {"P"} else stored.conditions(given, "T", optional=["P"])
 
     def evaluate(values: Values) -> dict[str, Array]:
-        if "P" in state:
-            return {"rho": mass * equation.liquid_density(T, state["P"], values)}
-        return {"P": equation.vapor_pressure(T, values), "rho": mass * equation.saturated_density(T, values)}
+        if len(state) == 2:
+            return {"rho": mass * fluid.pure_stable_density(equation, state["T"], state["P"], values)}
+        T = state["T"] if "T" in state else fluid.boiling_temperature(equation, state["P"], values)
+        found = {"P": equation.vapor_pressure(T, values)} if "T" in state else {"T": T}
+        return found | {"rho": mass * equation.saturated_density(T, values)}
 
-    def notes(row: dict[str, Array]) -> dict[str, Array]:
-        boiling = equation.vapor_pressure(T, stored.values)
-        return {
-            "above the model's critical point": np.isnan(boiling),
-            "below the vapour pressure": row["P"] < 0.999 * boiling,
-        }
+    def marks(row: dict[str, Array]) -> Marks:
+        boiling = equation.vapor_pressure(row["T"], stored.values)
+        return [
+            (note("supercritical", "above the model's critical point"), np.isnan(boiling)),
+            (note("phase", "a vapour: below the vapour pressure"), row["P"] < (1 - 1e-6) * boiling),
+        ]
 
-    return Prediction(state, evaluate, notes)
+    return Prediction(state, evaluate, marks)

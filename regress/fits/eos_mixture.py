@@ -1,111 +1,135 @@
 """k_ij of SAFT and PC-SAFT, from bubble pressures or else from densities. A pure compound goes to `eos`."""
 
 from dataclasses import replace
-from types import ModuleType
 
 import numpy as np
 
-from regress.core.common import ATMOSPHERE, Array, FitError, Values
-from regress.core.compound import Compound
-from regress.core.data import Data
+from regress.core.common import ATMOSPHERE, Array, InputError, Values, plural
+from regress.core.data import Data, span
+from regress.core.findings import FitError, note, warning
+from regress.core.parameters import Parameter, label
+from regress.core.system import System
+from regress.equilibrium import fluid
 from regress.fits import eos
-from regress.fits.base import Fit, Prediction, Residuals, Stored, Task, compare, misfit_warning, span
-from regress.optimize.problem import Parameter, Problem, adjust
+from regress.fits.base import Fit, Task
+from regress.fits.bubble import SPLIT
+from regress.fits.recipe import Marks, Prediction, State, Stored
+from regress.observations.base import Comparison, Observations, compare
 from regress.optimize.search import minima
 from regress.optimize.solver import solve
 
-K_IJ = Parameter("k_ij", 0, "", -0.5, 0.5, i=1, j=2, symmetric=True, resolution=0.01)
+K_IJ = Parameter("k_ij", 0, "", -0.5, 0.5, arity=2, symmetric=True, resolution=0.01)
 
 
-def _density(
-    equation: ModuleType, compounds: tuple[Compound, ...], x1: Array, T: Array, P: Array, p: Values
-) -> Array:
-    mass = x1 * eos.molar_mass(compounds[0]) + (1 - x1) * eos.molar_mass(compounds[1])
-    return mass * equation.mixture_density(x1, T, np.nan_to_num(P, nan=ATMOSPHERE), p)
+def _binary(model: str, values: Values) -> fluid.Binary:
+    names = [parameter.name for parameter in eos.parameters_of(model, (1, 1))]
+    first, second = ({n: values[label(n, [i])] for n in names if label(n, [i]) in values} for i in (0, 1))
+    return fluid.Binary(eos.EQUATIONS[model], (first, second), values[label(K_IJ.name, [0, 1])])
+
+
+def _molar_mass(system: System, x1: Array) -> Array:
+    return x1 * system[0].required_molar_mass() + (1 - x1) * system[1].required_molar_mass()
+
+
+def _observe(task: Task, data: Data) -> Observations:
+    vle, densities = data.of_kind("vle"), data.of_kind("density")
+
+    def pressure(values: Values) -> Array:
+        return fluid.bubble_pressure_for_fit(_binary(task.model, values), vle["x1"], vle["T"], vle["P"])
+
+    def density(values: Values) -> Array:
+        x1, P = densities["x1"], np.nan_to_num(densities["P"], nan=ATMOSPHERE)
+        return _molar_mass(task.system, x1) * fluid.liquid_density(_binary(task.model, values), x1, densities["T"], P)
+
+    return Observations(eos.measurements(vle, "P", pressure), eos.measurements(densities, "rho", density))
+
+
+def _compare(task: Task, data: Data, values: Values) -> list[Comparison]:
+    """y is compared, though it is not fitted."""
+    vle = data.of_kind("vle")
+    with np.errstate(all="ignore"):
+        P, y1 = fluid.bubble_pressure(_binary(task.model, values), vle["x1"], vle["T"], vle["P"])
+    measured = np.where((vle["x1"] > 0) & (vle["x1"] < 1), vle["y1"], np.nan)
+    return compare(vle, {"P": (vle["P"], P), "y1": (measured, y1)}) + _observe(task, data.of_kind("density")).compare(values)
 
 
 def fit(task: Task) -> Fit:
-    if len(task.compounds) == 1:
+    if len(task.system) == 1:
         return eos.fit(task)
-    equation, data = eos.EQUATIONS[task.model], task.data
-    parameters = [
-        replace(parameter, value=values[parameter.name], fixed=True, locked=True, i=i)
-        for i, values in enumerate(task.pure, 1)
+    system, data = task.system, task.data
+    pure = [
+        system.parameter(replace(parameter, value=values[parameter.name], fixed=True, locked=True), i)
+        for i, values in enumerate(task.pure)
         for parameter in eos.parameters_of(task.model, (int(values.get("na", 0)), int(values.get("nb", 0))))
     ]
-    parameters = adjust([*parameters, K_IJ], task.options.fix, task.options.free)
-
-    def density(points: Data, values: Values) -> Array:
-        found = _density(equation, task.compounds, points["x1"], points["T"], points["P"], values)
-        return eos.liquid_only(found, points["rho"])
-
+    *_, k_ij = parameters = task.options.adjusted([*pure, *system.parameters([K_IJ])])
     mixed = data.where((data["x1"] > 0) & (data["x1"] < 1))
-    variable = "P" if len(mixed.of_kind("vle")) else "rho"
-    fitted = mixed.of_kind("vle" if variable == "P" else "density")
+    vle = mixed.of_kind("vle")
+    fitted = vle or mixed.of_kind("density")
     if not len(fitted):
-        raise FitError("too few points: the data hold only pure end points")
-
-    def problem(points: Data, starts: Array) -> Problem:
-        def misfit(values: Values) -> Array:
-            if variable == "P":
-                calculated = equation.bubble_pressure(points["x1"], points["T"], points["P"], values)
-            else:
-                calculated = density(points, values)
-            return eos.weighted(points[variable], calculated, eos.error_of(points, variable))
-
-        return Problem(parameters, misfit, {K_IJ.label: starts}, np.arange(len(points)))
-
-    starts = np.linspace(-0.2, 0.3, 11)
-    if not parameters[-1].fixed:
-        starts = minima(problem(eos.thinned(fitted, 12), starts))[0][:, 0]
-    solution = solve(problem(fitted, starts))
-
-    def judge(points: Data) -> list[Residuals]:
-        vle, densities = points.of_kind("vle"), points.of_kind("density")
-        with np.errstate(all="ignore"):
-            P, y1 = equation.bubble_point(vle["x1"], vle["T"], vle["P"], solution.values)
-            rho = density(densities, solution.values)
-        y = np.where((vle["x1"] > 0) & (vle["x1"] < 1), vle["y1"], np.nan)
-        return compare(vle, {"P": (vle["P"], P), "y1": (y, y1)}) + compare(
-            densities, {"rho": (densities["rho"], rho)}
-        )
-
-    residuals = judge(data)
-    if not residuals:
-        raise FitError("the model has no liquid at any of the points; check the parameters, names and units")
-    warnings = eos.unsolved_warning(data, residuals) + misfit_warning(residuals, eos.POOR)
-    if variable == "rho" and solution.free:
-        warnings.append(
-            "k_ij comes from densities, which hardly depend on it: do not use it for phase equilibria"
-        )
-    checks = {label: judge(other) for label, other in task.checks.items()}
-    if len(mixed) < len(data):
-        checks["without the pure ends"] = judge(mixed)
-    compounds = tuple(replace(compound, vapor_pressures=()) for compound in task.compounds)
-    validity = span(T=data["T"], P=data["P"], x1=data["x1"])
-    return Fit(solution, compounds, f"ln {variable}", validity, residuals, warnings, checks)
-
-
-def predict(stored: Stored, given: dict[str, Array]) -> Prediction:
-    """At T and x1, the bubble point; with P as well, the liquid's density."""
-    if len(stored.compounds) == 1:
-        return eos.predict(stored, given)
-    equation, state = eos.EQUATIONS[stored.model], stored.conditions(given, "x1", "T", optional=["P"])
-    x1, T = state["x1"], state["T"]
-    pure = [{key[:-1]: value for key, value in stored.values.items() if key[-1] == i} for i in "12"]
+        raise FitError("too-few-points", "too few points: the data hold only pure end points")
+    starts = {k_ij.label: np.linspace(-0.2, 0.3, 11)}
+    if not k_ij.fixed:
+        starts = {k_ij.label: minima(_observe(task, eos.thinned(fitted, 12)).problem(parameters, starts))[0][:, 0]}
+    solution = solve(_observe(task, fitted).problem(parameters, starts))
+    comparisons = _compare(task, data, solution.values)
+    findings = eos.findings_of(data, comparisons)
+    if not len(vle) and solution.free:
+        text = "k_ij comes from densities, which hardly depend on it: do not use it for phase equilibria"
+        findings.append(warning("narrow-data", text))
+    if bare := int(np.isnan(data["P"]).sum()):
+        findings.append(note("missing-data", f"{plural(bare, 'point')} without a pressure: taken at one atmosphere"))
+    binary, probed = _binary(task.model, solution.values), eos.thinned(vle, 40)
     with np.errstate(all="ignore"):
-        first, second = (np.nan_to_num(equation.vapor_pressure(T, values), nan=1e7) for values in pure)
+        P = fluid.bubble_pressure(binary, probed["x1"], probed["T"], probed["P"])[0]
+        split = fluid.liquid_splits(binary, probed["x1"], probed["T"], P)
+    if split.any():
+        text = (
+            f"the parameters predict a liquid split inside the data's range (x1 = {probed['x1'][split].min():.3g} to "
+            f"{probed['x1'][split].max():.3g}); bubble points there are those of one unstable liquid"
+        )
+        findings.append(warning("liquid-split", text))
+    others = task.checks | ({"without the pure ends": mixed} if len(mixed) < len(data) else {})
+    checks = {name: _compare(task, other, solution.values) for name, other in others.items()}
+    objective, validity = "ln P" if len(vle) else "ln rho", span(T=data["T"], P=data["P"], x1=data["x1"])
+    return Fit(solution, system.without_vapor_pressures(), objective, validity, comparisons, findings, checks)
 
-    def bubble(values: Values) -> tuple[Array, Array]:
-        return equation.bubble_point(x1, T, x1 * first + (1 - x1) * second, values)
+
+def survey(stored: Stored) -> list[State]:
+    fractions = {"x1": 11} if len(stored.system) > 1 else {}
+    states = [stored.mesh(T=5, **fractions)]
+    if "P_min" in stored.validity:  # at the highest pressure, so as to compare liquids
+        states.append(states[0] | {"P": np.full_like(states[0]["T"], 1.05 * stored.validity["P_max"])})
+    return states
+
+
+def predict(stored: Stored, given: State) -> Prediction:
+    """At x1 and T or P, the bubble point; at all three, the density of the stable phase."""
+    if len(stored.system) == 1:
+        return eos.predict(stored, given)
+    if "x2" in given:
+        raise InputError("a binary takes x1 alone, the mole fraction of its first component")
+    at_P = "P" in given and "T" not in given
+    state = stored.conditions(given, "x1", "P") if at_P else stored.conditions(given, "x1", "T", optional=["P"])
+    x1, single_phase = state["x1"], len(state) == 3
 
     def evaluate(values: Values) -> dict[str, Array]:
-        if "P" in state:
-            return {"rho": _density(equation, stored.compounds, x1, T, state["P"], values)}
-        return dict(zip(("P", "y1"), bubble(values), strict=True))
+        binary = _binary(stored.model, values)
+        if single_phase:
+            return {"rho": _molar_mass(stored.system, x1) * fluid.stable_density(binary, x1, state["T"], state["P"])[0]}
+        if at_P:
+            return dict(zip(("T", "y1"), fluid.bubble_temperature(binary, x1, state["P"]), strict=True))
+        return dict(zip(("P", "y1"), fluid.bubble_pressure(binary, x1, state["T"]), strict=True))
 
-    return Prediction(
-        state,
-        evaluate,
-        lambda row: {"below the bubble pressure": row["P"] < 0.999 * bubble(stored.values)[0]},
-    )
+    def marks(row: dict[str, Array]) -> Marks:
+        binary = _binary(stored.model, stored.values)
+        if not single_phase:
+            return [(SPLIT, fluid.liquid_splits(binary, x1, row["T"], row["P"]))]
+        split = fluid.stable_density(binary, x1, row["T"], row["P"])[1]
+        below = row["P"] < fluid.bubble_pressure(binary, x1, row["T"])[0]
+        return [
+            (warning("phase", "two phases, which have no one density"), split),
+            (note("phase", "a vapour: below the bubble pressure"), below & ~split),
+        ]
+
+    return Prediction(state, evaluate, marks)

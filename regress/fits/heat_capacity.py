@@ -1,67 +1,41 @@
-"""Cp/R = A1 + A2 t + A3 t^2 + A4 t^3, with t = T/(100 K). Vilas-Boas et al. 2019, eq. 1."""
+"""The heat capacity of a liquid or an ideal gas."""
 
-from dataclasses import replace
-
-import numpy as np
-
-from regress.core.common import Array, FitError, R, Values
-from regress.core.data import Data
-from regress.fits.base import (
-    Fit,
-    Prediction,
-    Residuals,
-    Stored,
-    Task,
-    compare,
-    misfit_warning,
-    relative_uncertainty,
-    span,
-)
-from regress.fits.vapor_pressure import sigma_r
-from regress.optimize.problem import Parameter, Problem, adjust
+from regress.core.data import Data, span
+from regress.core.findings import FitError
+from regress.fits.base import Fit, Task, poor_fit, sigma_r
+from regress.fits.recipe import Prediction, State, Stored
+from regress.models.pure.heat_capacity import PARAMETERS, heat_capacity
+from regress.observations.base import Observations
+from regress.observations.thermal import thermal_data
 from regress.optimize.solver import solve
 
 OPTIONS = {"phase": ("liquid", "ideal gas")}
-DEFAULT_UNCERTAINTY = 0.01
-
-
-def heat_capacity(T: Array, p: Values) -> Array:
-    """In J/(mol K)."""
-    t = T / 100
-    return R * (p["A1"] + p["A2"] * t + p["A3"] * t**2 + p["A4"] * t**3)
 
 
 def fit(task: Task) -> Fit:
     phase = task.options.own["phase"]
-    data = task.data.where(task.data["phase"] == phase)
-    if not len(data):
-        raise FitError(f"no heat capacities of the {phase}; choose the phase with --option 'phase=ideal gas'")
-    error = data["cp"] * relative_uncertainty(data, "cp", DEFAULT_UNCERTAINTY)
-    parameters = [Parameter(f"A{k}", resolution=np.inf) for k in range(1, 5)]
 
-    def misfit(values: Values) -> Array:
-        return (data["cp"] - heat_capacity(data["T"], values)) / error
+    def observe(data: Data) -> Observations:
+        return Observations(thermal_data("cp", heat_capacity, data.where(data["phase"] == phase)))
 
-    def judge(points: Data) -> list[Residuals]:
-        points = points.where(points["phase"] == phase)
-        return compare(points, {"cp": (points["cp"], heat_capacity(points["T"], solution.values))})
-
-    solution = solve(
-        Problem(adjust(parameters, task.options.fix, task.options.free), misfit, {}, np.arange(len(data)))
-    )
-    residuals = judge(data)
+    observed = observe(task.data)
+    if not observed.fitted:
+        other = next(name for name in OPTIONS["phase"] if name != phase)
+        raise FitError("missing-data", f"no heat capacities of the {phase}; choose the phase with --option 'phase={other}'")
+    solution = solve(observed.problem(task.options.adjusted(PARAMETERS)))
+    comparisons = observed.compare(solution.values)
     return Fit(
         solution,
-        (replace(task.compounds[0], vapor_pressures=()),),
+        task.system.without_vapor_pressures(),
         f"cp of the {phase}",
-        span(T=data["T"]),
-        residuals,
-        misfit_warning(residuals, {"cp": 2.0}),
-        {label: judge(other) for label, other in task.checks.items()},
-        derived=[sigma_r(residuals[0], solution)],
+        span(T=observed.of_residuals("T")),
+        comparisons,
+        poor_fit(comparisons, {"cp": 2.0}),
+        task.judge(observe, solution.values),
+        derived=[sigma_r(comparisons[0], solution)],
     )
 
 
-def predict(stored: Stored, given: dict[str, Array]) -> Prediction:
+def predict(stored: Stored, given: State) -> Prediction:
     state = stored.conditions(given, "T")
     return Prediction(state, lambda values: {"cp": heat_capacity(state["T"], values)})

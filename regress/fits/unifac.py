@@ -4,20 +4,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.core.common import ATMOSPHERE, ETHANOL, WATER, Array, FitError, InputError, Values
+from regress.core.common import ATMOSPHERE, Array, InputError, Values
 from regress.core.compound import Compound
-from regress.equilibrium.mixture import Mixture
+from regress.core.data import span
+from regress.core.findings import Finding, FitError, warning
+from regress.core.quantities import quantity, symbol
+from regress.core.system import System
+from regress.equilibrium.mixture import Mixture, prepare
+from regress.equilibrium.solvent import solvent_bubble
 from regress.estimates.groups import unifac_groups
-from regress.fits import activity, solvent, vle
-from regress.fits.base import Derived, Fit, Residuals, Task, compare, misfit_warning, span
-from regress.fits.mixture import assemble, prepare
-from regress.models.activity import nrtl
-from regress.models.activity.unifac import EDITIONS
+from regress.fits import activity, bubble, solvent
+from regress.fits.base import Derived, Fit, Task, poor_fit
+from regress.fits.recipe import Prediction, State, Stored
+from regress.models.activity import unifac
+from regress.models.activity.nrtl import NRTL
+from regress.observations import OF_MIXTURES
+from regress.observations.base import Observations
+from regress.observations.bubble_points import BubblePoints
 from regress.optimize.problem import Problem, side_by_side
-from regress.optimize.solver import solve
+from regress.optimize.solver import Solution, solve
 
-KINDS = ("vle", "ternary_vle", "dilute", "gamma_inf", "excess_enthalpy")
-OPTIONS = {"edition": EDITIONS}
+KINDS = (*OF_MIXTURES, "dilute")
+OPTIONS = {"edition": unifac.EDITIONS}
 X = np.linspace(0, 1, 21)
 
 
@@ -32,102 +40,81 @@ def _with_groups(compound: Compound) -> Compound:
     except (ValueError, KeyError):
         published = {}
     try:
-        return replace(
-            compound, unifac=tuple(sorted((published or unifac_groups(compound.smiles, DOUFSG)).items()))
-        )
+        groups = published or unifac_groups(compound.smiles, DOUFSG)
     except FitError as error:
-        raise FitError(
-            f'no UNIFAC groups for {compound.name}: {error}. Set them as [compounds."{compound.name}"] unifac'
-        ) from None
+        text = f'no UNIFAC groups for {compound.name}: {error}. Set them as [compounds."{compound.name}"] unifac'
+        raise FitError(error.finding.code, text) from None
+    return replace(compound, unifac=tuple(sorted(groups.items())))
 
 
-def _setup(task: Task) -> tuple[Mixture, Array, list[str]]:
-    """The mixture; and the data's temperatures, or else the components' boiling points."""
-    compounds, T = tuple(map(_with_groups, task.compounds)), task.data["T"][np.isfinite(task.data["T"])]
+def _setup(task: Task) -> tuple[Mixture, Array, list[Finding]]:
+    """The mixture; and the data's temperatures, or else the boiling points of what makes up the liquid."""
+    system, edition = System(tuple(map(_with_groups, task.system))), task.options.own["edition"]
+    T = task.data["T"][np.isfinite(task.data["T"])]
     if not len(T):
-        T = np.array([compound.Tb for compound in compounds[_in_solvent(task) :] if compound.Tb] or [373.15])
-    mixture, warnings = prepare("unifac", compounds, np.ones((len(compounds), len(T))), T, task.options.own)
-    return mixture, T, warnings
+        boiling = system.compounds[1:] if system.in_solvent else system.compounds
+        T = np.array([compound.Tb for compound in boiling if compound.Tb] or [373.15])
+    model = unifac.model([dict(compound.unifac) for compound in system], edition)
+    mixture, findings = prepare(model, system, np.ones((len(system), len(T))), T, {})
+    marked = f"predicted by modified UNIFAC (Dortmund, {edition} table), not fitted to measurements"
+    return mixture, T, [warning("predicted", marked), *findings]
 
 
-def _in_solvent(task: Task) -> bool:
-    return [compound.cas for compound in task.compounds[1:]] == [ETHANOL, WATER]
-
-
-def _judged(task: Task, mixture: Mixture, values: Values) -> tuple[list[Residuals], list[Derived]]:
+def _judged(task: Task, mixture: Mixture, solution: Solution, validity: dict[str, float], findings: list[Finding]) -> Fit:
     """With the mean absolute deviations that Batiu and Panaitescu report."""
-    residuals = vle.judge(mixture, task.data, values) if len(task.data) else []
-    if len(task.data) and len(dilute := task.data.of_kind("dilute")):
-        K = mixture.bubble_temperature(dilute.fractions("x", 3), dilute["P"], values, 360.0).K
-        residuals += compare(dilute, {"alpha_ethanol": (dilute["alpha_ethanol"], K[0] / K[1])})
-    gaps = {
-        name: [np.abs(r.measured - r.calculated) for r in residuals if r.variable[0] == name] for name in "Ty"
-    }
-    return residuals, [
-        Derived(f"mean_deviation_{name}", float(np.concatenate(found).mean()), np.nan, "K" * (name == "T"))
-        for name, found in gaps.items()
-        if found
-    ]
-
-
-def _marked(task: Task) -> str:
-    return f"predicted by modified UNIFAC (Dortmund, {task.options.own['edition']} table), not fitted to measurements"
+    values, derived = solution.values, []
+    observed = solvent.observe_all(mixture, task.data, values)
+    comparisons = observed.compare(values)
+    for name in ("T", "y"):
+        if gaps := [np.abs(c.measured - c.calculated) for c in comparisons if symbol(c.variable) == name]:
+            derived.append(Derived(f"mean_deviation_{name}", float(np.concatenate(gaps).mean()), np.nan, quantity(name).unit))
+    findings = findings + poor_fit(comparisons, activity.POOR)
+    for points in (part for part in observed.fitted if isinstance(part, BubblePoints)):
+        findings += points.findings(comparisons) + activity.high_pressure(mixture, points.P)
+        findings += activity.liquid_split(mixture, points.x, points.T, values)
+    checks = task.judge(lambda data: solvent.observe_all(mixture, data, values), values)
+    return Fit(solution, mixture.system, "", validity, comparisons, findings, checks, derived=derived)
 
 
 def judge(task: Task) -> Fit:
     if task.options.fix or task.options.free:
         raise InputError("unifac has no parameters to fix or free")
-    mixture, T, warnings = _setup(task)
-    residuals, derived = _judged(task, mixture, {})
-    solution = solve(Problem((), lambda values: np.zeros(0), {}, np.zeros(0)))
-    warnings = [_marked(task), *warnings, *misfit_warning(residuals, vle.POOR)]
-    return Fit(solution, mixture.compounds, "", span(T=T), residuals, warnings, derived=derived)
+    mixture, T, findings = _setup(task)
+    return _judged(task, mixture, solve(Observations().problem(())), span(T=T), findings)
+
+
+def predict(stored: Stored, given: State) -> Prediction:
+    model = unifac.model([dict(compound.unifac) for compound in stored.system], stored.options["edition"])
+    return bubble.predict(model, stored, given)
 
 
 def fit_nrtl(task: Task) -> Fit:
-    """To ln gamma at one atmosphere: of a compound at high dilution in the solvent, or of both parts of a binary."""
-    if len(task.compounds) == 3 and not _in_solvent(task):
-        raise FitError("this model is for a binary, or for one compound with ethanol and water")
-    source, T, warnings = _setup(task)
-    P = np.full(
-        len(X),
-        ATMOSPHERE if _in_solvent(task) else np.nan_to_num(span(P=task.data["P"]).get("P_max", ATMOSPHERE)),
-    )
-    if _in_solvent(task):
-        x, own = np.array([0 * X, X, 1 - X]), 1
-        T = solvent.solvent_bubble(source.compounds[1], source.compounds[2], task.options.solvent, X, P).T
+    """To ln gamma along a bubble line: of a compound at high dilution in the solvent, or of both parts of a binary."""
+    in_solvent, options = task.system.in_solvent, task.options
+    if len(task.system) > 2 and not in_solvent:
+        raise FitError("not-applicable", "this model is for a binary, or for one compound with ethanol and water")
+    source, T, findings = _setup(task)
+    if in_solvent:
+        x, P = np.array([np.zeros_like(X), X, 1 - X]), np.array([ATMOSPHERE])
+        T = solvent_bubble(source.system, options.solvent, X, P, {}).T
     else:
-        x, own = np.array([X, 1 - X]), 2
+        x, P = np.array([X, 1 - X]), np.array([span(P=task.data["P"]).get("P_max", ATMOSPHERE)])
         with np.errstate(all="ignore"):
             T = source.bubble_temperature(x, P, {}, float(T.mean())).T
     if not np.isfinite(T).all():
-        raise FitError(f"UNIFAC gives no bubble point at {P[0] / 1e3:g} kPa for some compositions")
-    target = source.activity(x, T, {})[:own]
+        raise FitError("no-solution", f"UNIFAC gives no bubble point at {P[0] / 1e3:g} kPa for some compositions")
+    mixture, target = replace(source, activity=NRTL), source.ln_gamma(x, T, {})[: 1 if in_solvent else 2]
 
     def misfit(values: Values) -> Array:
-        return side_by_side(
-            [theirs - ours for theirs, ours in zip(target, nrtl.ln_gamma(list(x), T, values), strict=False)]
-        )
+        return side_by_side([theirs - ours for theirs, ours in zip(target, mixture.ln_gamma(x, T, values), strict=False)])
 
-    options = replace(task.options, own={"loss": "linear"})
-    solution = activity.regress(
-        "nrtl", source.compounds, float(T.mean()), options, misfit, np.arange(own * len(X))
-    )
+    bare = Problem((), misfit, {}, np.arange(len(target) * len(X)))
+    solution = activity.regress(NRTL, mixture.system, float(T.mean()), options, options.solvent if in_solvent else {}, bare)
     # The scatter about a smooth model says nothing about the error of a prediction.
-    solution = replace(solution, covariance=solution.covariance * np.nan, warnings=[])
+    solution = replace(solution, covariance=np.full_like(solution.covariance, np.nan), findings=[])
     if (worst := np.abs(misfit(solution.values)).max()) > 0.1:
-        warnings.append(
-            f"NRTL follows UNIFAC only to {100 * np.expm1(worst):.0f} % in the activity coefficient"
-        )
-    residuals, derived = _judged(task, assemble("nrtl", source.compounds, {}), solution.values)
+        text = f"NRTL follows UNIFAC only to {100 * np.expm1(worst):.0f} % in the activity coefficient"
+        findings.append(warning("poor-fit", text))
     validity = span(T=T, P=P, **{f"x{i + 1}": row for i, row in enumerate(x[:-1])})
-    fit = Fit(
-        solution,
-        source.compounds,
-        "ln gamma of UNIFAC",
-        validity,
-        residuals,
-        [_marked(task), *warnings],
-        derived=derived,
-    )
-    return solvent.finish(task, fit) if _in_solvent(task) else fit
+    fit = replace(_judged(task, mixture, solution, validity, findings), objective="ln gamma of UNIFAC")
+    return solvent.classify(task, fit, "UNIFAC prediction") if in_solvent else fit

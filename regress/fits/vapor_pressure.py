@@ -1,184 +1,125 @@
 """Antoine, Riedel, Wagner and Cox equations fitted to vapour pressures."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from regress.core.common import ATMOSPHERE, Array, FitError, R, Values
+from regress.core.common import Array, InputError, R, Values
 from regress.core.compound import Compound
-from regress.core.data import Data
-from regress.core.vapor_pressure import EQUATIONS, VaporPressure
-from regress.fits.base import (
-    Derived,
-    Fit,
-    Prediction,
-    Residuals,
-    Stored,
-    Task,
-    compare,
-    misfit_warning,
-    relative_uncertainty,
-    span,
-)
-from regress.optimize.problem import Parameter, Problem, adjust
-from regress.optimize.solver import Solution, solve
+from regress.core.data import Data, span
+from regress.core.findings import NOTE, FitError, note, warning
+from regress.core.parameters import Parameter
+from regress.models.pure import clarke_glew
+from regress.core.system import System
+from regress.core.vapor_pressure import EQUATIONS, EVALUATED_ERROR, VaporPressure
+from regress.fits.base import Fit, Task, poor_fit, sigma_r
+from regress.fits.recipe import Marks, Prediction, State, Stored
+from regress.inference.uncertainty import excuse, looseness
+from regress.models.pure.vapor_pressure import FORMS, Given
+from regress.models.vapor.dimers import molecules_per_monomer
+from regress.observations.base import Observations
+from regress.observations.vapor_pressure import vapor_pressures
+from regress.optimize.solver import solve
 
-DEFAULT_UNCERTAINTY = 0.01
-POOR = {"P": 5.0}
-Form = tuple[list[Parameter], Values]
+DENSE = 2e4  # Pa, where taking the vapour as ideal makes an enthalpy 1 % too high
 
 
-def _line(u: Array, ln_p: Array) -> tuple[float, float]:
-    """Intercept and slope of ln p against u; a typical slope if the data are at one temperature."""
-    slope = np.polyfit(u - u.mean(), ln_p, 1)[0] if np.ptp(u) > 0 else -5000.0
-    return float(ln_p.mean() - slope * u.mean()), float(slope)
-
-
-def _flexible(name: str, value: float = 0.0, unit: str = "", fixed: bool = False) -> Parameter:
-    """A coefficient with no meaning of its own, whose large standard error is no fault."""
-    return Parameter(name, value, unit, fixed=fixed, resolution=np.inf)
-
-
-def _antoine(task: Task, T: Array, ln_p: Array) -> Form:
-    C = np.array([task.options.fix["C"]]) if "C" in task.options.fix else np.linspace(-0.6, 0.1, 8) * T.min()
-    intercept, slope = np.array([_line(1 / (T + c), ln_p) for c in C]).T / np.log(10)
-    shift = Parameter("C", 0, "K", -0.9 * T.min(), 200, resolution=30)
-    return [_flexible("A"), _flexible("B", 0, "K"), shift], {"A": intercept, "B": -slope, "C": C}
-
-
-def _riedel(task: Task, T: Array, ln_p: Array) -> Form:
-    A, B = _line(1 / T, ln_p)
-    few = (len(np.unique(T)) < 12 or np.ptp(T) < 100) and not {"D", "E"} & {*task.options.free}
-    power = Parameter("E", 0 if few else 2, "", 0, 8, fixed=True, resolution=np.inf)
-    return [_flexible("A", A), _flexible("B", B, "K"), _flexible("C"), _flexible("D", fixed=few), power], {}
-
-
-def _wagner(task: Task, T: Array, ln_p: Array) -> Form:
-    compound = task.compounds[0]
-    Tc = task.options.fix.get("Tc", compound.Tc)
-    if not Tc or T.max() > Tc + 0.5:
-        cause = (
-            f"the data reach {T.max():.1f} K, above Tc = {Tc:.1f} K"
-            if Tc
-            else "no critical temperature is known"
-        )
-        raise FitError(f"{cause}; give Wagner's equation one with --fix Tc=KELVIN, or fit another equation")
-    critical = [
-        Parameter("Tc", Tc, "K", min(T.max(), Tc), 2 * Tc, fixed=True),
-        Parameter("Pc", compound.Pc or 3e6, "Pa", 1e5, 1e8, fixed=bool(compound.Pc)),
-    ]
-    return [_flexible("A", -7.0), *map(_flexible, "BCD"), *critical], {}
-
-
-def _cox(task: Task, T: Array, ln_p: Array) -> Form:
-    intercept, slope = _line(1 / T, ln_p)
-    P0 = task.options.fix.get("P0", ATMOSPHERE)
-    T0 = float(np.clip(slope / (np.log(P0) - intercept), 5, 5000))
-    parameters = [
-        _flexible("A0", np.log(max(-slope, 1.0) / T0)),
-        _flexible("A1", 0, "1/K"),
-        _flexible("A2", 0, "1/K2"),
-        Parameter("T0", T0, "K", 1, 1e4),
-        Parameter("P0", P0, "Pa", fixed=True),
-    ]
-    return parameters, {}
-
-
-FORMS: dict[str, Callable[[Task, Array, Array], Form]] = {
-    "antoine": _antoine,
-    "riedel": _riedel,
-    "wagner": _wagner,
-    "cox": _cox,
-}
-
-
-def uncertainty(data: Data) -> Array:
-    """Of ln p: the stated ones of P and T together, or else 1 %."""
-    T = data["T"]
-    slope = _line(1 / T, np.log(data["P"]))[1] / T**2
-    return np.hypot(relative_uncertainty(data, "P", DEFAULT_UNCERTAINTY), slope * np.nan_to_num(data["u_T"]))
-
-
-def pressures(equation: str, data: Data, values: Values) -> list[Residuals]:
-    with np.errstate(all="ignore"):
-        return compare(data, {"P": (data["P"], np.exp(EQUATIONS[equation](data["T"], values)))})
-
-
-def sigma_r(residuals: Residuals, solution: Solution) -> Derived:
-    """The standard deviation of the logarithms, with N - P degrees of freedom."""
-    freedom = len(residuals.points) - len(solution.free)
-    total = np.sum(np.log(residuals.measured / residuals.calculated) ** 2)
-    return Derived("sigma_r", float(np.sqrt(total / freedom)) if freedom > 0 else np.nan, np.nan, "")
-
-
-def offer(
-    task: Task, equation: str, solution: Solution, T: Array, fitted: Residuals
-) -> tuple[Compound, list[str]]:
-    """The compound with the fitted equation, for other fits to use, and the warnings about that equation."""
-    low, high = float(T.min()), float(T.max())
-    warnings = misfit_warning([fitted], POOR)
+def offer(task: Task, fit: Fit, equation: str) -> Fit:
+    """The fit with its equation in its compound, for other fits to rest on, doubts and all."""
+    solution, (low, high) = fit.solution, (fit.validity["T_min"], fit.validity["T_max"])
+    ln_p = partial(EQUATIONS[equation], np.linspace(low, high, 21))
+    fit.findings += poor_fit(fit.comparisons, {"P": 5.0})
     with np.errstate(all="ignore"):
         if not (np.diff(EQUATIONS[equation](np.linspace(low - 1, high + 1, 50), solution.values)) > 0).all():
-            warnings.append("the equation does not rise with temperature over the whole range of the data")
-    caution = f"rests on a doubtful fit ({warnings[0]})" if warnings else ""
-    source = f"{task.model} fitted to this study's measurements"
-    found = VaporPressure(equation, solution.values, low, high, "fitted", source, caution)
-    return replace(task.compounds[0], vapor_pressures=(found,)), warnings
+            text = "the equation does not rise with temperature over the whole range of the data"
+            fit.findings.append(warning("poor-fit", text))
+    doubts = [f for f in (*fit.findings, *solution.findings, *task.doubts) if f.severity != NOTE]
+    found = VaporPressure(
+        equation,
+        solution.values,
+        low,
+        high,
+        "fitted",
+        f"{task.model} fitted to this study's measurements" if solution.free else f"{task.model} as the study fixes it",
+        f"rests on a doubtful fit ({doubts[0].message})" if doubts else "",
+        min(looseness(solution, ln_p), 1.0),
+    )
+    return replace(fit, system=System((replace(task.system[0], vapor_pressures=(found,)),)))
+
+
+def _form(task: Task) -> tuple[list[Parameter], Values]:
+    fix, free = {key.name: value for key, value in task.options.fix.items()}, [key.name for key in task.options.free]
+    return FORMS[task.model](Given(task.system[0], task.data["T"], np.log(task.data["P"]), fix, free))
+
+
+def only_judges(task: Task) -> bool:
+    """Whether every coefficient is fixed. The equation is then somebody else's, and no other fit rests on it."""
+    if not len(task.data):
+        return False
+    try:
+        parameters = _form(task)[0] if task.model in FORMS else clarke_glew.PARAMETERS
+        return all(parameter.fixed for parameter in task.options.adjusted(parameters))
+    except (FitError, InputError):  # the fit itself will say so
+        return False
 
 
 def fit(task: Task) -> Fit:
-    data, equation = task.data, task.model
-    T, ln_p, error = data["T"], np.log(data["P"]), uncertainty(data)
-    parameters, starts = FORMS[equation](task, T, ln_p)
+    data, options, equation = task.data, task.options, EQUATIONS[task.model]
+    parameters, starts = _form(task)
 
-    def misfit(values: Values) -> Array:
-        return (ln_p - EQUATIONS[equation](T, values)) / error
+    def observe(points: Data) -> Observations:
+        return Observations(vapor_pressures(equation, points))
 
-    parameters = adjust(parameters, task.options.fix, task.options.free)
-    solution = solve(Problem(parameters, misfit, starts, np.arange(len(T)), 2))
-    residuals = pressures(equation, data, solution.values)
-    if not residuals or len(residuals[0].points) < len(T) or not residuals[0].calculated.all():
-        raise FitError("the equation has no finite value at some of the points; check the fixed coefficients")
-    compound, warnings = offer(task, equation, solution, T, residuals[0])
-    checks = {label: pressures(equation, other, solution.values) for label, other in task.checks.items()}
-    validity, derived = span(T=T, P=data["P"]), [sigma_r(residuals[0], solution)]
-    return Fit(solution, (compound,), "ln P", validity, residuals, warnings, checks, derived=derived)
+    solution = solve(observe(data).problem(options.adjusted(parameters), starts, 2))
+    excuse(solution, partial(equation, data["T"]), EVALUATED_ERROR, "the pressure")
+    comparisons = observe(data).compare(solution.values)
+    if not comparisons or len(comparisons[0].points) < len(data) or not comparisons[0].calculated.all():
+        raise FitError("no-solution", "the equation has no finite value at some of the points; check the fixed coefficients")
+    result = Fit(solution, task.system, "ln P", span(T=data["T"], P=data["P"]), comparisons)
+    result.checks, result.derived = task.judge(observe, solution.values), [sigma_r(comparisons[0], solution)]
+    return offer(task, result, task.model)
 
 
-def saturation_state(
-    stored: Stored, given: dict[str, Array]
-) -> tuple[dict[str, Array], Callable[[Values], Array]]:
-    """The conditions, and the temperature for given parameters: as given, or the boiling point at the given P."""
+def saturation(stored: Stored, state: State, values: Values) -> Array:
+    """The temperature as given, or the boiling point at the given P."""
+    if "T" in state:
+        return state["T"]
+    ln_p = EQUATIONS[stored.system[0].vapor_pressure.equation]
+    T = np.full(len(state["P"]), stored.validity["T_max"])
+    for _ in range(50):
+        excess = ln_p(T + 1e-20j, values) - np.log(state["P"])
+        T = T / (1 + np.clip(excess.real / (1e20 * excess.imag * T), -0.1, 0.1))
+    return np.where((np.abs(excess.real) < 1e-9) & (excess.imag > 0), T, np.nan)
+
+
+def _marks(compound: Compound, real_vapor: bool, row: dict[str, Array]) -> Marks:
+    everywhere = np.ones(len(row["T"]), bool)
+    found = [
+        (warning("supercritical", "above the critical temperature"), row["T"] > (compound.Tc or np.inf)),
+        (note("phase", "below the melting point: the supercooled liquid"), row["T"] < (compound.Tm or 0)),
+    ]
+    if not real_vapor:
+        dense = note("high-pressure", "hvap takes the vapour as ideal, which is 1 % or more too high here")
+        found.append((dense, row["P"] > DENSE))
+    if compound.dimer:
+        text = "hvap is to the real vapour, with its dimers, and its interval leaves out the error of their constant"
+        found.append((note("association", text), everywhere))
+    elif compound.acid:
+        text = "hvap leaves out the dimers of an acid's vapour, and may be up to twice too high"
+        found.append((warning("association", text), everywhere))
+    return found
+
+
+def predict(stored: Stored, given: State) -> Prediction:
     state = stored.conditions(given, "P" if "P" in given and "T" not in given else "T")
-    ln_p = EQUATIONS[stored.compounds[0].vapor_pressure.equation]
-
-    def temperature(values: Values) -> Array:
-        if "T" in state:
-            return state["T"]
-        T = np.full(len(state["P"]), stored.validity["T_max"])
-        for _ in range(50):
-            excess = ln_p(T + 1e-20j, values) - np.log(state["P"])
-            T = T / (1 + np.clip(excess.real / (1e20 * excess.imag * T), -0.1, 0.1))
-        return np.where(np.abs(excess.real) < 1e-9, T, np.nan)
-
-    return state, temperature
-
-
-def predict(stored: Stored, given: dict[str, Array]) -> Prediction:
-    state, temperature = saturation_state(stored, given)
-    equation = EQUATIONS[stored.compounds[0].vapor_pressure.equation]
+    compound = stored.system[0]
 
     def evaluate(values: Values) -> dict[str, Array]:
-        T = temperature(values)
-        ln_p = equation(T + 1e-20j, values)
-        found = {"P": np.exp(ln_p.real)} if "T" in state else {"T": T}
-        return found | {"hvap": R * T**2 * 1e20 * ln_p.imag}
+        T = saturation(stored, state, values)
+        ln_p = EQUATIONS[compound.vapor_pressure.equation](T + 1e-20j, values)
+        P, slope = np.exp(ln_p.real), 1e20 * ln_p.imag
+        Z = molecules_per_monomer(T, P, compound.dimer) if compound.dimer else 1.0
+        return ({"P": P} if "T" in state else {"T": T}) | {"hvap": Z * R * T**2 * slope}
 
-    def notes(row: dict[str, Array]) -> dict[str, Array]:
-        return {
-            "hvap takes the vapour as ideal, which is 1 % or more too high here": row["P"] > 2e4,
-            "above the critical temperature": row["T"] > (stored.compounds[0].Tc or np.inf),
-        }
-
-    return Prediction(state, evaluate, notes)
+    return Prediction(state, evaluate, partial(_marks, compound, bool(stored.options.get("virial"))))

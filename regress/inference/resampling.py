@@ -26,8 +26,7 @@ def settle_uncertainty(solution: Solution, choice: str, noise: Array | None = No
         or (choice == "auto" and solution.regular)
     ):
         return
-    best = np.array([parameter.value for parameter in solution.free])
-    r, J = (array[0] for array in problem.linearise(best[None]))
+    r, J = (array[0] for array in problem.linearise(solution.minima[:1]))
     basis = np.linalg.svd(J, full_matrices=False)[0]
     # A fit pulls each residual toward zero, the more so the more that point counts.
     pulled = np.maximum(1 - np.sum(basis**2, axis=1), 0.05)
@@ -41,26 +40,31 @@ def settle_uncertainty(solution: Solution, choice: str, noise: Array | None = No
     # The size of the errors is itself an estimate.
     errors *= np.sqrt(solution.freedom / rng.chisquare(solution.freedom, (SAMPLES, 1)))
     shifts = errors - r
-    candidates = np.vstack([best, solution.rivals[:4]])
+    candidates = solution.minima[:5]
     costs = np.sum((problem.evaluate(candidates)[None] + shifts[:, None]) ** 2, axis=2)
     samples, cost = descend(
         problem, candidates[np.nan_to_num(costs, nan=np.inf).argmin(axis=1)], shifts=shifts, rough=True
     )
     if np.isfinite(cost).mean() > 0.9:
-        solution.samples = samples[np.isfinite(cost)]
-        # A parameter at its bound keeps having no standard error.
-        solution.covariance = np.atleast_2d(np.cov(solution.samples.T)) + 0 * solution.covariance
+        drawn = problem.values(samples[np.isfinite(cost)].T)
+        solution.samples = np.array([drawn[parameter.label] for parameter in problem.free]).T
+        covariance = np.atleast_2d(np.cov(solution.samples.T))
+        covariance[np.isnan(solution.covariance)] = np.nan  # a parameter at its bound has no standard error
+        solution.covariance = covariance
 
 
 def held_out(solution: Solution, sources: Array) -> float:
-    """The root mean square of the residuals when each source in turn is predicted by a fit to the others."""
+    """The root mean square of the residuals when each source in turn is predicted by a fit to the others.
+
+    NaN if some source alone determines a parameter: the refit would keep the value that it had from that source.
+    """
     names, problem = np.unique(sources), solution.problem
     kept = sources != names[:, None]
-    if (
-        not 2 <= len(names) <= MOST_SOURCES
-        or not solution.free
-        or kept.sum(axis=1).min() <= len(solution.free)
-    ):
+    if not 2 <= len(names) <= MOST_SOURCES or not 0 < len(problem.free) < kept.sum(axis=1).min():
         return np.nan
-    starts = np.tile([parameter.value for parameter in solution.free], (len(names), 1))
-    return float(np.sqrt(np.mean(problem.evaluate(descend(problem, starts, weights=kept)[0])[~kept] ** 2)))
+    J = problem.linearise(solution.minima[:1])[1][0]
+    J = J / np.maximum(np.linalg.norm(J, axis=0), 1e-300)
+    if any(np.linalg.matrix_rank(J[rows], tol=1e-7) < len(problem.free) for rows in kept):
+        return np.nan
+    ends = descend(problem, np.tile(solution.minima[0], (len(names), 1)), weights=kept)[0]
+    return float(np.sqrt(np.mean(problem.evaluate(ends)[~kept] ** 2)))

@@ -5,6 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from regress.core.common import Array, Values
+from regress.core.findings import note
+from regress.core.quantities import quantity
+from regress.optimize.solver import Solution
 
 
 def propagate(
@@ -29,6 +32,20 @@ def propagate(
     return results, {name: np.sqrt(total) for name, total in variance.items()}
 
 
+def _interval(name: str, value: Array, reach: Array) -> tuple[Array, Array]:
+    """Symmetric in the logarithm of a positive quantity and in the logit of a fraction, so that it stays in range."""
+    from scipy.special import expit, logit
+
+    if quantity(name).range == "positive":
+        return value * np.exp(-reach / value), value * np.exp(reach / value)
+    if quantity(name).range == "fraction":
+        inside = np.clip(value, 0, 1)
+        step = reach / np.maximum(inside * (1 - inside), 1e-9)
+        ends = expit(logit(inside) - step), expit(logit(inside) + step)
+        return np.minimum(ends[0], value), np.maximum(ends[1], value)
+    return value - reach, value + reach
+
+
 def intervals(
     evaluate: Callable[[Values], dict[str, Array]],
     values: Values,
@@ -36,12 +53,11 @@ def intervals(
     covariance: Array,
     freedom: float,
     samples: Array,
-) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Results; and the standard error and 95 % interval of each, from bootstrap `samples` if there are any."""
+) -> dict[str, Array]:
+    """The standard error and 95 % interval of each result, from bootstrap `samples` if there are any."""
     from scipy.special import stdtrit
 
     if len(samples):
-        results = evaluate(values)
         drawn = evaluate({**values, **dict(zip(free, samples.T[:, :, None], strict=True))})
         spreads = {
             name: (np.std(d, axis=0, ddof=1), *np.percentile(d, [2.5, 97.5], axis=0, method="weibull"))
@@ -50,9 +66,32 @@ def intervals(
     else:
         results, errors = propagate(evaluate, values, free, covariance)
         t = stdtrit(freedom, 0.975)
-        spreads = {name: (e, results[name] - t * e, results[name] + t * e) for name, e in errors.items()}
-    return results, {
+        spreads = {name: (e, *_interval(name, results[name], t * e)) for name, e in errors.items()}
+    return {
         f"{name}_{part}": column
         for name, three in spreads.items()
         for part, column in zip(("stderr", "low", "high"), three, strict=True)
     }
+
+
+def looseness(solution: Solution, evaluate: Callable[[Values], Array]) -> float:
+    """The most that any of these results may be off: by its 95 % interval, or at a rival minimum."""
+    from scipy.special import stdtrit
+
+    with np.errstate(all="ignore"):
+        best, errors = propagate(lambda v: {"": evaluate(v)}, solution.values, list(solution.stderr), solution.covariance)
+        reaches = [stdtrit(solution.freedom, 0.975) * errors[""]]
+        reaches += [np.abs(evaluate(rival) - best[""]) for rival in solution.rivals]
+    return float(np.nan_to_num(np.max(reaches), nan=np.inf, posinf=np.inf))
+
+
+def excuse(solution: Solution, evaluate: Callable[[Values], Array], limit: float, what: str) -> None:
+    """Loose parameters are only worth a note if what they are for, the logarithm of `what`, is still firm."""
+    if solution.regular or not (reach := looseness(solution, evaluate)) <= limit:
+        return
+    solution.findings = [
+        note(f.code, f"{f.message}; the set as a whole gives {what} to {100 * np.expm1(reach):.2g} %")
+        if f.code in ("undetermined", "rival-minimum")
+        else f
+        for f in solution.findings
+    ]

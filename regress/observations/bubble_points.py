@@ -2,21 +2,26 @@
 
 import numpy as np
 
-from regress.core.common import Array, Values
+from regress.core.common import Array, Values, plural, some
 from regress.core.data import Data
+from regress.core.findings import Finding, FitError, warning
+from regress.core.system import System
 from regress.equilibrium.mixture import Mixture
-from regress.fits.base import Residuals, compare
+from regress.observations.base import Comparison, Observation, compare
 from regress.observations.likelihood import Likelihood
 from regress.optimize.problem import side_by_side
 
 TRACE = 0.01
+END_POINT_LIMIT = 0.03
 
 
-class BubblePoints:
-    """Measured bubble points, each compared at its own P (`relative`), at its own T (`pressure`), or neither."""
+class BubblePoints(Observation):
+    """Each compared at its own P (`relative`), at its own T (`pressure`), or at neither (`likelihood`)."""
+
+    KINDS = ("vle", "ternary_vle")
 
     def __init__(self, mixture: Mixture, data: Data, objective: str | None = None) -> None:
-        count = len(mixture.compounds)
+        count = len(mixture.system)
         self.mixture, self.data = mixture, data
         self.T, self.P = data["T"], data["P"]
         self.x, self.y = data.fractions("x", count), data.fractions("y", count)
@@ -41,16 +46,17 @@ class BubblePoints:
         self.rows = np.concatenate(
             [self.at_P, *(self.at_P[k] for k in self.K_used), self.at_T, *(self.at_T[k] for k in self.y_used)]
         )
-        """For each residual, the row of its point."""
-        used = (("relative", self.at_P), ("pressure", self.at_T))
-        self.objective = " + ".join(name for name, rows in used if len(rows))
         if objective == "likelihood" and self.mixed.any():
             self.likelihood = Likelihood(mixture, data.where(self.mixed), independent[:, self.mixed])
-            self.rows, self.objective = self.at_T[self.likelihood.points], objective
+            self.rows = self.at_T[self.likelihood.points]
+
+    @property
+    def objective(self) -> str:
+        used = (("relative", self.at_P), ("pressure", self.at_T))
+        return "likelihood" if self.likelihood else " + ".join(name for name, rows in used if len(rows))
 
     @property
     def states(self) -> Array:
-        """For each point, a number that only its copies share."""
         return np.unique(np.vstack([self.x, self.T, self.P]), axis=1, return_inverse=True)[1]
 
     @property
@@ -77,11 +83,10 @@ class BubblePoints:
             ]
         return side_by_side(blocks)
 
-    def compare(self, values: Values) -> list[Residuals]:
+    def compare(self, values: Values) -> list[Comparison]:
         """T at the measured P, P at the measured T, and y and K as each point's objective calculates them."""
-        with np.errstate(all="ignore"):
-            at_P = self.mixture.bubble_temperature(self.x, self.P, values, self.T)
-            at_T = self.mixture.bubble_pressure(self.x, self.T, values)
+        at_P = self.mixture.bubble_temperature(self.x, self.P, values, self.T)
+        at_T = self.mixture.bubble_pressure(self.x, self.T, values)
         K = np.where(self.relative, at_P.K, at_T.K)
         y = np.where(self.has_y, self.y, np.nan)
         pairs = {"T": (self.T, at_P.T), "P": (self.P, at_T.P)}
@@ -93,14 +98,49 @@ class BubblePoints:
         """By component: how far its vapour pressure is off the pressure of its pure end points, relatively."""
         return {
             i: float(np.median(np.exp(compound.vapor_pressure.ln_p(self.T[pure])) / self.P[pure] - 1))
-            for i, compound in enumerate(self.mixture.compounds)
+            for i, compound in enumerate(self.mixture.system)
             if (pure := self.x[i] == 1).any()
         }
 
-    def end_point_warnings(self) -> list[str]:
-        return [
-            f"the vapour pressure used for {self.mixture.compounds[i].name} is {100 * gap:+.3g} % off the pure end "
-            "points of these data: check the compound, the order of the components and the units"
-            for i, gap in self.end_point_gaps().items()
-            if abs(gap) > 0.03
-        ]
+    def findings(self, comparisons: list[Comparison]) -> list[Finding]:
+        found = []
+        if lost := len(self.data) - sum(len(c.points) for c in comparisons if c.variable == "T"):
+            text = f"no bubble temperature for {plural(lost, 'point')}, which the statistics of T leave out"
+            found.append(warning("no-solution", text))
+        for i, gap in self.end_point_gaps().items():
+            if abs(gap) > END_POINT_LIMIT:
+                text = (
+                    f"the vapour pressure used for {self.mixture.system[i].name} is {100 * gap:+.3g} % off the pure end "
+                    "points of these data: check the compound, the order of the components and the units"
+                )
+                found.append(warning("end-points", text))
+        return found
+
+
+def subcritical(system: System, data: Data) -> tuple[Data, list[Finding]]:
+    """Without the bubble points where a component that is present cannot be a liquid."""
+    x, boiling = data.fractions("x", len(system)), np.isin(data["kind"], BubblePoints.KINDS)
+    above = boiling & (x > 0) & (data["T"] > np.array([[compound.Tc or np.inf] for compound in system]))
+    if not above.any():
+        return data, []
+    keep = ~above.any(axis=0)
+    names = [f"{c.name} (Tc = {c.Tc:.1f} K)" for c, rows in zip(system, above, strict=True) if rows.any()]
+    cause = f"above the critical temperature of {' and '.join(names)}, where it has no vapour pressure"
+    if not (keep & boiling & (x.max(axis=0) < 1)).any():
+        raise FitError("supercritical", f"supercritical component: every mixture point lies {cause}; use an equation of state")
+    return data.where(keep), [warning("supercritical", f"{plural(int((~keep).sum()), 'point')} left out: {cause}")]
+
+
+def drop_absurd_pressures(mixture: Mixture, data: Data) -> tuple[Data, list[Finding]]:
+    """Without the bubble points that no activity coefficients could explain."""
+    x, boiling = data.fractions("x", len(mixture.system)), np.isin(data["kind"], BubblePoints.KINDS)
+    with np.errstate(all="ignore"):
+        ideal = sum(share * np.exp(c.vapor_pressure.ln_p(data["T"])) for share, c in zip(x, mixture.system, strict=True))
+        absurd = boiling & ~(np.abs(np.log10(ideal / data["P"])) < 4)
+    if not absurd.any():
+        return data, []
+    cause = "P is more than 10000 times off the pressure of an ideal mixture at that T; check the units and the names"
+    if absurd[boiling].all():
+        raise FitError("no-solution", f"at every point {cause}")
+    text = f"{plural(int(absurd.sum()), 'point')} left out ({some(data['point'][absurd])}): {cause}"
+    return data.where(~absurd), [warning("left-out", text)]

@@ -9,34 +9,28 @@ import numpy as np
 
 from regress.core.common import Array, Values
 from regress.core.data import Data
+from regress.core.findings import Finding, warning
 from regress.equilibrium.mixture import Mixture
 from regress.optimize.problem import STEP, unperturbed
 
 # Batiu and Panaitescu's standard uncertainties: K, Pa and mole fractions.
 DEFAULTS = {"T": 0.1, "P": 60.0, "x": 0.003, "y": 0.003}
-LIMITS = {1: 1.96, 2: 2.45, 3: 2.80}  # root of chi-square's 95 % quantile, by degrees of freedom
 
 
 def uncertainties(data: Data) -> dict[str, Array]:
     """The stated ones, or the defaults; that of P is at most 2 % of it."""
     defaults: dict[str, Any] = DEFAULTS | {"P": np.minimum(DEFAULTS["P"], 0.02 * data["P"])}
-    return {
-        name: np.where(data[f"u_{name}"] > 0, data[f"u_{name}"], default)
-        for name, default in defaults.items()
-    }
+    return {name: data.stated(name, default) for name, default in defaults.items()}
 
 
 class Likelihood:
     """`y_used` marks the vapour fractions that were measured and are independent."""
 
     def __init__(self, mixture: Mixture, data: Data, y_used: Array) -> None:
-        count = len(mixture.compounds)
-        self.mixture, self.T, self.P = mixture, data["T"], data["P"]
-        self.x, self.y, self.u = (
-            data.fractions("x", count),
-            np.nan_to_num(data.fractions("y", count)),
-            uncertainties(data),
-        )
+        count = len(mixture.system)
+        self.mixture, self.ids, self.T, self.P = mixture, data["point"], data["T"], data["P"]
+        self.x, self.y = data.fractions("x", count), np.nan_to_num(data.fractions("y", count))
+        self.u = uncertainties(data)
         self.used = np.vstack([np.ones(len(data), bool), y_used[:-1]])
         # A fraction moves against that of the last component present; an absent one does not move.
         present = self.x > 0
@@ -86,9 +80,22 @@ class Likelihood:
     def residuals(self, values: Values) -> Array:
         return self.gaps(values)[..., self.used.T]
 
-    def distances(self, values: Values) -> tuple[Array, Array]:
-        """Each point's distance from the model, and the limit that 95 % of sound points stay within."""
+    def distances(self, values: Values) -> tuple[tuple[Array, Array, Array], list[Finding]]:
+        """The points, their distances from the model, and the limits that 95 % of sound points stay within."""
         with np.errstate(all="ignore"):
-            return np.linalg.norm(self.gaps(values), axis=-1), np.array(
-                [LIMITS[n] for n in self.used.sum(axis=0)]
-            )
+            distance = np.linalg.norm(self.gaps(values), axis=-1)
+        limit = _limit(self.used.sum(axis=0))
+        beyond, expected = int((~(distance <= limit)).sum()), 0.05 * len(limit)
+        text = (
+            f"{beyond} of {len(limit)} points lie beyond the 95 % limit of distance ({limit.max():.2f}): "
+            "the uncertainties are too small, or the model does not fit"
+        )
+        findings = [warning("beyond-limit", text)] if beyond > expected + 3 * expected**0.5 else []
+        return (self.ids, distance, limit), findings
+
+
+def _limit(freedom: Array) -> Array:
+    """The root of chi-square's 95 % quantile: 1.96, 2.45, 2.80, ..."""
+    from scipy.special import chdtri
+
+    return np.sqrt(chdtri(freedom, 0.05)).round(2)

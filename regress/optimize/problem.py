@@ -7,6 +7,8 @@ Jacobians come from the complex step: direction k carries a tiny imaginary part 
 imaginary part of the residuals is then their derivative, exact to rounding. So a model needs no derivative
 code, but it must stay analytic: compare and clip real parts only, and solve implicit equations on
 `unperturbed` values before one Newton step with the complex ones.
+
+The search moves in coordinates that are each bounded alone. They are the free values, but for a `Parameter.shift`.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -16,57 +18,10 @@ from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array, InputError, Values
+from regress.core.common import Array, Values
+from regress.core.parameters import Parameter
 
 STEP = 1e-30
-
-
-@dataclass(frozen=True)
-class Parameter:
-    name: str
-    value: float = 0.0
-    unit: str = ""
-    lower: float = -np.inf
-    upper: float = np.inf
-    fixed: bool = False
-    i: int | None = None
-    j: int | None = None
-    symmetric: bool = False
-    """Whether the value holds for j, i as well."""
-    locked: bool = False
-    """Whether it is part of the model's definition, which options cannot change."""
-    resolution: float = 0.0
-    """It counts as undetermined when its standard error exceeds both this and `share` of its value."""
-    share: float = 0.5
-
-    @property
-    def label(self) -> str:
-        return f"{self.name}{self.i or ''}{self.j or ''}"
-
-    def answers_to(self, key: str) -> bool:
-        mirrored = self.symmetric and key == f"{self.name}{self.j}{self.i}"
-        return not self.locked and (key in (self.name, self.label) or mirrored)
-
-
-def adjust(parameters: Sequence[Parameter], fix: Mapping[str, float], free: Iterable[str]) -> list[Parameter]:
-    """Free and fix parameters by name (`b`) or label (`b12`). A label overrules a name."""
-    requests: list[tuple[str, float | None]] = [*((key, None) for key in free), *fix.items()]
-    adjusted = list(parameters)
-    for parameter in parameters:
-        keys = [key for key in fix if key != parameter.name and parameter.answers_to(key)]
-        if len({fix[key] for key in keys}) > 1:
-            raise InputError(f"{' and '.join(keys)} are one parameter, and are fixed at different values")
-    for key, value in sorted(requests, key=lambda request: len(request[0])):
-        if value is None and key in fix:
-            raise InputError(f'the parameter "{key}" is both fixed and freed; keep one of the two')
-        chosen = [k for k, parameter in enumerate(adjusted) if parameter.answers_to(key)]
-        if not chosen:
-            known = ", ".join(parameter.label for parameter in parameters if not parameter.locked)
-            raise InputError(f'no parameter "{key}" to fix or free; this model has {known}')
-        for k in chosen:
-            kept = adjusted[k].value if value is None else value
-            adjusted[k] = replace(adjusted[k], value=kept, fixed=value is not None)
-    return adjusted
 
 
 def unperturbed(values: Values) -> Values:
@@ -81,7 +36,7 @@ class Problem:
     parameters: Sequence[Parameter]
     residuals: Callable[[Values], Array]
     starts: Values
-    """Candidate values by label, a column each. A free parameter that is missing starts from its value."""
+    """Candidate coordinates by label, a column each. A free parameter that is missing starts from its value."""
     points: Array
     """For each residual, a number for the point that it belongs to."""
     pursued: int = 1
@@ -101,12 +56,26 @@ class Problem:
     def bounds(self) -> tuple[Array, Array]:
         return np.array([p.lower for p in self.free]), np.array([p.upper for p in self.free])
 
-    def values(self, free: Iterable[Any]) -> dict[str, Any]:
-        known = {parameter.label: parameter.value for parameter in self.parameters}
-        return known | {parameter.label: value for parameter, value in zip(self.free, free, strict=True)}
+    @cached_property
+    def shifts(self) -> Array:
+        """The matrix S for which the free values are (1 - S) times the coordinates, apart from a constant."""
+        matrix, column = np.zeros((len(self.free),) * 2), {p.label: k for k, p in enumerate(self.free)}
+        for row, parameter in enumerate(self.free):
+            if parameter.shift and parameter.shift[0] in column:
+                matrix[row, column[parameter.shift[0]]] = parameter.shift[1]
+        return matrix
+
+    def values(self, coordinates: Iterable[Any]) -> dict[str, Any]:
+        values: dict[str, Any] = {parameter.label: parameter.value for parameter in self.parameters}
+        values |= {parameter.label: z for parameter, z in zip(self.free, coordinates, strict=True)}
+        for parameter in self.free:
+            if parameter.shift:
+                other, factor = parameter.shift
+                values[parameter.label] = values[parameter.label] - factor * values[other]
+        return values
 
     def evaluate(self, trials: Array) -> Array:
-        """Residuals (trials, residuals) for free values (trials, parameters)."""
+        """Residuals (trials, residuals) for coordinates (trials, parameters)."""
         with np.errstate(all="ignore"):
             r = self.residuals(self.values(trials.T[:, None, :, None]))
         return np.broadcast_to(r, (1, len(trials), len(self.points)))[0]
@@ -119,7 +88,12 @@ class Problem:
             r = np.broadcast_to(
                 self.residuals(self.values(perturbed)), (count, len(trials), len(self.points))
             )
-        return r[0].real, np.moveaxis(r.imag, 0, -1) / STEP
+        J = np.moveaxis(r.imag, 0, -1) / STEP
+        for shifted, other in np.argwhere(self.shifts):
+            # Where a shift cancels a parameter's whole effect, rounding must not pass for information.
+            noise = np.abs(J[..., other]) < 1e-11 * np.abs(self.shifts[shifted, other] * J[..., shifted])
+            J[noise, other] = 0.0
+        return r[0].real, J
 
 
 def side_by_side(blocks: Sequence[Array]) -> Array:

@@ -1,21 +1,22 @@
 """Deterministic global search: screen many starts, then descend from the best of them side by side."""
 
+import itertools
 from functools import cache
 
 import numpy as np
 
-from regress.core.common import Array, FitError
+from regress.core.common import Array
+from regress.core.findings import FitError
 from regress.optimize.problem import Problem
 
-BLOCK = (
-    30_000  # residuals evaluated in one call: enough to fill the vector units, few enough to stay in cache
-)
+# Residuals evaluated in one call: enough to fill the vector units, few enough to stay in cache
+BLOCK = 30_000
 
 
 @cache
 def halton(count: int, dimensions: int) -> Array:
     """Evenly spread points in the unit cube, (dimensions, count)."""
-    primes = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]
+    primes = (n for n in itertools.count(2) if all(n % divisor for divisor in range(2, n)))
     spread = np.zeros((dimensions, count))
     for row, base in zip(spread, primes, strict=False):
         index, scale = np.arange(1, count + 1), 1.0
@@ -128,6 +129,6 @@ def minima(problem: Problem, rough: bool = False) -> tuple[Array, Array]:
         if len(order):
             return ends[order], cost[order]
     raise FitError(
-        "no parameters within the bounds let the model be solved at every point; "
+"no-solution",        "no parameters within the bounds let the model be solved at every point; "
         "check the units and the compounds' names"
     )

@@ -1,4 +1,4 @@
-"""Search, polish with lmfit, covariance, and the warnings that every kind of fit shares."""
+"""Search, polish with lmfit, covariance, and the findings that every kind of fit shares."""
 
 import warnings
 from dataclasses import dataclass, field, replace
@@ -6,33 +6,41 @@ from functools import partial
 
 import numpy as np
 
-from regress.core.common import Array, FitError, Values, plural
-from regress.optimize.problem import Parameter, Problem
+from regress.core.common import Array, Values, plural
+from regress.core.findings import Finding, FitError, warning
+from regress.core.parameters import Parameter
+from regress.optimize.problem import Problem
 from regress.optimize.search import minima
 
 
 @dataclass
 class Solution:
     problem: Problem
-    parameters: list[Parameter]
+    minima: Array
+    """The coordinates of the local minima, best first."""
     sum_of_squares: float
     covariance: Array
     """Of the free parameters, in order; NaN for one that is at a bound or that the data do not determine."""
-    warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     freedom: int = 0
     """Degrees of freedom of the standard errors."""
     identified: bool = False
     """Whether the data bear on every combination of the parameters."""
     regular: bool = True
     """Whether the minimum is inside the bounds, well determined and alone, as the linear estimate assumes."""
-    rivals: Array = field(default_factory=lambda: np.empty((0, 0)))
-    """The other local minima, best first."""
+    rivals: list[Values] = field(default_factory=list)
+    """The other minima that the data cannot tell from the best."""
     samples: Array | None = None
     """Bootstrap values of the free parameters, if the covariance comes from those."""
 
     @property
     def values(self) -> dict[str, float]:
-        return {parameter.label: parameter.value for parameter in self.parameters}
+        return self.problem.values(self.minima[0].tolist())
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        values = self.values
+        return [replace(parameter, value=values[parameter.label]) for parameter in self.problem.parameters]
 
     @property
     def free(self) -> list[Parameter]:
@@ -40,58 +48,57 @@ class Solution:
 
     @property
     def stderr(self) -> dict[str, float]:
-        return {p.label: float(s) for p, s in zip(self.free, np.sqrt(np.diag(self.covariance)), strict=True)}
+        errors = np.sqrt(np.diag(self.covariance)).tolist()
+        return {p.label: error for p, error in zip(self.problem.free, errors, strict=True)}
 
 
 def solve(problem: Problem) -> Solution:
     """The global least-squares solution. With no free parameter it only judges the fixed ones."""
-    odd = [
-        f"{p.label} is fixed at {p.value:g}, outside its sensible range of {p.lower:.4g} to {p.upper:.4g} {p.unit}".rstrip()
-        for p in problem.parameters
-        if p.fixed and not p.locked and not p.lower <= p.value <= p.upper
-    ]
+    findings = _oddly_fixed(problem)
     if not problem.free:
         r = problem.evaluate(np.empty((1, 0)))[0]
-        return Solution(problem, list(problem.parameters), float(np.nansum(r**2)), np.empty((0, 0)), odd)
+        return Solution(problem, np.empty((1, 0)), float(np.nansum(r**2)), np.empty((0, 0)), findings)
     count, points = len(problem.free), len(np.unique(problem.points))
+    sizes = f"{points} for {plural(count, 'free parameter')}"
     if len(problem.points) < count:
-        raise FitError(
-            f"too few points: {points} for {plural(count, 'free parameter')}; add data or fix parameters"
-        )
+        raise FitError("too-few-points", f"too few points: {sizes}; add data or fix parameters")
     ends, costs = minima(problem)
     if problem.loss != "linear":
         problem, ends, costs = _robust(problem, ends)
-    best, converged = _polish(problem, ends[0])
-    r, J = (array[0] for array in problem.linearise(best[None]))
+    ends[0], converged = _polish(problem, ends[0])
+    r, J = (array[0] for array in problem.linearise(ends[:1]))
     lower, upper = problem.bounds
     margin = np.where(np.isfinite(upper - lower), 1e-6 * (upper - lower), 0.0)
-    bound = (best <= lower + margin) | (best >= upper - margin)
-    values = problem.values(best.tolist())
+    bound = (ends[0] <= lower + margin) | (ends[0] >= upper - margin)
+    covariance = _covariance(problem, r, J, bound) if points > count else np.full((count, count), np.nan)
     freedom = (points if problem.errors == "uneven" else len(r)) - count
-    solution = Solution(
-        problem,
-        [replace(parameter, value=values[parameter.label]) for parameter in problem.parameters],
-        float(r @ r),
-        _covariance(problem, r, J, bound) if points > count else np.full((count, count), np.nan),
-        odd,
-        freedom,
-        rivals=ends[1:],
-    )
+    solution = Solution(problem, ends, float(r @ r), covariance, findings, freedom)
     if points < 2 * count + 1:
-        solution.warnings.append(f"too few points to trust: {points} for {plural(count, 'free parameter')}")
+        findings.append(warning("too-few-points", f"too few points to trust: {sizes}"))
     if not converged:
-        solution.warnings.append("the solver stopped before it converged")
+        findings.append(warning("not-converged", "the solver stopped before it converged"))
     doubts = [
-        f"{p.label} is at its bound, {p.value:.5g} {p.unit}".rstrip()
+        warning("at-bound", f"{p.label} is at its bound, {p.value:.5g} {p.unit}".rstrip())
         for p, held in zip(solution.free, bound, strict=True)
         if held
     ]
-    doubts += _undetermined(solution, bound)
-    doubts += _rival(problem, best, solution.sum_of_squares, ends[1:], costs[1:])
-    solution.warnings += doubts
+    doubts += [warning("undetermined", text) for text in _undetermined(solution, bound)]
+    doubts += _rivals(solution, costs)
+    findings += doubts
     solution.regular = not doubts
-    solution.identified = freedom > 0 and bool((np.isfinite(np.diag(solution.covariance)) | bound).all())
+    solution.identified = freedom > 0 and bool((np.isfinite(np.diag(covariance)) | bound).all())
     return solution
+
+
+def _oddly_fixed(problem: Problem) -> list[Finding]:
+    values, found = {p.label: p.value for p in problem.parameters}, []
+    for p in problem.parameters:
+        offset = p.shift[1] * values[p.shift[0]] if p.shift else 0.0
+        if p.fixed and not p.locked and not p.lower <= p.value + offset <= p.upper:
+            limits = f"{p.lower - offset:.4g} to {p.upper - offset:.4g} {p.unit}".rstrip()
+            text = f"{p.label} is fixed at {p.value:g}, outside its sensible range of {limits}"
+            found.append(warning("fixed-out-of-range", text))
+    return found
 
 
 def _robust(problem: Problem, ends: Array) -> tuple[Problem, Array, Array]:
@@ -141,11 +148,11 @@ def _polish(problem: Problem, start: Array) -> tuple[Array, bool]:
 
 
 def _covariance(problem: Problem, r: Array, J: Array, bound: Array) -> Array:
-    covariance = np.full((len(bound), len(bound)), np.nan)
+    covariance = np.zeros((len(bound), len(bound)))
     norm = np.linalg.norm(J, axis=0)
     active = np.flatnonzero(~bound & (norm > 0))
     if not len(active) or len(r) <= len(bound):
-        return covariance
+        return np.full_like(covariance, np.nan)
     basis, singular, directions = np.linalg.svd(J[:, active] / norm[active], full_matrices=False)
     seen = singular > 1e-9 * singular[0]
     root = directions[seen].T / singular[seen] / norm[active, None]
@@ -154,8 +161,12 @@ def _covariance(problem: Problem, r: Array, J: Array, bound: Array) -> Array:
     if problem.errors == "uneven":
         middle = _jackknife(problem.points, r, basis[:, seen], variance)
     covariance[np.ix_(active, active)] = root @ middle @ root.T
-    blind = active[(np.abs(directions[~seen]) > 1e-4).any(axis=0)]
-    covariance[blind, :] = covariance[:, blind] = np.nan
+    blind = ~bound & (norm == 0)
+    blind[active[(np.abs(directions[~seen]) > 1e-4).any(axis=0)]] = True
+    conversion = np.eye(len(bound)) - problem.shifts
+    covariance = conversion @ covariance @ conversion.T
+    unknown = bound | (conversion[:, blind] != 0).any(axis=1)
+    covariance[unknown, :] = covariance[:, unknown] = np.nan
     return covariance
 
 
@@ -201,15 +212,17 @@ def _undetermined(solution: Solution, bound: Array) -> list[str]:
     return found
 
 
-def _rival(problem: Problem, best: Array, least: float, ends: Array, costs: Array) -> list[str]:
-    """Another minimum that the data cannot tell from the best: within 5 %, or within the 95 % F limit."""
-    freedom = max(len(problem.points) - len(best), 1)
-    limit = least * max(1.05, 1 + 4 / freedom) + 1e-20
-    for end, cost in zip(ends[costs <= limit], costs[costs <= limit], strict=True):
-        between = best + np.array([[0.25], [0.5], [0.75]]) * (end - best)
+def _rivals(solution: Solution, costs: Array) -> list[Finding]:
+    """Separate minima within 5 %, or within the 95 % F limit, of the best. Keeps all, and names the first."""
+    problem, best, least = solution.problem, solution.minima[0], solution.sum_of_squares
+    limit = least * max(1.05, 1 + 4 / max(len(problem.points) - len(best), 1)) + 1e-20
+    found = []
+    for k in 1 + np.flatnonzero(costs[1:] <= limit):
+        between = best + np.array([[0.25], [0.5], [0.75]]) * (solution.minima[k] - best)
         ridge = np.max(np.sum(problem.evaluate(between) ** 2, axis=1))
-        if not ridge <= 1.01 * cost + 1e-20:
-            there = ", ".join(f"{p.label} = {v:.4g}" for p, v in zip(problem.free, end, strict=True))
-            excess = max(100 * (cost / max(least, 1e-20) - 1), 0)
-            return [f"another minimum is nearly as good ({there}; objective {excess:.2g} % higher)"]
-    return []
+        if not ridge <= 1.01 * costs[k] + 1e-20:
+            solution.rivals.append(values := problem.values(solution.minima[k].tolist()))
+            there = ", ".join(f"{p.label} = {values[p.label]:.4g}" for p in problem.free)
+            excess = max(100 * (costs[k] / max(least, 1e-20) - 1), 0)
+            found.append(f"another minimum is nearly as good ({there}; objective {excess:.2g} % higher)")
+    return [warning("rival-minimum", text) for text in found[:1]]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 import stillroom
 from regress.core.common import InputError, plural
@@ -15,14 +16,6 @@ from stillroom.views.text import printable
 
 if TYPE_CHECKING:
     from stillroom.results import Results
-
-MODEL_NAMES = (
-    "nrtl-0, nrtl-b, nrtl-t, nrtl, wilson, uniquac, unifac, nrtl-unifac, "
-    "tait, saft, pc-saft, simcor, antoine, riedel, wagner, cox, cp"
-)
-FORMAT_NAMES = (
-    "csv, xlsx, json, markdown, latex, simulis, aspen, dwsim, chemsep, clapeyron, thermo, feos, teqp"
-)
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -53,7 +46,20 @@ System = Annotated[
 Model = Annotated[str | None, Option("--model", metavar="MODEL", help="Only fits of this model.")]
 Fit = Annotated[str | None, Option("--fit", metavar="TEXT", help="Only fits whose name has this text.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Fit in this many processes.")]
+Verbose = Annotated[bool, Option("--verbose", "-v", help="Show every fit and finding, not one screen.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Fit on this Dask cluster.")]
+
+
+class Listing(TyperCommand):
+    """Its help ends with the models or the formats, which are looked up only then."""
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        from regress.fits import MODELS
+        from stillroom.views.exporters import FORMATS
+
+        title, names = ("Models", [*MODELS, "compare"]) if self.name == "fit" else ("Formats", list(FORMATS))
+        with formatter.section(title):
+            formatter.write_text(", ".join(names))
 
 
 def say(text: str) -> None:
@@ -76,15 +82,12 @@ def _top(
     """
 
 
-def _finish(results: "Results", out: Path) -> None:
-    say(results.summary())
-    if len(results.fits):
-        say(
-            f"\nFitted {len(results.refitted)}; reused {len(results.fits) - len(results.refitted)} from the previous run."
-        )
-    say(
-        f"\nTables are in {out}. `stillroom audit {out}` gives the reason for each rejected or flagged point."
-    )
+def _finish(results: "Results", verbose: bool, *more: str) -> None:
+    say("\n".join([results.summary(verbose), *more]))
+    made = f"Fitted {len(results.refitted)}; reused {len(results.fits) - len(results.refitted)} from the previous run. "
+    say(f"{made if len(results.fits) else ''}Tables are in {results.folder}.")
+    if (results.points.status != "accepted").any():
+        say(f"`stillroom audit {results.folder}` gives the reason for each rejected or flagged point.")
     raise typer.Exit(int((results.fits.status == "failed").any() or (results.files.status == "failed").any()))
 
 
@@ -112,10 +115,11 @@ def run(
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    verbose: Verbose = False,
 ) -> None:
     """Curate and fit everything in a study file."""
     results = stillroom.run(study, out=out, jobs=jobs, scheduler=scheduler)
-    _finish(results, results.folder or Path())
+    _finish(results, verbose)
 
 
 @app.command()
@@ -129,6 +133,7 @@ def curate(
     encoding: Encoding = None,
     pair_reference: Reference = "min",
     overrides: Overrides = None,
+    verbose: Verbose = False,
 ) -> None:
     """Judge every row of the files."""
     results = stillroom.curate(
@@ -141,16 +146,17 @@ def curate(
         overrides=overrides,
         **_reading(constants, column),
     )
-    _finish(results, out)
+    _finish(results, verbose)
 
 
-@app.command()
+@app.command(cls=Listing)
 def fit(
-    model: Annotated[
-        str, Argument(metavar="MODEL", help=f"One of {MODEL_NAMES}; or compare, for all activity models.")
-    ],
+    model: Annotated[str, Argument(metavar="MODEL", help="One of the models below.")],
     files: Files,
     out: Out,
+    system: Annotated[
+        list[str] | None, Option(metavar="'A + B'", help="Only this system, whose order labels such as b12 count in.")
+    ] = None,
     objective: Annotated[
         str | None, Option(metavar="relative|pressure|likelihood", help="What a VLE fit minimises.")
     ] = None,
@@ -174,6 +180,7 @@ def fit(
     encoding: Encoding = None,
     pair_reference: Reference = "min",
     overrides: Overrides = None,
+    verbose: Verbose = False,
 ) -> None:
     """Curate, then fit a model to each system found."""
     fixed: dict[str, Any] = arguments.assignments("--fix", fix, "c=0.47")
@@ -181,6 +188,7 @@ def fit(
         model,
         files,
         out=out,
+        systems=system or (),
         objective=objective,
         fix=fixed,
         free=free or (),
@@ -196,7 +204,7 @@ def fit(
         overrides=overrides,
         **_reading(constants, column),
     )
-    _finish(results, out)
+    _finish(results, verbose)
 
 
 @app.command()
@@ -215,7 +223,7 @@ def audit(
 
     results = stillroom.load(folder)
     points = auditing.select(results, system, source)
-    listed = auditing.decisions(points, rule, status)
+    listed = auditing.decisions(results, points, rule, status)
     say(
         auditing.pairs_text(results, listed if rule or status else points)
         if pairs
@@ -244,27 +252,20 @@ def predict(
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the table as CSV, in SI units.")] = None,
 ) -> None:
     """Evaluate fitted models, with their uncertainty."""
-    from stillroom.views.predict import text, write
+    from stillroom.views import predict as predicting
 
-    results = stillroom.load(folder)
-    frame = results.predict(
-        fit=fit,
-        model=model,
-        system=system,
-        T=arguments.numbers("--T", T, "temperature"),
-        P=arguments.numbers("--P", P, "pressure"),
-        x1=arguments.numbers("--x1", x1),
-        x2=arguments.numbers("--x2", x2),
-    )
+    given = {"T": arguments.numbers("--T", T, "temperature"), "P": arguments.numbers("--P", P, "pressure")}
+    given |= {"x1": arguments.numbers("--x1", x1), "x2": arguments.numbers("--x2", x2)}
+    predictions = predicting.predict(stillroom.load(folder), fit, model, system, given)
     if out:
-        write(frame, out)
-    say("\n".join(text(results, frame)).rstrip())
+        predicting.write(predicting.as_frame(predictions), out)
+    say("\n".join(line for predicted in predictions for line in predicting.text(predicted)).rstrip())
 
 
-@app.command()
+@app.command(cls=Listing)
 def export(
     folder: Folder,
-    target: Annotated[str, Option("--format", metavar="F", help=f"One of {FORMAT_NAMES}.")],
+    target: Annotated[str, Option("--format", metavar="F", help="One of the formats below.")],
     out: Annotated[Path, Option(metavar="PATH", help="The file to write.")],
     fit: Fit = None,
     model: Model = None,
@@ -343,14 +344,15 @@ def aroma(
         list[Path] | None, Argument(metavar="[FILE]...", help="Your data, instead of the bundled ones.")
     ] = None,
     jobs: Jobs = None,
+    verbose: Verbose = False,
 ) -> None:
     """Give NRTL parameters and a class for 44 aroma compounds, each from its best evidence."""
     from stillroom.study.bundle import home
+    from stillroom.views.summary import volatility
 
-    data = files or [home() / "data" / "raw"]
-    _finish(
-        stillroom.fit("aroma", data, out=out, jobs=jobs or 1, pair_reference="min" if files else "max"), out
-    )
+    data, reference = (files, "min") if files else ([home() / "data" / "raw"], "max")
+    results = stillroom.fit("aroma", data, out=out, jobs=1 if jobs is None else jobs, pair_reference=reference)
+    _finish(results, verbose, *(() if verbose else volatility(results)))
 
 
 def main(words: list[str] | None = None) -> None:

@@ -8,47 +8,50 @@ import json
 from collections import defaultdict
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
-import stillroom
 from regress.core.common import InputError
-from stillroom.pipeline.plan import Job
-from stillroom.pipeline.rows import Tables
+from stillroom.pipeline.jobs import Job
+from stillroom.pipeline.rows import Rows
 from stillroom.store import folder as store
 from stillroom.store.schema import TABLES
+from stillroom.version import VERSION
 
 PACKAGES = ("chemicals", "feos", "lmfit", "numpy", "scipy", "thermo")
+OPTIONAL = ("rdkit",)
 OF_FITS = [name for name, schema in TABLES.items() if "fit" in schema.names]
+PASSING = ("missing-package", "fault")  # causes of failure that may be gone by the next run
 
 
 @cache
 def versions() -> dict[str, str]:
-    return {"stillroom": stillroom.__version__} | {name: version(name) for name in PACKAGES}
+    return {"stillroom": VERSION} | {name: version(name) for name in PACKAGES}
+
+
+@cache
+def _optional_versions() -> dict[str, str]:
+    found = {}
+    for name in OPTIONAL:
+        with suppress(PackageNotFoundError):
+            found[name] = version(name)
+    return found
 
 
 @cache
 def code_digest() -> str:
-    """Changes with any edit to the code that makes a fit, released or not."""
-    root, digest = Path(__file__).parents[2], hashlib.sha256(repr(versions()).encode())
-    for path in [*sorted((root / "regress").rglob("*.py")), root / "stillroom" / "pipeline" / "rows.py"]:
+    """Changes with any edit to the code or the tables that make a fit, released or not."""
+    here, digest = Path(__file__).parent, hashlib.sha256(repr(versions()).encode())
+    models = (path for path in (here.parents[1] / "regress").rglob("*") if path.suffix in (".py", ".csv"))
+    for path in [*sorted(models), here / "rows.py", here / "fitting.py"]:
         digest.update(path.read_bytes())
     return digest.hexdigest()
 
 
 def key(job: Job) -> str:
     task = job.task
-    described = (
-        code_digest(),
-        job.fit,
-        job.refusal,
-        job.inherited,
-        task.model,
-        task.compounds,
-        task.options,
-        task.pure,
-    )
-    digest = hashlib.sha256(repr(described).encode())
+    described = (job.fit, job.refusal, task.model, task.system, task.options, task.pure, task.doubts)
+    digest = hashlib.sha256(repr((code_digest(), _optional_versions(), described)).encode())
     for label, data in [("", task.data), *sorted(task.checks.items())]:
         for name, column in sorted(data.columns.items()):
             digest.update(f"{label}|{name}|{column.dtype}".encode() + column.tobytes())
@@ -61,7 +64,7 @@ def _checksum(text: str) -> str:
 
 class Cache:
     def __init__(self, folder: Path | None) -> None:
-        self.found: dict[str, Tables] = {}
+        self.found: dict[str, Rows] = {}
         self.journal = store.beside(folder.resolve(), "journal") if folder else None
         if folder and self.journal:
             with suppress(InputError):
@@ -76,13 +79,17 @@ class Cache:
     def _read_results(self, folder: Path) -> None:
         if not store.is_intact(folder, OF_FITS):
             return
-        by_fit: dict[str, Tables] = defaultdict(lambda: defaultdict(list))
+        by_fit: dict[str, Rows] = defaultdict(lambda: defaultdict(list))
         for name, table in store.read(folder, OF_FITS)[0].items():
             for row in table.to_pylist():
                 by_fit[row["fit"]][name].append(row)
-        self.found = {tables["fits"][0]["key"]: tables for tables in by_fit.values()}
+        self.found = {tables["fits"][0]["key"]: tables for tables in by_fit.values() if tables["fits"]}
 
-    def add(self, tables: Tables) -> None:
+    def get(self, key: str) -> Rows | None:
+        found = self.found.get(key)
+        return None if not found or any(row["code"] in PASSING for row in found.get("findings", ())) else found
+
+    def add(self, tables: Rows) -> None:
         if self.journal and self.journal.parent.is_dir():
             text = json.dumps(tables)
             with suppress(OSError), self.journal.open("a", encoding="utf-8") as file:

@@ -1,6 +1,5 @@
 """Estimates for compounds that nobody has measured, and which method to believe."""
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -9,16 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from curation.chemistry.compounds import Compounds
-from regress.core.common import FitError, InputError, Row
+from regress.core.common import InputError, Row
+from regress.core.findings import FitError
 from regress.core.compound import Compound
 from regress.core.vapor_pressure import corresponding_states
 from regress.estimates import critical, saturation
-from stillroom import api
-from stillroom.pipeline import execute as pipeline
-from stillroom.results import Results
-from stillroom.store import folder as store
+from stillroom.pipeline.execute import Outcome, finish
+from stillroom.store.tables import Tables
 
 UNITS = {"Tb": "K", "Tc": "K", "Pc": "Pa", "P": "Pa", "hvap": "J/mol"}
+DIMERS = "an acid's vapour holds dimers, which this leaves out: it may be up to twice too high"
 Groups = Mapping[str, Mapping[str, int]]
 
 
@@ -57,11 +56,8 @@ def _from_constants(
             yield head | {"message": at_Tb}
             continue
         for T in at["hvap"]:
-            yield (
-                head
-                | {"T": T}
-                | ({"value": saturation.watson(at_Tb, Tb, Tc, T)} if Tc >= T else {"message": "above Tc"})
-            )
+            known = {"value": saturation.watson(at_Tb, Tb, Tc, T)} if Tc >= T else {"message": "above Tc"}
+            yield head | {"T": T} | ({"message": DIMERS} if compound.acid else {}) | known
 
 
 def _rows(
@@ -114,23 +110,16 @@ def _choices(rows: list[Row]) -> Iterator[Row]:
 
 
 def estimate(
-    compounds: str | Sequence[str],
-    *,
-    tb: float | None = None,
-    tc: float | None = None,
-    pc: float | None = None,
-    T: Sequence[float] = (298.15,),
-    groups: Groups | None = None,
-    formula: str | None = None,
-    reference: api.Measurements | None = None,
-    out: str | os.PathLike[str] | None = None,
-) -> Results:
-    """Estimate Tc, Pc, vapour pressure and enthalpy of vaporisation from names or SMILES. Values are in K and Pa."""
-    names, groups, known = (
-        [compounds] if isinstance(compounds, str) else list(compounds),
-        groups or {},
-        Compounds(),
-    )
+    names: list[str],
+    constants: tuple[float | None, float | None, float | None],
+    T: Sequence[float],
+    groups: Groups,
+    formula: str | None,
+    measured: Tables | None,
+    out: Path | None,
+) -> Outcome:
+    """`constants` are the user's own Tb, Tc and Pc."""
+    (tb, tc, pc), known = constants, Compounds()
     if len(names) != 1 and (tb or tc or pc or groups or formula or not names):
         raise InputError("tb, tc, pc, groups and formula describe one compound; name exactly one")
     if (tc is None) != (pc is None) or not all(
@@ -139,9 +128,6 @@ def estimate(
         raise InputError("temperatures and pressures must be above zero, and tc and pc go together")
     for method in groups.keys() - critical.METHODS.keys():
         raise InputError(f'groups: no method "{method}"; the methods are {", ".join(critical.METHODS)}')
-    if out:
-        store.check_target(Path(out))
-    measured = api.curate(reference) if reference is not None else None
     found: dict[str, list[Row]] = {"estimates": [], "choices": []}
     for name in names:
         identity = known.identify(name)
@@ -173,7 +159,4 @@ def estimate(
         found["estimates"] += [head | {"unit": UNITS[row["property"]], "message": ""} | row for row in rows]
         found["choices"] += [head | row for row in _choices(rows)]
     options = {"compounds": names, "tb": tb, "tc": tc, "pc": pc, "groups": groups, "formula": formula}
-    results = pipeline.results_of(found, options, measured.metadata["inputs"] if measured else {})
-    if out:
-        results.save(out)
-    return results
+    return finish(found, options, measured.metadata["inputs"] if measured else {}, [], out)

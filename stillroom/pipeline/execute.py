@@ -1,26 +1,46 @@
-"""Read, curate, fit: the one path that every job takes."""
+"""Read, curate, fit, store: the one path that every job takes."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from curation.judge import judge
+import pyarrow as pa
+
+from curation.judge import Judge, identify
 from curation.overrides import Override
+from curation.points import Points
 from regress.core.common import InputError
+from regress.fits import MODELS
 from regress.inference import ranking
 from stillroom.pipeline import cache, fitting, inputs, plan, rows
-from stillroom.pipeline.rows import Tables
+from stillroom.pipeline.jobs import measured_equation
+from stillroom.pipeline.rows import Rows
 from stillroom.pipeline.workers import Workers
-from stillroom.results import Results
-from stillroom.store import folder as store
-from stillroom.store import schema
+from stillroom.store import folder, schema
+from stillroom.store.tables import label
 from stillroom.study.file import Study
 
 
-def results_of(tables: Tables, options: dict[str, Any], hashes: dict[str, str]) -> Results:
-    """Rows as results, with their provenance. A table that is left out is empty."""
+class Outcome(NamedTuple):
+    tables: dict[str, pa.Table]
+    metadata: dict[str, Any]
+    refitted: list[str]
+
+
+def finish(found: Rows, options: dict[str, Any], hashes: dict[str, str], made: list[str], out: Path | None) -> Outcome:
+    """Rows as tables with their provenance, written to any `out`. A table that is left out is empty."""
     metadata = {"format": schema.FORMAT, "versions": cache.versions(), "options": options, "inputs": hashes}
-    return Results({name: schema.table(name, tables.get(name, [])) for name in schema.TABLES}, metadata)
+    tables = {name: schema.table(name, found.get(name, [])) for name in schema.TABLES}
+    if out:
+        folder.write(out, tables, metadata)
+    return Outcome(tables, metadata, made)
+
+
+def _without_temperature_terms(fit: Rows) -> str:
+    model = MODELS[fit["fits"][0]["model"]].activity
+    terms = {label(row) for row in fit["parameters"] if model and row["parameter"] == model.energy_terms[1]}
+    return " ".join(name for name in fit["ranking"][0]["free"].split() if name not in terms)
 
 
 def execute(
@@ -30,23 +50,21 @@ def execute(
     base: Path = Path(),
     place: str = "",
     out: Path | None = None,
-) -> Results:
+) -> Outcome:
     """Paths count from `base`; `place` is the study's name in messages; `out` is where the results are written."""
     if out:
-        store.check_target(out)
-    settings = study.settings()
+        folder.check_target(out)
+    settings, previous = study.settings(), folder.previous(out)
     readings = inputs.read(given, base, settings.compounds)
-    points = [point for reading in readings for point in reading.points]
+    points = Points.join([reading.points for reading in readings])
     try:
-        judged = judge(points, settings, overrides)
-        jobs = plan.jobs(study.fit, points, settings, place)
-        settings.compounds.check_used(
-            {c for owner in (*(p.written for p in points), *(job.system for job in jobs)) for c in owner}
-        )
+        identify(points, settings, previous.orders, plan.declared_orders(study.fit, settings.compounds))
+        judge = Judge(points, settings, overrides, partial(measured_equation, settings))
+        jobs = plan.Planner(points, judge, previous).jobs(study.fit, place)
+        owners = (*points["written"], *(job.components for job in jobs))
+        settings.compounds.check_used({component for owner in owners for component in owner})
     except InputError as error:
-        unread = [
-            f"\nThis may be why: {reading.message}" for reading in readings if reading.status == "failed"
-        ]
+        unread = [f"\nThis may be why: {reading.message}" for reading in readings if reading.status == "failed"]
         raise InputError(f"{error}{''.join(unread)}") from None
     known = cache.Cache(out if jobs else None)
     try:
@@ -55,18 +73,13 @@ def execute(
     except InputError:
         known.discard_journal()
         raise
-    tables: Tables = {name: [] for name in schema.TABLES}
-    for part in (rows.of_points(points, judged), rows.of_readings(readings), *fitted):
-        for name, found in part.items():
-            tables[name] += found
-    ranking.rank(tables["ranking"])
-    results = results_of(
-        tables,
-        study.model_dump(mode="json", exclude={"out", "jobs", "scheduler"}),
-        {reading.file: reading.sha256 for reading in readings if reading.sha256},
-    )
-    results.refitted = made
-    if out:
-        results.save(out)
-        known.discard_journal()
-    return results
+    found: Rows = {name: [] for name in schema.TABLES}
+    for part in (rows.of_points(points, judge), rows.of_readings(readings), *fitted):
+        for name, own in part.items():
+            found[name] += own
+    plainer = {fit["fits"][0]["fit"]: _without_temperature_terms(fit) for fit in fitted if fit.get("ranking")}
+    ranking.rank(found["ranking"], plainer)
+    options = study.model_dump(mode="json", exclude={"out", "jobs", "scheduler"})
+    outcome = finish(found, options, {r.file: r.sha256 for r in readings if r.sha256}, made, out)
+    known.discard_journal()
+    return outcome

@@ -1,203 +1,171 @@
 """From a study's fit entries and the curated points to one job a fit."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from importlib.resources import files
 
-from curation.datasets import grouped, to_data
-from curation.overrides import names_source
-from curation.point import Point, also
-from curation.rules import implausible, trend
-from curation.settings import Settings
-from regress.core.common import InputError, plural
+from curation.chemistry.compounds import Compounds
+from curation.judge import Judge
+from curation.overrides import sources_named
+from curation.points import Points
+from curation.systems import Order, token
+from regress.core.common import InputError, some
+from regress.core.findings import note
 from regress.fits import MODELS
-from regress.fits.base import Options, Recipe, Task
-from stillroom.pipeline.selection import SCOPES, Selection, System
+from regress.fits.base import Options
+from regress.fits.recipe import Recipe, Scope
+from stillroom.pipeline import labels
+from stillroom.pipeline.jobs import Job, job_for, with_bases
+from stillroom.pipeline.selection import Selection, select, solvent
+from stillroom.store.folder import Previous
 from stillroom.study.file import AROMA, FitSpec
 
 
+def _written(text: str, compounds: Compounds) -> Order:
+    return tuple(compounds.named(name) for name in re.split(r"\s\+\s", text))
+
+
+def declared_orders(specs: Sequence[FitSpec], compounds: Compounds) -> list[Order]:
+    found = []
+    for text in (text for spec in specs for text in spec.systems):
+        with suppress(InputError):  # it is reported with its entry, when that is planned
+            found.append(_written(text, compounds))
+    return found
+
+
+def _name(components: Order) -> str:
+    return " + ".join(component.name for component in components)
+
+
+def _turned(selection: Selection) -> Points:
+    """The rows that list the components in another order. A limiting coefficient has no choice: its solute is first."""
+    points = selection.points
+    points = points.where(points["kind"] != "gamma_inf") or points
+    return points.where(points["turned"] == 1)
+
+
 @dataclass
-class Job:
-    fit: str
-    system: System
-    task: Task
-    refusal: str = ""
-    label: str = ""
-    inherited: tuple[str, ...] = ()
-    """Warnings about the data or the fits that this one rests on."""
+class Planner:
+    points: Points
+    judge: Judge
+    previous: Previous
 
     @property
-    def stage(self) -> int:
-        """Vapour-pressure equations come first and mixtures under an equation of state last: each feeds the next."""
-        recipe = MODELS[self.task.model]
-        if recipe.gives_vapor_pressure:
-            return 0
-        return 2 if recipe.scope == "equation of state" and len(self.system) > 1 else 1
+    def compounds(self) -> Compounds:
+        return self.judge.settings.compounds
 
+    def jobs(self, specs: Sequence[FitSpec], place: str) -> list[Job]:
+        """`place` is the study's name in messages, or empty if there is no study file."""
+        asked: list[Job] = []
+        for k, spec in enumerate(specs, 1):
+            try:
+                for one in self._by_evidence(spec) if spec.model == AROMA else spec.expanded():
+                    asked += self._entry(one, spec)
+            except InputError as error:
+                raise InputError(f"{place}, fit {k}: {error}" if place else str(error)) from None
+        for fit, count in Counter(job.fit for job in asked).items():
+            if count > 1:
+                raise InputError(f'{place or "systems"}: two entries both make the fit "{fit}"; give one of them a name')
+        return with_bases(asked, self.points, self.judge)
 
-def cas_of(system: System) -> str:
-    return " + ".join(component.cas or "unknown" for component in system)
+    def _entry(self, spec: FitSpec, as_written: FitSpec) -> Iterator[Job]:
+        recipe = MODELS[spec.model]
+        selections = select(self.points, recipe, self.compounds)
+        if not selections and not (spec.systems and recipe.scope is Scope.MIXTURE):
+            needs = " or ".join(recipe.kinds[:1] if recipe.scope is Scope.PURE else recipe.kinds)
+            there = ", ".join(sorted(set(self.points["kind"]))) or "nothing"
+            raise InputError(f"no data for {spec.model}, which fits {needs} data; the input holds {there}")
+        chosen = [entry for text in spec.systems for entry in self._named(text, selections, recipe)]
+        if not chosen:
+            # Limiting activity coefficients or enthalpies alone make a fit only on request, or for want of anything else.
+            usual = [s for s in selections if s.points.of_kind("vle")] if recipe.scope in (Scope.BINARY, Scope.SOLVENT) else []
+            chosen = [(selection, selection.components) for selection in usual or selections]
+        pool = Points.join([selection.points for selection, _ in chosen]) if spec.sources or spec.exclude_sources else None
+        left_out, excluded = self._left_out(spec, pool) if pool is not None else (set(), frozenset[str]())
+        # One entry may serve both compounds and mixtures, and then each takes the parameters that are its own.
+        shared = recipe.scope is Scope.EQUATION_OF_STATE and len({len(s.components) for s, _ in chosen}) > 1
+        for selection, order in chosen:
+            if spec.systems or set(selection.points["source"]) - left_out:
+                job = job_for(spec, selection, self._options(spec, order, shared), left_out, self.judge)
+                yield self._with_order(replace(job, excluded=excluded), selection, as_written)
 
+    def _left_out(self, spec: FitSpec, points: Points) -> tuple[set[str], frozenset[str]]:
+        """The sources that are not fitted, and those of them that are excluded by name."""
+        sources = set(points["source"])
+        only = {source for text in spec.sources for source in sources_named(text, points, "sources")} or sources
+        excluded = {source for text in spec.exclude_sources for source in sources_named(text, points, "exclude_sources")}
+        if not only - excluded:
+            raise InputError("sources and exclude_sources leave no source to fit")
+        return (sources - only) | excluded, frozenset(excluded)
 
-def _renumbered(key: str, written: System, system: System) -> str:
-    """A label such as `b12`, counted in the order that the study wrote, in the system's own order."""
-    indexed = re.fullmatch(r"([A-Za-z]+)([1-3]{1,2})", key)
-    if not indexed or len(system) == 1 or int(max(indexed[2])) > len(written):
-        return key
-    families = [component.family for component in system]
-    meant = [written[int(digit) - 1] for digit in indexed[2]]
-    return indexed[1] + "".join(
-        str((system.index(c) if c in system else families.index(c.family)) + 1) for c in meant
-    )
+    def _named(self, text: str, selections: list[Selection], recipe: Recipe) -> list[tuple[Selection, Order]]:
+        """The selections that a `systems` entry means, each with its components in the order written."""
+        written, nothing = _written(text, self.compounds), self.points.where([])
+        if recipe.scope in (Scope.SOLVENT, Scope.MIXTURE) and len(written) == 1:
+            written += solvent(self.compounds)
+        families = {component.family for component in written}
+        found = [s for s in selections if set(s.components) == set(written)]
+        found = found or [s for s in selections if {c.family for c in s.components} == families]
+        if not found and recipe.scope is Scope.EQUATION_OF_STATE and len(written) == 1:
+            # Its published parameters may be entered for the sake of a mixture.
+            parts = {c for selection in selections for c in selection.components if c.family in families}
+            found = [Selection((component,), nothing) for component in sorted(parts, key=lambda c: c.name)[:1]]
+        if not found and recipe.scope is Scope.MIXTURE and len(set(written)) == len(written) <= 3:
+            found = [Selection(written, nothing)]  # a prediction needs no data
+        if not found:
+            there = some(dict.fromkeys(_name(s.components) for s in selections), 12, "; ")
+            raise InputError(f'no data for the system "{text}"; there are data for {there or "none"}')
 
+        def theirs(selection: Selection) -> Order:
+            own = selection.components
+            return tuple(min(own, key=lambda c: (c != mine, c.family != mine.family)) for mine in written)
 
-def _named(
-    text: str, selections: list[Selection], recipe: Recipe, settings: Settings
-) -> list[tuple[Selection, System]]:
-    """The selections that a study's `systems` entry means, each with the components in the order written."""
-    written = tuple(settings.compounds.identify(name) for name in re.split(r"\s\+\s", text))
-    if recipe.scope in ("solvent", "mixture") and len(written) == 1:
-        written += tuple(settings.compounds.identify(name) for name in ("ethanol", "water"))
-    found = [s for s in selections if set(s.system) == set(written)]
-    found = found or [s for s in selections if {c.family for c in s.system} == {c.family for c in written}]
-    if not found and recipe.scope == "equation of state" and len(written) == 1:
-        # Its published parameters may be entered for the sake of a mixture.
-        parts = {c for selection in selections for c in selection.system if c.family == written[0].family}
-        found = [Selection((component,), []) for component in sorted(parts, key=lambda c: c.name)[:1]]
-    if not found and recipe.scope == "mixture" and len(set(written)) == len(written) <= 3:
-        found = [Selection(written, [])]  # a prediction needs no data
-    if not found:
-        there = "; ".join(dict.fromkeys(" + ".join(c.name for c in s.system) for s in selections[:12]))
-        raise InputError(f'no data for the system "{text}"; there are data for {there or "none"}')
-    return [(selection, written) for selection in found]
+        return [(selection, theirs(selection)) for selection in found]
 
+    def _options(self, spec: FitSpec, order: Order, shared: bool) -> Options:
+        terms, names = MODELS[spec.model].terms, [component.name for component in order]
 
-def _options(spec: FitSpec, written: System, system: System, settings: Settings, shared: bool) -> Options:
-    """With `shared`, one entry serves both compounds and mixtures, and each takes the parameters that are its own."""
+        def own(text: str) -> bool:
+            return not shared or (labels.term_of(text, terms)[0] is not None) == (len(order) > 1)
 
-    def own(key: str) -> bool:
-        return not shared or key.startswith("k_ij") == (len(system) > 1)
+        fix = labels.fixed({text: value for text, value in spec.fixed().items() if own(text)}, terms, names)
+        free = tuple(labels.key(text, terms, names) for text in spec.free if own(text))
+        return Options(spec.objective, fix, free, self.judge.settings.solvent, spec.own_options())
 
-    fix = {_renumbered(key, written, system): value for key, value in spec.fixed().items() if own(key)}
-    free = tuple(_renumbered(key, written, system) for key in spec.free if own(key))
-    return Options(spec.objective, fix, free, settings.solvent, spec.own_options())
-
-
-def _job(
-    spec: FitSpec, selection: Selection, options: Options, sources: set[str] | None, settings: Settings
-) -> Job:
-    system, label = selection.system, spec.name or spec.model
-    used = grouped(selection.points, lambda point: sources is None or point.source in sources)
-    left_out = grouped((point for point in used.get(False, ()) if point.kept), lambda point: point.source)
-    checks = {name: to_data(members, system) for name, members in (selection.checks | left_out).items()}
-    compounds = tuple(map(settings.compounds.properties, system))
-    task = Task(spec.model, compounds, to_data(used.get(True, []), system), options, checks)
-    emptied = "too few points: all were rejected or left out" * bool(selection.points and not len(task.data))
-    name = f"{label}: {' + '.join(c.name for c in system)}{selection.suffix}"
-    doubts = tuple(_doubts(used.get(True, [])))
-    return Job(name, system, task, selection.refusal or emptied, label, doubts)
-
-
-def _doubts(points: list[Point]) -> Iterator[str]:
-    """Flags that point to a slip in a fitted row, which the fit's reader must hear of."""
-    for rule, words in ((implausible.NAME, "implausible"), (trend.NAME, "breaking a trend")):
-        odd = [p for p in points if p.flagged and (p.verdict.rule == rule or also(rule) in p.verdict.reason)]
-        if first := min(odd, key=lambda point: point.order, default=None):
-            yield f"{plural(len(odd), 'point')} flagged as {words}, such as {first.id}: {first.verdict.reason}"
-
-
-def _selections(model: str, points: list[Point], settings: Settings) -> list[Selection]:
-    found = SCOPES[MODELS[model].scope](points, MODELS[model], settings)
-    return sorted(found, key=lambda selection: (len(selection.system), [c.name for c in selection.system]))
-
-
-def _entry(spec: FitSpec, points: list[Point], settings: Settings) -> Iterator[Job]:
-    recipe, selections = MODELS[spec.model], _selections(spec.model, points, settings)
-    if not selections and not (spec.systems and recipe.scope == "mixture"):
-        there = ", ".join(sorted({point.kind for point in points}))
-        needs = " or ".join(recipe.kinds[: 1 if recipe.scope == "pure" else None])
-        raise InputError(f"no data for {spec.model}, which fits {needs} data; the input holds {there}")
-    chosen = [entry for text in spec.systems for entry in _named(text, selections, recipe, settings)]
-    # Limiting activity coefficients or enthalpies alone make a fit only on request, or for want of anything else.
-    usual = [
-        s
-        for s in selections
-        if recipe.kinds[:2] != ("vle", "gamma_inf") or any(p.kind == "vle" for p in s.points)
-    ]
-    chosen = chosen or [(selection, selection.system) for selection in usual or selections]
-    sources = sorted({point.source for selection, _ in chosen for point in selection.points})
-    only = {names_source(text, sources, "sources") for text in spec.sources} or set(sources)
-    only -= {names_source(text, sources, "exclude_sources") for text in spec.exclude_sources}
-    if sources and not only:
-        raise InputError("sources and exclude_sources leave no source to fit")
-    shared = (
-        recipe.scope == "equation of state" and len({len(selection.system) for selection, _ in chosen}) > 1
-    )
-    for selection, written in chosen:
-        if spec.systems or any(point.source in only for point in selection.points):
-            yield _job(
-                spec, selection, _options(spec, written, selection.system, settings, shared), only, settings
+    def _with_order(self, job: Job, selection: Selection, spec: FitSpec) -> Job:
+        """Say which order holds where rows have another; refuse a label that could count in either."""
+        recipe, components = MODELS[job.task.model], selection.components
+        if len(components) == 1 or recipe.scope is Scope.SOLVENT or job.task.system.in_solvent:
+            return job
+        if not (turned := _turned(selection)):
+            return job
+        name, other = _name(components), f"{turned.at(0, 'file')} has {_name(turned.at(0, 'written'))}"
+        unclear = [text for text in (*spec.fixed(), *spec.free) if labels.depends_on_order(text, recipe.terms, len(components))]
+        # The same labels, in the run before, counted in the order that its folder has kept.
+        settled = tuple(token(c.cas, c.name) for c in components) in self.previous.orders and any(
+            (entry["fix"], entry["free"], entry["systems"]) == (spec.fix, spec.free, []) for entry in self.previous.entries
+        )
+        if unclear and not spec.systems and not settled:
+            raise InputError(
+                f'"{unclear[0]}" could count in either order: the system is {name} here, but {other}. Declare the order '
+                f"that you mean, with systems = [\"{name}\"] or --system '{name}', or the reverse"
             )
+        told = note("component-order", f"component 1 is {components[0].name}, though {other}")
+        return replace(job, task=replace(job.task, doubts=(*job.task.doubts, told)))
 
-
-def _implied(asked: list[Job], points: list[Point], settings: Settings) -> Iterator[Job]:
-    """The fits that those asked for rest on: pure parameters for a mixture, and measured vapour pressures for VLE."""
-    made = {(job.label if job.stage else "", job.system[0].family) for job in asked if len(job.system) == 1}
-    pure: dict[str, dict[str, Selection]] = {}
-    for job in asked:
-        if job.stage == 2:
-            spec, label = FitSpec(model=job.task.model, name=job.label), job.label
-        elif MODELS[job.task.model].scope in ("binary", "solvent", "mixture"):
-            spec, label = FitSpec(model="antoine"), ""
-        else:
-            continue
-        if spec.model not in pure:
-            found = _selections(spec.model, points, settings)
-            pure[spec.model] = {s.system[0].family: s for s in found if len(s.system) == 1}
-        for component, compound in zip(job.system, job.task.compounds, strict=True):
-            selection = pure[spec.model].get(component.family)
-            given = any(equation.origin == "user" for equation in compound.vapor_pressures)
-            if selection and (label, component.family) not in made:
-                temperatures = {point.values["T"] for point in selection.points if point.kept}
-                if label or (len(temperatures) >= 4 and not given):
-                    made.add((label, component.family))
-                    yield _job(spec, selection, Options(own=spec.own_options()), None, settings)
-
-
-def _by_evidence(spec: FitSpec, points: list[Point], settings: Settings) -> list[FitSpec]:
-    """For each aroma compound, the model that its best evidence allows."""
-    best: dict[str, str] = {}
-    for model in ("nrtl-0", "nrtl-b", "nrtl-t"):
-        for selection in _selections(model, points, settings):
-            kept = [point for point in selection.points if point.kept]
-            both = {c for point in kept if point.kind != "excess_enthalpy" for c in point.components} == set(
-                selection.system
-            )
-            if both and len(kept) >= 5 and not selection.refusal:
-                best.setdefault(selection.system[0].family, model)
-    names = (
-        spec.systems
-        or files("stillroom.pipeline").joinpath("aroma.txt").read_text(encoding="utf-8").splitlines()
-    )
-    models = grouped(names, lambda name: best.get(settings.compounds.identify(name).family, "nrtl-unifac"))
-    return [
-        FitSpec(model=model, name=spec.name or AROMA, systems=systems) for model, systems in models.items()
-    ]
-
-
-def jobs(specs: Sequence[FitSpec], points: list[Point], settings: Settings, place: str) -> list[Job]:
-    """`place` is the study's name in messages, or empty if there is no study file."""
-    asked: list[Job] = []
-    for k, spec in enumerate(specs, 1):
-        try:
-            each = _by_evidence(spec, points, settings) if spec.model == AROMA else spec.expanded()
-            asked += [job for one in each for job in _entry(one, points, settings)]
-        except InputError as error:
-            raise InputError(f"{place}, fit {k}: {error}" if place else str(error)) from None
-    found = [*asked, *_implied(asked, points, settings)]
-    for fit, count in Counter(job.fit for job in found).items():
-        if count > 1:
-            raise InputError(f'{place}: two entries both make the fit "{fit}"; give one of them a name')
-    return found
+    def _by_evidence(self, spec: FitSpec) -> list[FitSpec]:
+        """For each aroma compound, the model that its best evidence allows."""
+        best: dict[str, str] = {}
+        for model in ("nrtl-0", "nrtl-b", "nrtl-t"):
+            for selection in select(self.points, MODELS[model], self.compounds):
+                kept = selection.points.where(selection.points.fitted)
+                met = {c for components in kept["components"][kept["kind"] != "excess_enthalpy"] for c in components}
+                if met == set(selection.components) and len(kept) >= 5 and not selection.refusal:
+                    best.setdefault(selection.components[0].family, model)
+        systems = defaultdict(list)
+        for name in spec.systems or files(__package__).joinpath("aroma.txt").read_text(encoding="utf-8").splitlines():
+            systems[best.get(self.compounds.named(name).family, "nrtl-unifac")].append(name)
+        return [FitSpec(model=model, name=spec.name or AROMA, systems=names) for model, names in systems.items()]

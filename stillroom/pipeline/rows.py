@@ -2,113 +2,126 @@
 
 import hashlib
 import json
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
 import numpy as np
 
-from curation.datasets import column, grouped
-from curation.judge import Findings
-from curation.point import Point
+from curation.judge import Judge
+from curation.kinds import MEASURED, UNCERTAINTIES
+from curation.points import Points
 from curation.readers.sheet import Reading
-from regress.core.common import Row
-from regress.fits.base import Fit, Residuals, span
+from curation.systems import Order
+from regress.core.common import Array, Row
+from regress.core.data import span
+from regress.core.findings import ERROR, NOTE, SEVERITIES, WARNING, Finding, note, worst
+from regress.core.quantities import quantity
+from regress.fits.base import Fit
 from regress.inference.ranking import aicc
-from stillroom.pipeline.plan import Job, cas_of
-from stillroom.store.schema import UNITS
+from regress.observations.base import Comparison
+from stillroom.pipeline.jobs import Job
 
-EVIDENCE = {
-    "nrtl-0": "dilute data",
-    "nrtl-b": "binary data",
-    "nrtl-t": "ternary data",
-    "nrtl-unifac": "UNIFAC prediction",
-}
-Tables = dict[str, list[Row]]
+Rows = dict[str, list[Row]]
+"""By table."""
+POINT_STATUS = {NOTE: "accepted", WARNING: "flagged", ERROR: "rejected"}
+FIT_STATUS = {NOTE: "ok", WARNING: "warning", ERROR: "failed"}
+COPIED = ("point", "file", "sheet", "row", "kind", "system", "source", "dataset", "series", "phase", "weight", "extra")
 
 
-def _point(point: Point) -> Row:
-    row: Row = {
-        "point": point.id,
-        **{name: getattr(point, name) for name in ("file", "sheet", "row", "kind", "system", "source")},
-        **{name: getattr(point, name) for name in ("dataset", "series", "phase", "weight")},
-        "cas": cas_of(point.components),
-        **point.verdict._asdict(),
-        **point.values,
+def _worst_first(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(dict.fromkeys(findings), key=lambda finding: -SEVERITIES.index(finding.severity))
+
+
+def _findings(findings: Iterable[Finding], **about: str) -> list[Row]:
+    return [vars(finding) | about for finding in _worst_first(findings)]
+
+
+def _cas(components: Order) -> str:
+    return " + ".join(component.cas or "unknown" for component in components)
+
+
+def _verdict(findings: Sequence[Finding], prefix: str = "") -> Row:
+    first, *others = _worst_first(findings) or [None]
+    reason = " ".join([first.message, *(f"Also ({f.code}): {f.message}" for f in others if f)]) if first else ""
+    status, rule = POINT_STATUS[worst(findings)], first.code if first else ""
+    return {f"{prefix}status": status, f"{prefix}rule": rule, f"{prefix}reason": reason}
+
+
+def of_points(points: Points, judge: Judge) -> Rows:
+    names = [*COPIED, *(name for name in (*MEASURED, *UNCERTAINTIES) if name in points.measured)]
+    rows = [dict(zip(names, row, strict=True)) for row in zip(*(points[name].tolist() for name in names), strict=True)]
+    findings, datasets = [], []
+    for row, components, own, overruled in zip(rows, points["components"], points["findings"], points["overruled"], strict=True):
+        row |= {"cas": _cas(components)} | _verdict(own)
+        if overruled is not None:
+            row |= _verdict(overruled, "overruled_")
+            own = (*own, *(note(finding.code, f"Overruled: {finding.message}") for finding in overruled))
+        findings += _findings(own, point=row["point"], system=row["system"])
+    grouped = points.where(points["possible"])
+    for key, members in sorted(grouped.split(zip(grouped["system"], grouped["kind"], grouped["dataset"], strict=True)).items()):
+        columns, own = judge.datasets.get(key, ({}, []))
+        findings += _findings(own, dataset=key[2], system=key[0])
+        datasets.append(
+            {name: members.at(0, name) for name in ("dataset", "kind", "system", "source", "series")}
+            | {"n": len(members), "n_flagged": int(members.flagged.sum()), "n_rejected": int((~members.kept).sum())}
+            | span(**{name: members[name] for name in ("T", "P", "x1", "x2")})
+            | columns
+        )
+    spellings = {(id(written), used): written for written, used in zip(points["written"], points["components"], strict=True)}
+    compounds = {
+        (own.given, other.name, own.cas or "", own.taken_for or "", own.formula or "")
+        for (_, used), written in spellings.items()
+        for own in written
+        for other in used
+        if own.given and (own == other or len(used) == 1)
     }
-    if point.overruled:
-        row |= {f"overruled_{name}": value for name, value in point.overruled._asdict().items()}
-    if point.extra:
-        row["extra"] = json.dumps(point.extra, ensure_ascii=False)
-    return row
+    named = [dict(zip(("given", "name", "cas", "taken_for", "formula"), entry, strict=True)) for entry in sorted(compounds)]
+    return {"points": rows, "datasets": datasets, "pairs": judge.pairs, "findings": findings, "compounds": named}
 
 
-def of_points(points: list[Point], findings: Findings) -> Tables:
-    datasets = []
-    for key, members in sorted(grouped(points, lambda p: (p.system, p.kind, p.dataset)).items()):
-        if first := members[0] if key[2] else None:
-            count = Counter(point.verdict.status for point in members)
-            datasets.append(
-                {name: getattr(first, name) for name in ("dataset", "kind", "system", "source", "series")}
-                | {"n": len(members), "n_flagged": count["flagged"], "n_rejected": count["rejected"]}
-                | span(**{name: column(members, name) for name in ("T", "P", "x1", "x2")})
-                | findings.datasets.get(key, {})
-            )
-    return {"points": [_point(point) for point in points], "datasets": datasets, "pairs": findings.pairs}
-
-
-def of_readings(readings: Sequence[Reading]) -> Tables:
+def of_readings(readings: Sequence[Reading]) -> Rows:
     files = [
         {name: getattr(reading, name) for name in ("file", "sheet", "sha256", "status", "message")}
         | {"n": len(reading.points)}
         for reading in readings
     ]
-    names = {
-        (written.given, used.name, written.cas or "", written.taken_for or "", written.formula or "")
-        for reading in readings
-        for point in reading.points
-        for written in point.written
-        for used in point.components
-        if written.given and (used == written or len(point.components) == 1)
-    }
-    keys = ("given", "name", "cas", "taken_for", "formula")
     unsupported = [
         {"file": r.file, "property": name, "n": n} for r in readings for name, n in r.unsupported.items()
     ]
-    return {
-        "files": files,
-        "unsupported": unsupported,
-        "compounds": [dict(zip(keys, entry, strict=True)) for entry in sorted(names)],
-    }
+    return {"files": files, "unsupported": unsupported}
 
 
 def _head(job: Job) -> Row:
-    return {"fit": job.fit, "model": job.task.model, "system": " + ".join(c.name for c in job.system)}
+    return {"fit": job.fit, "model": job.task.model, "system": " + ".join(c.name for c in job.components)}
 
 
-def of_failure(job: Job, message: str) -> Tables:
-    return {
-        "fits": [
-            _head(job)
-            | {
-                "cas": cas_of(job.system),
-                "status": "failed",
-                "message": "\n".join([message, *job.inherited]),
-                "n": 0,
-            }
-        ]
-    }
+def _record(job: Job, findings: Iterable[Finding], columns: Row) -> Rows:
+    """A fit's row and its findings, which make its status and its message."""
+    head, findings = _head(job), _worst_first([*findings, *job.task.doubts])
+    message = "\n".join(" ".join(f.message.splitlines()) for f in findings if f.severity != NOTE)
+    verdict = {"cas": _cas(job.components), "status": FIT_STATUS[worst(findings)], "message": message}
+    return {"fits": [head | verdict | columns], "findings": _findings(findings, fit=job.fit, system=head["system"])}
 
 
-def _statistics(r: Residuals) -> Row:
-    numbers = {"n": len(r.points), "rmse": r.rmse, "aae_percent": r.aae_percent}
-    return {"variable": r.variable, "unit": UNITS.get(r.variable, ""), **numbers}
+def of_failure(job: Job, cause: Finding) -> Rows:
+    return _record(job, [cause], {"n": 0})
+
+
+def _statistics(comparison: Comparison) -> Row:
+    numbers = {"n": len(comparison.points), "rmse": comparison.rmse, "aae_percent": comparison.aae_percent}
+    return {"variable": comparison.variable, "unit": quantity(comparison.variable).unit, **numbers}
+
+
+def _sigma(comparison: Comparison, free: int) -> float | None:
+    n = len(comparison.points)
+    return comparison.rmse * (n / (n - free)) ** 0.5 if n > free else None
 
 
 def _parameters(fit: Fit) -> Iterator[Row]:
     stderr = fit.solution.stderr
     for p in fit.solution.parameters:
-        for i, j in [(p.i, p.j), (p.j, p.i)] if p.symmetric else [(p.i, p.j)]:
+        for way in [p.indices, p.indices[::-1]] if p.symmetric else [p.indices]:
+            i, j = [*(index + 1 for index in way), None, None][:2]
             numbers = {"value": float(p.value), "stderr": stderr.get(p.label)}
             yield {"parameter": p.name, "i": i, "j": j, "unit": p.unit, "fixed": p.fixed, **numbers}
 
@@ -128,12 +141,7 @@ def _ranking(job: Job, fit: Fit) -> Row:
     solution, owners = fit.solution, fit.solution.problem.points
     n, total = len(np.unique(owners)), solution.sum_of_squares
     # Sums of squares compare only for the same points and objective. A robust loss has a scale of its own.
-    basis = [
-        job.task.data["point"].tolist(),
-        len(owners),
-        fit.objective,
-        job.fit * (solution.problem.loss != "linear"),
-    ]
+    basis = [job.task.data["point"].tolist(), len(owners), fit.objective, "" if solution.problem.loss == "linear" else job.fit]
     return {
         "group": hashlib.sha256(repr(basis).encode()).hexdigest()[:8],
         "free": " ".join(solution.stderr),
@@ -144,68 +152,46 @@ def _ranking(job: Job, fit: Fit) -> Row:
     }
 
 
-def of_fit(job: Job, fit: Fit) -> Tables:
-    head, free = _head(job), len(fit.solution.free)
-    warnings = list(dict.fromkeys([*fit.solution.warnings, *fit.warnings, *job.inherited]))
-    used = np.isin(job.task.data["point"], [point for r in fit.residuals for point in r.points])
+def _zipped(names: Sequence[str], columns: Iterable[Array]) -> Iterator[Row]:
+    return (dict(zip(names, row, strict=True)) for row in zip(*(column.tolist() for column in columns), strict=True))
+
+
+def of_fit(job: Job, fit: Fit) -> Rows:
+    solution, head, own = fit.solution, _head(job), {"fit": job.fit}
+    used = np.isin(job.task.data["point"], [point for c in fit.comparisons for point in c.points])
+    method = "linear" if solution.samples is None else "bootstrap"
     record = {
-        "cas": cas_of(job.system),
-        "status": "warning" if warnings else "ok",
-        "message": "\n".join(warnings),
         "objective": fit.objective,
         "n": int(used.sum()),
         "options": json.dumps(job.task.options.own),
-        "uncertainty": "" if not free else "linear" if fit.solution.samples is None else "bootstrap",
-        "degrees_of_freedom": fit.solution.freedom,
-        "sum_of_squares": fit.solution.sum_of_squares,
-        "vapor_pressures": "\n".join(
-            f"{c.name}: {c.vapor_pressure}" for c in fit.compounds if c.vapor_pressures
-        ),
+        "uncertainty": method if solution.free else "",
+        "degrees_of_freedom": solution.freedom,
+        "sum_of_squares": solution.sum_of_squares,
+        "vapor_pressures": "\n".join(f"{c.name}: {c.vapor_pressure}" for c in fit.system if c.vapor_pressures),
         "sources": "\n".join(sorted(set(job.task.data["source"][used].tolist()))),
-        "compounds": json.dumps([compound.to_record() for compound in fit.compounds]),
+        "compounds": json.dumps([compound.to_record() for compound in fit.system]),
     }
-    return {
-        "fits": [head | record | fit.validity],
+    labels, samples = list(solution.stderr), [] if solution.samples is None else solution.samples.tolist()
+    return _record(job, [*solution.findings, *fit.findings], record | fit.validity) | {
         "parameters": [head | row for row in _parameters(fit)],
-        "covariance": [{"fit": job.fit} | row for row in _covariance(fit)],
-        "statistics": [
-            head
-            | _statistics(r)
-            | {"sigma": r.rmse * (n / (n - free)) ** 0.5 if (n := len(r.points)) > free else None}
-            for r in fit.residuals
-        ],
+        "covariance": [own | row for row in _covariance(fit)],
+        "statistics": [head | _statistics(c) | {"sigma": _sigma(c, len(labels))} for c in fit.comparisons],
         "residuals": [
-            {
-                "fit": job.fit,
-                "variable": r.variable,
-                "point": point,
-                "measured": measured,
-                "calculated": calculated,
-            }
-            for r in fit.residuals
-            for point, measured, calculated in zip(*(array.tolist() for array in r[1:]), strict=True)
+            own | {"variable": c.variable} | row
+            for c in fit.comparisons
+            for row in _zipped(("point", "measured", "calculated"), (c.points, c.measured, c.calculated))
         ],
-        "volatility": [head | fit.volatility | {"evidence": EVIDENCE[job.task.model]}]
-        if fit.volatility
-        else [],
+        "volatility": [head | fit.volatility] if fit.volatility else [],
         "samples": [
-            {"fit": job.fit, "sample": k, "parameter": label, "value": value}
-            for k, sample in enumerate(() if fit.solution.samples is None else fit.solution.samples.tolist())
-            for label, value in zip(fit.solution.stderr, sample, strict=True)
+            own | {"sample": k, "parameter": label, "value": value}
+            for k, sample in enumerate(samples)
+            for label, value in zip(labels, sample, strict=True)
         ],
         "distances": [
-            {
-                "fit": job.fit,
-                "point": point,
-                "distance": distance,
-                "limit": limit,
-                "within": distance <= limit,
-            }
-            for point, distance, limit in zip(*(array.tolist() for array in fit.distances or ()), strict=True)
+            own | row | {"within": row["distance"] <= row["limit"]}
+            for row in _zipped(("point", "distance", "limit"), fit.distances or ())
         ],
         "ranking": [] if fit.held_out is None else [head | _ranking(job, fit)],
         "derived": [head | entry._asdict() for entry in fit.derived],
-        "comparison": [
-            head | {"data": label} | _statistics(r) for label, found in fit.checks.items() for r in found
-        ],
+        "comparison": [head | {"data": label} | _statistics(c) for label, found in fit.checks.items() for c in found],
     }

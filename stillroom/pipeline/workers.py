@@ -9,6 +9,7 @@ from multiprocessing import get_context
 from typing import Any, TypeVar
 
 from regress.core.common import InputError
+from stillroom.pipeline.cache import code_digest
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -87,8 +88,6 @@ def _connect(address: str) -> Any:
         raise InputError(
             "--scheduler needs Dask; install Stillroom with its extra: pip install '.[cluster]'"
         ) from None
-    from stillroom.pipeline.cache import code_digest
-
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -110,6 +109,4 @@ def _connect(address: str) -> Any:
 
 
 def _worker_digest() -> str:
-    from stillroom.pipeline.cache import code_digest
-
     return code_digest()

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from curation.point import KINDS
+from curation.kinds import KINDS
 from regress.core.common import InputError
+from regress.core.quantities import quantity
 from stillroom.store.folder import check_writable
-from stillroom.store.schema import UNITS
 
 TITLE = "# Curated points"
 README = f"""{TITLE}
@@ -39,7 +39,7 @@ def write(folder: Path, points: pd.DataFrame) -> None:
             path.unlink(missing_ok=True)
             continue
         rows = rows.loc[:, [(column.notna() & column.ne("")).any() for _, column in rows.items()]]
-        units = {name: UNITS.get(name.removeprefix("u_")) for name in rows.columns}
+        units = {name: quantity(name.removeprefix("u_")).unit for name in rows.columns}
         rows = rows.rename(columns={name: f"{name} [{unit}]" for name, unit in units.items() if unit})
         partial = path.with_name(f".{path.name}")
         rows.to_csv(partial, index=False, float_format="%.10g", lineterminator="\n")

@@ -10,12 +10,14 @@ import os
 import shutil
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from regress.core.common import InputError
+from curation.systems import token
+from regress.core.common import InputError, Row
+from stillroom.store import migration, schema
 from stillroom.store.schema import FORMAT, TABLES
 
 MANIFEST = "stillroom.json"
@@ -136,17 +138,43 @@ def write(folder: Path, tables: Mapping[str, pa.Table], metadata: Mapping[str, A
 
 
 def read(folder: Path, names: Iterable[str] = TABLES) -> tuple[dict[str, pa.Table], dict[str, Any]]:
-    """The tables and the metadata. Tables and columns that are newer than the folder come back empty."""
+    """The tables and the metadata. A folder without `findings` gets them; anything else that it lacks is empty."""
     _recover(folder.resolve())
     manifest, tables = _manifest(folder), {}
     for name in names:
-        path, schema = folder / f"{name}.parquet", TABLES[name]
+        path, fields = folder / f"{name}.parquet", TABLES[name]
         try:
-            table = pq.ParquetFile(path).read() if name in manifest["tables"] else schema.empty_table()
+            table = pq.ParquetFile(path).read() if name in manifest["tables"] else fields.empty_table()
         except (OSError, pa.ArrowException):
             raise InputError(f"{path}: missing or damaged; run the study again") from None
-        for field in schema:
+        for field in fields:
             if field.name not in table.column_names:
                 table = table.append_column(field, pa.nulls(len(table), field.type))
         tables[name] = table.replace_schema_metadata()
+    if "findings" in tables and "findings" not in manifest["tables"]:
+        owners = (tables[name].to_pylist() for name in ("points", "datasets", "fits"))
+        tables["findings"] = schema.table("findings", migration.findings(*owners))
     return tables, {key: value for key, value in manifest.items() if key != "sha256"}
+
+
+def tokens(system: str, cas: str) -> tuple[str, ...]:
+    """A stored system's compounds, whatever their spelling."""
+    return tuple(map(token, cas.split(" + "), system.split(" + ")))
+
+
+class Previous(NamedTuple):
+    """What a new run must respect of the results that it replaces."""
+
+    orders: list[tuple[str, ...]]
+    entries: list[Row]
+    """The study's fits, as it then had them."""
+
+
+def previous(folder: Path | None) -> Previous:
+    """Nothing if there are no results, or if they are damaged."""
+    try:
+        tables, metadata = read(folder, ["points"]) if folder else ({}, {})
+    except InputError:
+        tables, metadata = {}, {}
+    systems = tables["points"].select(["system", "cas"]).group_by(["system", "cas"]).aggregate([]).to_pylist() if tables else []
+    return Previous(sorted(tokens(**row) for row in systems), metadata.get("options", {}).get("fit", []))

@@ -5,6 +5,8 @@ from typing import Any
 
 import pyarrow as pa
 
+from curation.kinds import MEASURED, UNCERTAINTIES
+
 FORMAT = 1
 _TYPES = {"text": pa.string(), "int": pa.int64(), "float": pa.float64(), "bool": pa.bool_()}
 TESTS = ("area", "van_ness", "point_test", "infinite_dilution", "mcdermott_ellis", "pure_component")
@@ -21,8 +23,7 @@ TABLES = {
         ("text", "point file sheet"),
         ("int", "row"),
         ("text", "kind system cas source dataset series phase status rule reason"),
-        ("float", "T P x1 x2 x3 y1 y2 y3 x_ethanol K1 alpha_ethanol gamma_inf hE rho cp hvap"),
-        ("float", "u_T u_P u_x u_y u_K1 u_alpha_ethanol u_gamma_inf u_hE u_rho u_cp u_hvap weight"),
+        ("float", " ".join((*MEASURED, *UNCERTAINTIES, "weight"))),
         ("text", "overruled_status overruled_rule overruled_reason extra"),
     ),
     "files": _schema(("text", "file sheet sha256 status"), ("int", "n"), ("text", "message")),
@@ -47,6 +48,7 @@ TABLES = {
         ("float", "sum_of_squares " + _RANGES),
         ("text", "vapor_pressures sources compounds key"),
     ),
+    "findings": _schema(("text", "code severity message fit dataset point system")),
     "parameters": _schema(
         _FIT,
         ("text", "parameter"),
@@ -87,21 +89,6 @@ TABLES = {
         _FIT, ("text", "data variable"), ("int", "n"), ("float", "rmse aae_percent"), ("text", "unit")
     ),
 }
-
-UNITS = {
-    "T": "K",
-    "P": "Pa",
-    "rho": "kg/m3",
-    "cp": "J/(mol K)",
-    "dCp": "J/(mol K)",
-    "hE": "J/mol",
-    "gE": "J/mol",
-    "hvap": "J/mol",
-    "svap": "J/(mol K)",
-    "expansivity": "1/K",
-    "compressibility": "1/Pa",
-}
-"""Of the variables that have one."""
 
 
 def table(name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:

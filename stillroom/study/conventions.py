@@ -3,22 +3,10 @@
 import re
 from collections.abc import Mapping
 
-from regress.core.common import CALORIE, CELSIUS, R
-from regress.models.activity.nrtl import from_simulis
+from regress.models.activity.nrtl import R_CAL, from_simulis
 
-R_CAL = R / CALORIE
 # The term that every direction must have, and the optional one.
 TERMS = {"simulis": ("A0_", "AT_"), "dwsim": ("A", "B"), "aspen": ("b", "a")}
-
-
-def to_simulis(a: float, b: float) -> tuple[float, float]:
-    """A0 and AT of tau = (A0 + AT (T - 273.15)) / (R T)."""
-    return R_CAL * (b + CELSIUS * a), R_CAL * a
-
-
-def to_dwsim(a: float, b: float) -> tuple[float, float]:
-    """A and B of tau = (A + B T) / (R T)."""
-    return R_CAL * b, R_CAL * a
 
 
 def to_ours(convention: str, given: Mapping[str, float]) -> dict[str, float]:

@@ -80,6 +80,7 @@ class Definition(Strict):
     cas: str | None = None
     smiles: str | None = None
     molar_mass_g_mol: PositiveFloat | None = None
+    Tm_K: PositiveFloat | None = None
     Tb_K: PositiveFloat | None = None
     Tc_K: PositiveFloat | None = None
     Pc_kPa: PositiveFloat | None = None
@@ -108,11 +109,12 @@ class Definition(Strict):
         return (self.vapor_pressure.in_si(),) if self.vapor_pressure else None
 
     def fields(self) -> dict[str, Any]:
-        """What it sets in `regress.compound.Compound`."""
+        """What it sets in `regress.core.compound.Compound`."""
         given = {
             "cas": self.cas,
             "smiles": self.smiles,
             "molar_mass": self.molar_mass_g_mol and self.molar_mass_g_mol / 1e3,
+            "Tm": self.Tm_K,
             "Tb": self.Tb_K,
             "Tc": self.Tc_K,
             "Pc": self.Pc_kPa and self.Pc_kPa * 1e3,

@@ -9,10 +9,11 @@ from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, mode
 from curation.chemistry.compounds import Compounds
 from curation.overrides import Override
 from curation.readers.sheet import Hints
-from curation.series.base import TOLERANCES
+from curation.kinds import TOLERANCES
 from curation.settings import Settings
 from regress.fits import MODELS
-from regress.fits.activity import ACTIVITY
+from regress.equilibrium.solvent import PUBLISHED, pair
+from regress.models.activity import COMPARED
 from regress.models.activity import nrtl
 from stillroom.study.conventions import to_ours
 from stillroom.study.definitions import Definition
@@ -21,6 +22,11 @@ from stillroom.study.strict import Strict, read_toml
 
 def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str | dict) else value
+
+
+def _model_name(text: str) -> str:
+    """`van Laar` and `van_laar` are `van-laar`."""
+    return {re.sub(r"\W", "", name): name for name in MODELS}.get(re.sub(r"[\W_]", "", text.lower()), text.lower())
 
 
 COMPARE, AROMA = "compare", "aroma"
@@ -39,7 +45,7 @@ class Reading(Strict):
         return Hints(tuple(self.components), constants, self.column, self.decimal, self.encoding)
 
 
-class Source(Reading):
+class DataFile(Reading):
     path: str = Field(min_length=1)
 
 
@@ -53,7 +59,7 @@ class Curation(Strict):
 
     @model_validator(mode="after")
     def _known_variables(self) -> Self:
-        for name in self.tolerances.keys() - TOLERANCES.keys():
+        for name in self.tolerances.keys() - set(TOLERANCES):
             raise ValueError(f'no tolerance for "{name}"; there is one for {", ".join(TOLERANCES)}')
         return self
 
@@ -67,7 +73,7 @@ class Solvent(Strict):
 
 
 class FitSpec(Strict):
-    model: Annotated[str, AfterValidator(str.lower)]
+    model: Annotated[str, AfterValidator(_model_name)]
     name: str | None = None
     systems: Names = []
     sources: Names = []
@@ -80,12 +86,12 @@ class FitSpec(Strict):
     convention: Literal["simulis", "aspen", "dwsim"] | None = None
 
     def fixed(self) -> dict[str, float]:
-        if self.convention and not self.model.startswith("nrtl"):
+        if self.convention and (self.model not in MODELS or MODELS[self.model].activity is not nrtl.NRTL):
             raise ValueError("a convention applies to NRTL only")
         return to_ours(self.convention, self.fix) if self.convention else self.fix
 
     def expanded(self) -> list["FitSpec"]:
-        """`compare` stands for every activity model, without and with temperature terms."""
+        """`compare` stands for the usual activity models, without and with temperature terms."""
         if self.model != COMPARE:
             return [self]
         return [
@@ -96,7 +102,7 @@ class FitSpec(Strict):
                     "free": [*self.free, *more],
                 }
             )
-            for model in ACTIVITY
+            for model in COMPARED
             for tail, more in (("", []), (" with a", ["a"]))
         ]
 
@@ -141,7 +147,7 @@ class Study(Strict):
     data: Annotated[
         list[
             Annotated[
-                Source, BeforeValidator(lambda entry: {"path": entry} if isinstance(entry, str) else entry)
+                DataFile, BeforeValidator(lambda entry: {"path": entry} if isinstance(entry, str) else entry)
             ]
         ],
         BeforeValidator(_listed),
@@ -152,7 +158,7 @@ class Study(Strict):
     jobs: int = Field(default=1, ge=1, le=1024)
     scheduler: str | None = None
     curation: Curation = Curation()
-    solvent: Solvent = Solvent(**nrtl.SOLVENT)
+    solvent: Solvent = Solvent(**PUBLISHED)
     compounds: dict[str, Definition] = {}
     fit: Annotated[list[FitSpec], BeforeValidator(_listed)] = []
 
@@ -165,7 +171,7 @@ class Study(Strict):
             tolerances=curation.tolerances,
             min_quality=curation.min_quality,
             weight_by_quality=curation.weight_by_quality,
-            solvent=self.solvent.model_dump(),
+            solvent=pair(**self.solvent.model_dump()),
             compounds=Compounds({name: definition.fields() for name, definition in self.compounds.items()}),
         )
 

@@ -5,35 +5,26 @@ from collections.abc import Iterator
 import pandas as pd
 
 from regress.core.common import InputError, plural
-from stillroom.results import Results
+from regress.core.findings import RULES
+from stillroom.store.tables import Tables
 from stillroom.store.schema import TESTS
 from stillroom.views import filters
 from stillroom.views.text import number, short, table, wrapped
 
 STATUSES = ("accepted", "flagged", "rejected")
-RULES = (
-    "impossible",
-    "repeated",
-    "implausible",
-    "k-alpha",
-    "trend",
-    "point-to-point",
-    "consistency",
-    "override",
-)
+OF_SETS = ("consistency", "repeated")
 
 
-def select(results: Results, system: str | None, source: str | None) -> pd.DataFrame:
+def select(results: Tables, system: str | None, source: str | None) -> pd.DataFrame:
     return filters.by_text(filters.by_system(results.points, system, results.compounds), "source", source)
 
 
-def decisions(points: pd.DataFrame, rule: str | None, status: str | None) -> pd.DataFrame:
+def decisions(results: Tables, points: pd.DataFrame, rule: str | None, status: str | None) -> pd.DataFrame:
     for option, value, known in (("rule", rule, RULES), ("status", status, STATUSES)):
         if value is not None and value not in known:
             raise InputError(f'unknown {option} "{value}"; choose one of {", ".join(known)}')
     if rule:
-        also = points.reason.str.contains(f"Also ({rule}):", regex=False)
-        points = points[(points.rule == rule) | (points.overruled_rule == rule) | also]
+        points = points[points.point.isin(results.findings.point[results.findings.code == rule])]
     return points[points.status == status] if status else points[points.rule != ""]
 
 
@@ -41,11 +32,9 @@ def _listing(points: pd.DataFrame) -> Iterator[str]:
     for system, members in points.groupby("system"):
         yield f"\n{system}"
         # What is said of a whole data set is said once.
-        for _, alike in members.groupby(
-            members.reason.where(members.reason.str.match("Its data set|.* of its data set"), members.point),
-            sort=False,
-        ):
-            p, others = alike.iloc[0], f", and {len(alike) - 1} more of its data set" * (len(alike) > 1)
+        said = members.reason.where(members.weight != 0, "a copy")
+        for _, alike in members.groupby(["dataset", "status", said.where(members.rule.isin(OF_SETS), members.point)], sort=False):
+            p, others = alike.iloc[0], f", and {len(alike) - 1} more of its data set" if len(alike) > 1 else ""
             verdict = f"{p.status} ({p.rule})" if p.rule else p.status
             yield f"  {p.point}  {verdict}  {p.file}{f', sheet {p.sheet}' if p.sheet else ''}, row {p.row}{others}"
             if p.reason:
@@ -71,7 +60,7 @@ def _by_source(points: pd.DataFrame) -> Iterator[str]:
     yield table(["system and source", *STATUSES, *rules], rows)
 
 
-def pairs_text(results: Results, points: pd.DataFrame) -> str:
+def pairs_text(results: Tables, points: pd.DataFrame) -> str:
     """As Table S1 of Puentes et al. 2018: every comparison between two sources, passed or not."""
     pairs = results.pairs[results.pairs.point_1.isin(points.point) | results.pairs.point_2.isin(points.point)]
     rows = [
@@ -96,7 +85,7 @@ def pairs_text(results: Results, points: pd.DataFrame) -> str:
     )
 
 
-def _datasets(results: Results, points: pd.DataFrame) -> Iterator[str]:
+def _datasets(results: Tables, points: pd.DataFrame) -> Iterator[str]:
     sets = results.datasets.merge(points[["system", "kind", "dataset"]].drop_duplicates())
     sets = sets[sets.quality.notna()].sort_values(["system", "quality"], ascending=[True, False])
     if sets.empty:
@@ -118,7 +107,7 @@ def _datasets(results: Results, points: pd.DataFrame) -> Iterator[str]:
         yield "  Choose fewer with --system or --source to see each test's numbers, or why it could not run."
 
 
-def text(results: Results, points: pd.DataFrame, listed: pd.DataFrame) -> str:
+def text(results: Tables, points: pd.DataFrame, listed: pd.DataFrame) -> str:
     counts = ", ".join(f"{(points.status == status).sum()} {status}" for status in STATUSES)
     head = f"{plural(len(points), 'point')}: {counts}. {len(listed)} listed."
     return "\n".join([head, *_listing(listed), *_by_source(points), *_datasets(results, points)])

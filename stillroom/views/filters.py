@@ -4,16 +4,13 @@ import re
 
 import pandas as pd
 
-from regress.core.common import InputError
+from regress.core.common import InputError, some
+from stillroom.store.tables import Tables
 
 
 def _nothing(what: str, text: str, there: pd.Series) -> InputError:
     options = list(dict.fromkeys(there))
-    return InputError(
-        f'no {what} matches "{text}"; there {"is" if len(options) == 1 else "are"}: '
-        + "; ".join(options[:15])
-        + "; ..." * (len(options) > 15)
-    )
+    return InputError(f'no {what} matches "{text}"; there {"is" if len(options) == 1 else "are"}: {some(options, 15, "; ")}')
 
 
 def names_in(text: str, compounds: pd.DataFrame) -> list[str]:
@@ -38,6 +35,18 @@ def by_system(rows: pd.DataFrame, text: str | None, compounds: pd.DataFrame) -> 
     if not found:
         raise _nothing("system", text, rows["system"])
     return rows[rows["system"].isin(found)]
+
+
+def all_systems(results: Tables) -> pd.DataFrame:
+    return pd.concat([results.points[["system"]], results.fits[["system"]]]).drop_duplicates().sort_values("system")
+
+
+def one_system(results: Tables, text: str) -> str:
+    names = by_system(all_systems(results), text, results.compounds).system.tolist()
+    names = [name for name in names if [name.lower()] == names_in(text, results.compounds)] or names
+    if len(names) > 1:
+        raise InputError(f'"{text}" is in several systems; choose one of: {"; ".join(names)}')
+    return str(names[0])
 
 
 def by_text(rows: pd.DataFrame, column: str, text: str | None, whole: bool = False) -> pd.DataFrame:

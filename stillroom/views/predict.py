@@ -1,151 +1,154 @@
-"""Stored fits evaluated at new conditions, with the uncertainty that their parameters carry."""
+"""Stored fits evaluated at new conditions, with the uncertainty and the doubts that they carry."""
 
-import json
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from regress.core.common import Array, InputError, Row
-from regress.core.compound import Compound
+from regress.core.findings import CODES, NOTE, Finding, note, warning
+from regress.core.quantities import quantity
 from regress.fits import MODELS
-from regress.fits.base import Stored
-from regress.inference.uncertainty import intervals
-from stillroom.results import Results
-from stillroom.store.schema import UNITS
+from regress.fits.recipe import Marks, State, Stored
+from regress.inference import uncertainty
+from stillroom.store.tables import Tables, finding, stored
 from stillroom.views import filters
-from stillroom.views.exporters.entry import label
 from stillroom.views.text import number, table, with_error, wrapped
 
 # How far past the data a condition may lie before the row is marked: absolute, and relative.
 REACH = {"T": (2.0, 0.0), "P": (0.0, 0.05), "x1": (0.02, 0.0), "x2": (0.02, 0.0)}
+# Beyond its data, an activity model with these warnings has other solutions than any interval has seen.
+LOOSE = ("undetermined", "rival-minimum", "at-bound")
+PARTS = ("stderr", "low", "high")
 
 
-def stored(record: Row, parameters: list[Row]) -> Stored:
-    ranges = {
-        key: value for key, value in record.items() if key.endswith(("_min", "_max")) and pd.notna(value)
-    }
-    compounds = tuple(map(Compound.from_record, json.loads(record["compounds"])))
-    return Stored(
-        record["model"],
-        compounds,
-        json.loads(record["options"]),
-        {label(row): row["value"] for row in parameters},
-        ranges,
-    )
+class Predicted(NamedTuple):
+    record: Row
+    frame: pd.DataFrame
+    marks: Marks
+    findings: list[Finding]
+    """Of the fit, and so of every row."""
+
+    def rows(self, code: str) -> Array:
+        return np.any([np.zeros(len(self.frame), bool), *(rows for found, rows in self.marks if found.code == code)], axis=0)
+
+    def notes(self) -> list[list[str]]:
+        return [[found.message for found, rows in self.marks if rows[k]] for k in range(len(self.frame))]
 
 
-def _conditions(given: Mapping[str, Any]) -> dict[str, Array]:
+def _conditions(given: Mapping[str, Any]) -> State:
     state = {}
-    for name, value in given.items():
-        if value is None:
-            continue
+    for name, value in ((name, value) for name, value in given.items() if value is not None):
         try:
             state[name] = values = np.asarray(value, dtype=float).ravel()
         except (TypeError, ValueError):
             raise InputError(f"{name} must be a number or a list of numbers, in SI units") from None
-        good = (values >= 0) & (values <= 1) if name[0] == "x" else (values > 0) & np.isfinite(values)
+        fraction = quantity(name).range == "fraction"
+        good = (values >= 0) & (values <= 1) if fraction else (values > 0) & np.isfinite(values)
         if not len(values) or not good.all():
-            raise InputError(
-                f"{name} must be {'between 0 and 1' if name[0] == 'x' else 'above zero'}, not {values[~good].tolist()}"
-            )
+            raise InputError(f"{name} must be {'between 0 and 1' if fraction else 'above zero'}, not {values[~good].tolist()}")
     return state
 
 
-def evaluate(results: Results, record: Row, state: dict[str, Array]) -> pd.DataFrame:
-    name = record["fit"]
-    fit = stored(record, results.parameters[results.parameters.fit == name].to_dict("records"))
-    pairs = results.covariance[results.covariance.fit == name]
-    free = list(dict.fromkeys(pairs.parameter_1))
+def _outside(fit: Stored, row: dict[str, Array]) -> Marks:
+    found = []
+    for name, (absolute, relative) in REACH.items():
+        if name in row and f"{name}_min" in fit.validity:
+            low, high = fit.ends(name)
+            rows = (row[name] < low * (1 - relative) - absolute) | (row[name] > high * (1 + relative) + absolute)
+            found.append((warning("outside-data", f"{name} outside the data"), rows))
+    return found
+
+
+def evaluate(results: Tables, record: Row, state: State, intervals: bool = True) -> Predicted:
+    parameters, pairs, samples, findings = (
+        rows[rows.fit == record["fit"]] for rows in (results.parameters, results.covariance, results.samples, results.findings)
+    )
+    fit, recipe = stored(record, parameters.to_dict("records")), MODELS[record["model"]]
+    found, free = list(map(finding, findings.to_dict("records"))), list(dict.fromkeys(pairs.parameter_1))
     try:
-        prediction = MODELS[fit.model].predict(fit, state)
+        prediction = recipe.predict(fit, state)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise InputError(f"{record['fit']}: {error}") from None
     with np.errstate(all="ignore"):
-        covariance = pairs.covariance.to_numpy().reshape(len(free), len(free))
-        samples = results.samples.value[results.samples.fit == name].to_numpy().reshape(-1, len(free) or 1)
-        values, errors = intervals(
-            prediction.evaluate, fit.values, free, covariance, record["degrees_of_freedom"], samples
-        )
+        values, errors = prediction.evaluate(fit.values), {}
+        for name, column in values.items():
+            if quantity(name).range == "positive":
+                values[name] = np.where(column >= 0, column, np.nan)
         row = prediction.state | values
-        notes = {"no solution": ~np.isfinite(next(iter(values.values())))} | prediction.notes(row)
-    for variable, (absolute, relative) in REACH.items():
-        if variable in row and f"{variable}_min" in fit.validity:
-            low, high = fit.validity[f"{variable}_min"], fit.validity[f"{variable}_max"]
-            outside = (row[variable] < low * (1 - relative) - absolute) | (
-                row[variable] > high * (1 + relative) + absolute
-            )
-            notes[f"{variable} outside the data"] = outside
-    frame = pd.DataFrame(row | errors)
-    frame["note"] = ["; ".join(note for note, rows in notes.items() if rows[k]) for k in range(len(frame))]
-    for place, key in enumerate(("fit", "model", "system")):
-        frame.insert(place, key, record[key])
-    return frame
+        marks = [(warning("no-solution", "no solution"), ~np.isfinite(next(iter(values.values()))))]
+        marks += [*prediction.marks(row), *(outside := _outside(fit, row))]
+        if intervals:
+            covariance = pairs.covariance.to_numpy().reshape(len(free), len(free))
+            drawn = samples.value.to_numpy().reshape(-1, len(free) or 1)
+            errors = uncertainty.intervals(prediction.evaluate, fit.values, free, covariance, record["degrees_of_freedom"], drawn)
+    unknown = ~np.isfinite(next(iter(values.values())))
+    if recipe.activity and outside and any(f.code in LOOSE and f.severity != NOTE for f in found):
+        beyond = np.any([rows for _, rows in outside], axis=0)
+        marks.append((note("undetermined", "no interval: the data do not determine the model here"), beyond))
+        unknown |= beyond
+    errors = {name: np.where(unknown | np.isinf(column), np.nan, column) for name, column in errors.items()}
+    return Predicted(record, pd.DataFrame(row | errors), marks, found)
 
 
-def predict(
-    results: Results, fit: str | None, model: str | None, system: str | None, given: Mapping[str, Any]
-) -> pd.DataFrame:
+def predict(results: Tables, fit: str | None, model: str | None, system: str | None, given: Mapping[str, Any]) -> list[Predicted]:
     chosen = filters.fits(results.fits, results.compounds, fit, model, system)
     usable = chosen[chosen.status != "failed"]
     if usable.empty:
-        raise InputError(
-            f"{chosen.fit.iloc[0]} failed, so there is nothing to evaluate: {chosen.message.iloc[0]}"
-        )
-    state = _conditions(given)
-    written = filters.names_in(system or "", results.compounds)
-    frames, refusals = [], []
+        raise InputError(f"{chosen.fit.iloc[0]} failed, so there is nothing to evaluate: {chosen.message.iloc[0]}")
+    state, written, found = _conditions(given), filters.names_in(system or "", results.compounds), []
     for record in usable.to_dict("records"):
         order = record["system"].lower().split(" + ")
         if {"x1", "x2"} & set(state) and len(written) > 1 and written != order[: len(written)]:
-            raise InputError(
-                f'the system is stored as "{record["system"]}", and x1 counts in that order; write it so'
-            )
+            raise InputError(f'the system is stored as "{record["system"]}", and x1 counts in that order; write it so')
         try:
-            frames.append(evaluate(results, record, state))
+            found.append(evaluate(results, record, state))
         except InputError as error:
-            refusals.append(str(error))
-    if refusals:
-        raise InputError(
-            refusals[0] + "; choose the fits with --fit, --model or --system" * (len(usable) > 1)
-        )
+            advice = "; choose the fits with --fit, --model or --system" if len(usable) > 1 else ""
+            raise InputError(f"{error}{advice}") from None
+    return found
+
+
+def as_frame(predictions: list[Predicted]) -> pd.DataFrame:
+    frames = []
+    for predicted in predictions:
+        # A split is marked on the rows that have one.
+        warned = dict.fromkeys(CODES[f.code] for f in predicted.findings if f.severity != NOTE and f.code != "liquid-split")
+        doubts = [f"the fit warns: {', '.join(warned)}"] if warned else []
+        head = pd.DataFrame({key: predicted.record[key] for key in ("fit", "model", "system")}, predicted.frame.index)
+        frames.append(head.join(predicted.frame).assign(note=["; ".join(own + doubts) for own in predicted.notes()]))
     frame = pd.concat(frames, ignore_index=True)
     return frame[[*frame.columns.drop("note"), "note"]]
 
 
-def text(results: Results, frame: pd.DataFrame) -> Iterator[str]:
-    messages = dict(zip(results.fits.fit, results.fits.message, strict=True))
-    methods = dict(zip(results.fits.fit, results.fits.uncertainty, strict=True))
-    for fit, rows in frame.groupby("fit", sort=False):
-        names = [
-            n
-            for n in rows.columns[3:-1]
-            if not n.endswith(("_stderr", "_low", "_high")) and rows[n].notna().any()
-        ]
-        names = [n for n in names if n not in ("K2", "K3", "y2", "gamma2", "gamma3") or "x2" not in names]
-        names = [n for n in names if n not in ("hE", "gE") or "unifac" in rows.model.iloc[0]]
-        units = {name: "kPa" if name == "P" else UNITS.get(name) for name in names}
-        cells = []
-        for row in rows.to_dict("records"):
-            scaled = {
-                n: (row[n] / s, (row.get(f"{n}_high", np.nan) - row.get(f"{n}_low", np.nan)) / 2 / s)
-                for n in names
-                for s in [1e3 if n == "P" else 1]
-            }
-            cells.append(
-                [with_error(v, e) if e > 0 else number(v, 6) for v, e in scaled.values()] + [row["note"]]
-            )
-        yield f"{fit}  (+- is half the 95 % interval; {methods[fit] or 'nothing was fitted'})"
-        yield table(
-            [f"{n} [{unit}]" if unit else n for n, unit in units.items()] + ["note"],
-            cells,
-            left=(len(names),),
-        )
-        yield from (wrapped(f"warning: {line}") for line in messages[fit].splitlines())
-        yield ""
+def _cell(value: float, low: float, high: float) -> str:
+    if not high > low:
+        return number(value, 6)
+    if abs(high + low - 2 * value) > 0.3 * (high - low):
+        return f"{number(value)} ({number(low)} to {number(high)})"
+    return with_error(value, (high - low) / 2)
+
+
+def text(predicted: Predicted) -> Iterator[str]:
+    record, frame = predicted.record, predicted.frame
+    hidden = {f"{name}_{part}" for name in frame for part in PARTS}
+    if "x2" in frame:
+        hidden |= {"K2", "K3", "y2", "gamma2", "gamma3"}
+    if not any(found.code == "predicted" for found in predicted.findings):
+        hidden |= {"hE", "gE"}
+    names = [name for name in frame if name not in hidden and frame[name].notna().any()]
+    units = {name: "kPa" if name == "P" else quantity(name).unit for name in names}
+    cells = [
+        [_cell(*(row.get(n + end, np.nan) / (1e3 if n == "P" else 1) for end in ("", "_low", "_high"))) for n in names] + ["; ".join(notes)]
+        for row, notes in zip(frame.to_dict("records"), predicted.notes(), strict=True)
+    ]
+    yield f"{record['fit']}  (+- is half the 95 % interval; {record['uncertainty'] or 'nothing was fitted'})"
+    yield table([f"{n} [{unit}]" if unit else n for n, unit in units.items()] + ["note"], cells, left=(len(names),))
+    yield from (wrapped(f"{found.severity}: {found.message}") for found in predicted.findings)
+    yield ""
 
 
 def write(frame: pd.DataFrame, path: Path) -> None:

@@ -1,63 +1,85 @@
-"""The few screens that a run prints."""
+"""What a run prints: one screen with what matters most, or everything."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from regress.core.common import plural
-from stillroom.results import Results
-from stillroom.views.text import number, short, table, with_error, wrapped
+from regress.core.common import plural, some
+from regress.core.findings import CODES, ERROR, NOTE, WARNING
+from stillroom.store.tables import Tables, label
+from stillroom.views.text import WIDTH, number, short, table, with_error, wrapped
 
-MOST = 60  # lines in any one list
-
-
-def _capped(lines: list[str], rest: str) -> list[str]:
-    return (
-        lines
-        if len(lines) <= MOST
-        else [*lines[:MOST], f"  ... and {len(lines) - MOST} more, in the {rest} table"]
-    )
+SCREEN = 37  # lines, before the command line adds its own
+MORE = "--verbose"
 
 
-def _input(results: Results) -> Iterator[str]:
-    files, points = results.files, results.points
-    yield f"Read {plural(len(points), 'point')} from {plural(files.file[files.status == 'read'].nunique(), 'file')}."
-    counts = pd.crosstab(points.kind, points.status).reindex(
-        columns=["accepted", "flagged", "rejected"], fill_value=0
-    )
-    systems = points.groupby("kind").system.nunique()
-    yield table(
-        ["kind", "systems", *counts.columns], [[kind, systems[kind], *row] for kind, row in counts.iterrows()]
-    )
-    notes = [
-        wrapped(
-            f"{row.file}{f' [{row.sheet}]' if row.sheet else ''}: {row.message}"
-            if row.status == "read"
-            else f"{row.status}: {row.message}"
-        )
-        for row in files.sort_values("status", kind="stable").itertuples()
-        if row.message and not row.file.lower().endswith(".md")
-    ]
-    yield from _capped(notes, "files")
-    odd = points[points.rule == "implausible"].groupby("system").reason.agg(["size", "first"])
-    doubts = [
-        wrapped(f"{system}: {plural(n, 'implausible point')}, such as: {why}")
-        for system, n, why in odd.itertuples()
-    ]
-    yield from _capped(doubts if results.fits.empty else [], "points")
-    sets = results.datasets
-    for row in sets[sets.van_ness_verdict == "fail"][:MOST].itertuples():
-        yield f"  fails the Van Ness test: {row.system}, {short(row.dataset, 48)} (quality {row.quality:.2f})"
-    names = []
+def _capped(entries: Iterable[str], most: float, what: str) -> list[str]:
+    """As many whole entries as fit in that many lines, and a count of the rest."""
+    entries, lines = list(entries), list[str]()
+    for k, entry in enumerate(entries):
+        if k and len(lines) + entry.count("\n") + 1 + (k + 1 < len(entries)) > most:
+            return [*lines, f"  ... and {len(entries) - k} more {what} ({MORE})"]
+        lines += entry.split("\n")
+    return lines
+
+
+def _input(results: Tables, verbose: bool) -> Iterator[str]:
+    files, points, statuses = results.files, results.points, ["accepted", "flagged", "rejected"]
+    counts = ", ".join(f"{(points.status == status).sum()} {status}" for status in statuses)
+    yield f"Read {plural(len(points), 'point')} from {plural(files.file[files.status == 'read'].nunique(), 'file')}: {counts}."
+    if verbose:
+        by_kind = pd.crosstab(points.kind, points.status).reindex(columns=statuses, fill_value=0)
+        systems = points.groupby("kind").system.nunique()
+        yield table(["kind", "systems", *statuses], [[kind, systems[kind], *row] for kind, row in by_kind.iterrows()])
+    notes = []
+    for row in files.sort_values("status", kind="stable").itertuples():
+        if row.message and not row.file.lower().endswith(".md"):
+            place = f"{row.file} [{row.sheet}]" if row.sheet else row.file
+            text = f"{place if row.status == 'read' else row.status}: {row.message}"
+            notes.append(wrapped(text if verbose else short(text, 4 * WIDTH)))
+    yield from notes if verbose else _capped(notes, 6, "notes on the files")
+
+
+def _compounds(results: Tables, verbose: bool) -> Iterator[str]:
+    """Names that were taken for something else come first: they are the ones to check."""
+    entries = {}
     for row in results.compounds.itertuples():
         other = f"{row.taken_for}, " if row.taken_for and row.taken_for.lower() != row.given.lower() else ""
-        names.append(f"{row.given} ({other}{row.cas or row.formula or 'not recognised'})")
-    yield "\nCompounds"
-    yield wrapped(
-        "; ".join(names[:MOST])
-        + (f"; and {len(names) - MOST} more, in the compounds table" if names[MOST:] else "")
-    )
+        known = f"({other}{row.cas}) {row.formula}" if row.cas else f"({row.formula or 'not recognised'})"
+        entries[f"{row.given} {known}".rstrip()] = bool(row.cas and not other)
+    names = sorted(entries, key=entries.__getitem__)
+    shown = len(names) if verbose else sum(len("; ".join(names[: k + 1])) < 6 * WIDTH for k in range(min(len(names), 40)))
+    yield wrapped("Compounds: " + "; ".join(names[:shown]) + (f"; and {len(names) - shown} more ({MORE})" if names[shown:] else ""), 0)
+
+
+def _grouped(findings: pd.DataFrame, noun: str, owner: pd.Series, verbose: bool) -> Iterator[str]:
+    """One entry a code, the gravest and commonest first. `owner` names what each finding is about."""
+    for severity in (ERROR, WARNING, NOTE) if verbose else (ERROR, WARNING):
+        groups = findings.assign(owner=owner)[findings.severity == severity].groupby("code", sort=False)
+        for code, own in sorted(groups, key=lambda group: -group[1].owner.nunique()):
+            owners = own.owner.unique()
+            head = f"{'failed' if severity == ERROR else severity}: {CODES[code]} [{code}]"
+            if verbose:
+                alike = own.groupby("message", sort=False).owner
+                lines = (wrapped(f"- {some(names.unique(), 3, '; ')}: {message}", 4) for message, names in alike)
+                yield "\n".join([f"  {head}, in {plural(len(owners), noun)}", *lines])
+            elif findings.code.nunique() > 4 or len(owners) > 1:
+                yield f"  {short(f'{head}, in {plural(len(owners), noun)}: ' + some(owners, 9, '; '), WIDTH - 2)}\n    {short(own.message.iloc[0], WIDTH - 4)}"
+            else:
+                yield "\n".join([f"  {head}, in {owners[0]}", *(wrapped(message, 4) for message in own.message[:2])])
+
+
+def _doubts(results: Tables, verbose: bool) -> list[str]:
+    """The fits have heard of the doubts about their data, so these are listed only if there is no fit."""
+    findings = results.findings
+    of_fits, entries = findings[findings.fit.notna()], []
+    if verbose or results.fits.empty:
+        of_sets = findings[findings.dataset.notna()]
+        of_points = findings[findings.point.notna() & (findings.severity == WARNING) & findings.code.isin(["implausible", "phase"])]
+        entries += _grouped(of_sets, "data set", of_sets.system + ", " + of_sets.dataset.map(lambda name: short(name, 40)).astype(str), verbose)
+        entries += _grouped(first := of_points.drop_duplicates(["code", "system"]), "system", first.system, verbose)
+    return [*_grouped(of_fits if verbose else of_fits[of_fits.severity != NOTE], "fit", of_fits.fit, verbose), *entries]
 
 
 def _agreement(statistics: pd.DataFrame, objective: str) -> str:
@@ -74,48 +96,18 @@ def _agreement(statistics: pd.DataFrame, objective: str) -> str:
     return "; ".join([*parts, *([f"AAE % {', '.join(shown)}"] if shown else [])])
 
 
-def _fits(results: Results) -> Iterator[str]:
-    fits, count = results.fits, Counter(results.fits.status)
-    yield f"\nFits: {count['ok']} ok, {count['warning']} with warnings, {count['failed']} failed"
-    statistics = dict(list(results.statistics[results.statistics.fit.isin(fits.fit[:MOST])].groupby("fit")))
+def _fits(results: Tables) -> Iterator[str]:
+    statistics = dict(list(results.statistics.groupby("fit")))
     rows = [
-        [
-            short(row.fit, 52),
-            row.n,
-            row.status,
-            _agreement(statistics[row.fit], row.objective) if row.fit in statistics else "",
-        ]
-        for row in fits[:MOST].itertuples()
+        [short(row.fit, 52), row.n, row.status, _agreement(statistics[row.fit], row.objective) if row.fit in statistics else ""]
+        for row in results.fits.itertuples()
     ]
-    yield table(["fit", "points", "status", "agreement with the data"], rows, left=(0, 2, 3))
-    if len(fits) > MOST:
-        yield f"  ... and {len(fits) - MOST} more, in the fits table"
-    if len(fits) <= 3:
-        yield from _parameters(results.parameters)
-    if not results.volatility.empty:
-        yield from _volatility(results)
-    yield from _ranking(results.ranking)
-    troubled = fits[fits.status != "ok"].sort_values("status", kind="stable")
-    if not troubled.empty:
-        yield "\nCheck before use"
-        entries = []
-        # Many fits of one model may warn alike, as Tait's do for each composition.
-        for _, alike in troubled.groupby(
-            ["model", troubled.message.str.replace(r"[-+\d.e]", "", regex=True)], sort=False
-        ):
-            row, others = (
-                alike.iloc[0],
-                f", and {len(alike) - 1} more alike (see the fits table)" * (len(alike) > 1),
-            )
-            lines = (wrapped(f"- {line}", 4) for line in row.message.splitlines())
-            entries.append("\n".join([f"  {row.fit} ({row.status}){others}", *lines]))
-        yield from _capped(entries, "fits")
+    yield "\n" + table(["fit", "points", "status", "agreement with the data"], rows, left=(0, 2, 3))
 
 
-def _ranking(ranking: pd.DataFrame) -> Iterator[str]:
-    rivals = ranking[ranking.duplicated("group", keep=False)].sort_values(["system", "group", "delta_aicc"])[
-        :MOST
-    ]
+def _ranking(results: Tables) -> Iterator[str]:
+    ranking = results.ranking
+    rivals = ranking[ranking.duplicated("group", keep=False)].sort_values(["system", "group", "delta_aicc"])
     if rivals.empty:
         return
     yield "\nFits to the same data, best first; held out is the misfit of each source when the others are fitted"
@@ -126,23 +118,20 @@ def _ranking(ranking: pd.DataFrame) -> Iterator[str]:
     yield table(["fit", "delta AICc", "misfit", "held out", "temperature terms"], rows, left=(0, 4))
 
 
-def _parameters(parameters: pd.DataFrame) -> Iterator[str]:
-    for fit, own in parameters.groupby("fit", sort=False):
+def _parameters(results: Tables) -> Iterator[str]:
+    for fit, own in results.parameters.groupby("fit", sort=False):
         yield f"\nParameters of {fit}"
         rows = [
-            [
-                p.parameter + "".join(f"{index:.0f}" for index in (p.i, p.j) if index == index),
-                number(p.value, 6) if p.fixed else with_error(p.value, p.stderr),
-                p.unit,
-                "fixed" if p.fixed else "",
-            ]
-            for p in own.itertuples()
-            if p.value or not p.fixed
+            [label(p), number(p["value"], 6) if p["fixed"] else with_error(p["value"], p["stderr"]), p["unit"], "fixed" if p["fixed"] else ""]
+            for p in own.to_dict("records")
+            if p["value"] or not p["fixed"]
         ]
         yield table(["parameter", "value", "unit", ""], rows, left=(0, 2))
 
 
-def _volatility(results: Results) -> Iterator[str]:
+def volatility(results: Tables) -> Iterator[str]:
+    if results.volatility.empty:
+        return
     yield "\nVolatility at high dilution over 0 <= x_ethanol <= 1, and AAE % of K1 on each kind of the compound's data"
     comparison = results.comparison[results.comparison.variable == "K1"]
     aae = dict(zip(zip(comparison.fit, comparison.data, strict=True), comparison.aae_percent, strict=True))
@@ -158,12 +147,12 @@ def _volatility(results: Results) -> Iterator[str]:
             row["evidence"],
             *(number(aae.get((row["fit"], kind)), 2) for kind in kinds),
         ]
-        for row in results.volatility[:MOST].to_dict("records")
+        for row in results.volatility.to_dict("records")
     ]
     yield table(["fit", "alpha_ethanol", "alpha_water", "class", "from", *kinds], rows, left=(0, 1, 2, 3, 4))
 
 
-def _estimates(results: Results) -> Iterator[str]:
+def _estimates(results: Tables) -> Iterator[str]:
     for compound, own in results.estimates.groupby("compound", sort=False):
         Tb, rows = own.iloc[0], []
         cas = Tb.cas if pd.notna(Tb.cas) else "no CAS number"
@@ -200,6 +189,7 @@ def _estimates(results: Results) -> Iterator[str]:
             ],
             rows,
         )
+        yield from map(wrapped, own.message[(own.property == "hvap") & own.value.notna() & (own.message != "")].unique())
         refused = own[own.value.isna()].drop_duplicates(["method", "message"])
         yield from (wrapped(f"{row.method} refused: {row.message}") for row in refused.itertuples())
         for c in results.choices[results.choices.compound == compound].itertuples():
@@ -207,6 +197,25 @@ def _estimates(results: Results) -> Iterator[str]:
             yield f"  best for {c.property} {span}: {c.method}, with {c.basis} (AAE {c.aae_percent:.1f} %)"
 
 
-def summarise(results: Results) -> str:
-    parts = ((_input, results.points), (_fits, results.fits), (_estimates, results.estimates))
-    return "\n".join(line for part, rows in parts if not rows.empty for line in part(results))
+def summarise(results: Tables, verbose: bool) -> str:
+    if len(results.estimates):
+        return "\n".join(_estimates(results))
+    lines = "\n".join([*_input(results, verbose), *_compounds(results, verbose)]).split("\n") if len(results.points) else []
+    if len(results.fits):
+        count = Counter(results.fits.status)
+        lines += ["", f"Fits: {count['ok']} ok, {count['warning']} with warnings, {count['failed']} failed"]
+    if doubts := _doubts(results, verbose):
+        lines += ["", "Findings" if verbose else "Check before use"]
+        lines += doubts if verbose else _capped(doubts, SCREEN - len(lines) - 2, "kinds of finding")
+    hidden = False
+    for section in (_fits, _ranking, volatility, _parameters) if len(results.fits) else ():
+        text = "\n".join(section(results)).splitlines() if verbose or len(results.fits) < SCREEN else [""] * SCREEN
+        if verbose or len(lines) + len(text) <= SCREEN - 2:
+            lines += text
+        else:
+            hidden = True
+    notes = int((results.findings.fit.notna() & (results.findings.severity == NOTE)).sum())
+    if not verbose and (hidden or notes):
+        parts = ["each fit's numbers"] if hidden else []
+        lines += ["", f"{MORE} shows {' and '.join(parts + ([plural(notes, 'note')] if notes else []))}."]
+    return "\n".join(lines).strip()

@@ -1,17 +1,21 @@
 """ThermoML records. Every property value ends in a point, or in the count of what is not supported."""
 
 from collections import defaultdict, deque
-from pathlib import PurePath
 
 from curation.chemistry.composition import mole_fractions
 from curation.chemistry.compounds import Compounds
-from curation.point import Point
-from curation.readers.sheet import Reading
+from curation.chemistry.identity import Identity
+from curation.readers.sheet import Reading, Record, as_points
 from curation.readers.thermoml import document
-from curation.readers.thermoml.blocks import Block, Record
-from curation.systems import reorder
+from curation.readers.thermoml.blocks import Block
 
 VLE = ("vle", "ternary_vle")
+
+
+def _reorder(record: Record, components: tuple[Identity, ...]) -> None:
+    moved = {f"{z}{record.components.index(c) + 1}": f"{z}{i}" for i, c in enumerate(components, 1) for z in "xy"}
+    record.values = {moved.get(name, name): value for name, value in record.values.items()}
+    record.components = components
 
 
 def _state(record: Record) -> frozenset[str]:
@@ -69,8 +73,7 @@ def read(reading: Reading, content: bytes, compounds: Compounds) -> None:
         for block in by_property.values():
             joined = equilibria[frozenset(block[0].components)]
             for record in block if joined else ():
-                order = [record.components.index(component) for component in joined[0].components]
-                record.values, record.components = reorder(record.values, order), joined[0].components
+                _reorder(record, joined[0].components)
             _join(joined, block)
     for record in (record for joined in equilibria.values() for record in joined):
         count = len(record.components)
@@ -89,16 +92,13 @@ def read(reading: Reading, content: bytes, compounds: Compounds) -> None:
         for data in root.findall("ReactionData")
         for _ in data.iterfind("NumValues/PropertyValue")
     )
-    source = document.source(root) or PurePath(reading.file).name
-    for record in sorted(records, key=lambda record: record.line):
+    source = document.source(root)
+    for record in records:
+        record.source = source
         if record.kind == "gamma_inf" and record.values["x1"]:
-            record.values, record.components = reorder(record.values, [1, 0]), record.components[::-1]
-        point = Point(
-            reading.file, record.line, record.kind, record.components, source, record.values, record.phase
-        )
-        point.faults = record.faults
-        reading.points.append(point)
-        reading.values_read += len(record.properties)
+            _reorder(record, record.components[::-1])
+    reading.points = as_points(sorted(records, key=lambda record: record.row), reading.file)
+    reading.values_read = sum(len(record.properties) for record in records)
     if reading.unsupported:
         notes.append(
             "not supported: " + "; ".join(f"{n} of {name}" for name, n in reading.unsupported.most_common())

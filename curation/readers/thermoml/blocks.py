@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 from curation.chemistry.composition import molar_mass, mole_fractions
 from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import Identity
 from curation.chemistry.units import tidy
+from curation.kinds import KINDS, VARIABLES
+from curation.readers.fields import MARKERS
+from curation.readers.sheet import Record
 from curation.readers.thermoml.document import references, text
 from regress.core.common import ATMOSPHERE
 
@@ -19,11 +22,7 @@ SCALARS = {
     "Normal boiling temperature, K": ("T", 1.0),
     "Pressure, kPa": ("P", 1e3),
     "Vapor or sublimation pressure, kPa": ("P", 1e3),
-    "Mass density, kg/m3": ("rho", 1.0),
-    "Molar heat capacity at constant pressure, J/K/mol": ("cp", 1.0),
-    "Molar enthalpy of vaporization or sublimation, kJ/mol": ("hvap", 1e3),
-    "Excess molar enthalpy (molar enthalpy of mixing), kJ/mol": ("hE", 1e3),
-    "Activity coefficient": ("gamma_inf", 1.0),
+    **{v.thermoml[0]: (name, v.thermoml[1]) for name, v in VARIABLES.items() if v.thermoml},
 }
 # For each way to state a composition: whether it counts moles or mass, and whether it is a ratio to the solvent
 COMPOSITIONS = {
@@ -45,19 +44,6 @@ class Quantity:
     name: str
     phase: str
     component: int | None
-
-
-@dataclass
-class Record:
-    """One property value with its conditions. VLE records are joined afterwards."""
-
-    line: int
-    kind: str
-    components: tuple[Identity, ...]
-    values: dict[str, float]
-    properties: list[str]
-    phase: str = ""
-    faults: list[str] = field(default_factory=list)
 
 
 def _number(element: Element | None, path: str) -> float | None:
@@ -160,13 +146,9 @@ class Block:
             )
         if not fits:
             raise Unsupported(f"phases: {', '.join(sorted(phases - {''})).lower()}")
-        kinds = {
-            "rho": {1: "density", 2: "density"},
-            "cp": {1: "heat_capacity"},
-            "hvap": {1: "vaporization_enthalpy"},
-            "hE": {2: "excess_enthalpy"},
-            "gamma_inf": {2: "gamma_inf"},
-        }.get(name, {1: "vapor_pressure", 2: "vle", 3: "ternary_vle"})
+        kinds = {1: "vapor_pressure", 2: "vle", 3: "ternary_vle"}
+        if name in MARKERS:
+            kinds = dict.fromkeys(KINDS[MARKERS[name]].components, MARKERS[name])
         if count not in kinds:
             raise Unsupported(f"{count} components")
         if (
@@ -181,9 +163,8 @@ class Block:
         self, line: int, kind: str, stated: list[tuple[Quantity, float | None, float | None]]
     ) -> Record:
         own = stated[0][0]
-        record = Record(
-            line, kind, self.components, {}, [own.name], own.phase.lower() * (kind == "heat_capacity")
-        )
+        phase = "" if "" in KINDS[kind].phases else own.phase.lower()
+        record = Record(line, kind, self.components, {}, phase=phase, phase_stated=True, properties=[own.name])
         shares: dict[str, list[tuple[Quantity, float]]] = {"x": [], "y": []}
         for quantity, value, error in stated:
             if quantity.name not in SCALARS and quantity.name.removeprefix(SOLVENT) not in COMPOSITIONS:

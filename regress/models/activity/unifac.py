@@ -5,31 +5,33 @@ from itertools import permutations
 
 import numpy as np
 
-from regress.core.common import Array, FitError, Values
-from regress.equilibrium.mixture import LnGamma
+from regress.core.common import Array
+from regress.core.findings import FitError
+from regress.core.system import Matrices
+from regress.models.activity.base import ActivityModel
 
 EDITIONS = ("2016", "2006")
 
 
-def model(groups: Sequence[dict[int, int]], edition: str) -> LnGamma:
+def model(groups: Sequence[dict[int, int]], edition: str) -> ActivityModel:
     """For components with these subgroup counts. A pair of groups that the table lacks is refused, not taken as 0."""
     from thermo import unifac
 
     subgroups, table = unifac.DOUFSG, getattr(unifac, f"DOUFIP{edition}")
     present = sorted({k for counts in groups for k in counts})
     for k in set(present) - set(subgroups):
-        raise FitError(f"modified UNIFAC has no subgroup {k}")
+        raise FitError("missing-constant", f"modified UNIFAC has no subgroup {k}")
     main, Q = ({k: getattr(subgroups[k], name) for k in present} for name in ("main_group_id", "Q"))
     for m, k in permutations(present, 2):
         if main[m] != main[k] and main[k] not in table.get(main[m], ()):
             names = " and ".join(subgroups[i].main_group for i in (m, k))
-            raise FitError(f"the {edition} table of modified UNIFAC has no parameters for the groups {names}")
+            raise FitError("missing-constant", f"the {edition} table of modified UNIFAC has no parameters for the groups {names}")
     r, q = (
         [sum(n * getattr(subgroups[k], size) for k, n in counts.items()) for counts in groups]
         for size in "RQ"
     )
 
-    def ln_gamma(x: Sequence[Array], T: Array, p: Values) -> list[Array]:
+    def ln_gamma(x: Sequence[Array], T: Array, p: Matrices) -> list[Array]:
         terms = {
             (m, k): table[main[m]][main[k]] if main[m] != main[k] else (0, 0, 0)
             for m in present
@@ -63,4 +65,4 @@ def model(groups: Sequence[dict[int, int]], edition: str) -> LnGamma:
             found.append(1 - W + np.log(W) - 5 * q[i] * (1 - V / F + np.log(V / F)) + residual)
         return found
 
-    return ln_gamma
+    return ActivityModel(ln_gamma)

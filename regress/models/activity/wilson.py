@@ -1,15 +1,34 @@
 """Wilson's model. Wilson 1964."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import permutations
 
 import numpy as np
 
-from regress.core.common import Array, Values
+from regress.core.common import Array
+from regress.core.findings import FitError
+from regress.core.parameters import Key
+from regress.core.system import Matrices, System
+from regress.models.activity.base import A, ActivityModel, B
+from regress.models.pure.volumes import liquid_volume
 
 
-def ln_gamma(x: Sequence[Array], T: Array, p: Values) -> list[Array]:
-    """Logarithms of the activity coefficients, with ln Lambda_ij = a_ij + b_ij/T; T in K."""
+def ln_gamma(x: Sequence[Array], T: Array, p: Matrices) -> list[Array]:
+    """ln Lambda_ij = a_ij + b_ij/T."""
     n = range(len(x))
-    L = [[np.exp(p[f"a{i + 1}{j + 1}"] + p[f"b{i + 1}{j + 1}"] / T) if i != j else 1.0 for j in n] for i in n]
+    L = [[np.exp(p.a[i, j] + p.b[i, j] / T) if i != j else 1.0 for j in n] for i in n]
     S = [sum(x[j] * L[i][j] for j in n) for i in n]
     return [1 - np.log(S[i]) - sum(x[k] * L[k][i] / S[k] for k in n) for i in n]
+
+
+def volume_ratios(system: System) -> dict[Key, float]:
+    """a_ij is ln(V_j/V_i) at 298.15 K; where a volume is unknown it is 0, and b makes up for it."""
+    volumes = {}
+    for compound in system:
+        with suppress(FitError):
+            volumes[compound.name] = float(liquid_volume(compound, np.array(298.15)))
+    return {Key("a", (i, j)): round(float(np.log(volumes[j] / volumes[i])), 4) for i, j in permutations(volumes, 2)}
+
+
+WILSON = ActivityModel(ln_gamma, (A, B), bounds=(-14.0, 4.0), presets=volume_ratios, solute_first=True)

@@ -5,7 +5,8 @@ from typing import cast
 
 import numpy as np
 
-from regress.core.common import Array, FitError
+from regress.core.common import Array
+from regress.core.findings import FitError
 from regress.core.compound import Compound
 
 
@@ -17,7 +18,7 @@ def _on_arrays(function: Callable[..., float]) -> Callable[..., Array]:
 def _critical(compound: Compound) -> tuple[float, float, float]:
     if not (compound.Tc and compound.Pc) or compound.omega is None:
         raise FitError(
-            f"a real vapour needs Tc, Pc and omega of {compound.name}; give Tc_K, Pc_kPa and omega under "
+"missing-constant",            f"a real vapour needs Tc, Pc and omega of {compound.name}; give Tc_K, Pc_kPa and omega under "
             f'[compounds."{compound.name}"] in a study file'
         )
     return compound.Tc, compound.Pc, compound.omega

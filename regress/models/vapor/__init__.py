@@ -1,1 +1,21 @@
-"""Models of the vapour."""
+"""Models of the vapour, and which one a system gets."""
+
+from regress.core.common import Values
+from regress.core.findings import FitError
+from regress.core.system import System
+from regress.models.vapor.base import VaporModel
+from regress.models.vapor.dimers import DimerVapor
+from regress.models.vapor.virial import VirialVapor
+
+OPTIONS = {"virial": False, "poynting": False}
+
+
+def vapor_for(system: System, options: Values) -> VaporModel:
+    virial, poynting = (bool(options.get(name)) for name in OPTIONS)
+    if not any(compound.dimer for compound in system):
+        return VirialVapor(system, virial, poynting) if virial or poynting else VaporModel(system)
+    if virial or poynting:
+        raise FitError(
+            "not-applicable", "an acid's dimers already describe its vapour; leave out the options virial and poynting"
+        )
+    return DimerVapor(system)

@@ -1,8 +1,11 @@
 """Dimerisation of carboxylic acids in the vapour. Puentes et al. 2018, eqs 7 to 12 and Table 3."""
 
+from typing import Any
+
 import numpy as np
 
 from regress.core.common import Array
+from regress.models.vapor.base import VaporModel
 
 # L and M by CAS number. Acids of five, six and eight carbons are the paper's interpolated values.
 CONSTANTS = {
@@ -28,3 +31,40 @@ def constant(T: Array, L: float, M: float) -> Array:
 def monomer_fraction(K: Array, P_sat: Array) -> Array:
     """Monomers' share of the molecules in the pure acid's saturated vapour."""
     return 2 / (1 + np.sqrt(1 + 4 * K * P_sat))
+
+
+def molecules_per_monomer(T: Array, P_sat: Array, dimer: tuple[float, float]) -> Array:
+    """The compressibility factor of the pure acid's saturated vapour: 1/2 if all were dimers."""
+    return 1 / (2 - monomer_fraction(constant(T, *dimer), P_sat))
+
+
+class DimerVapor(VaporModel):
+    """An ideal mixture of monomers and dimers.
+
+    Unlike acids pair with K_ij = 2 sqrt(K_i K_j), so that all dimers together exert s^2, with s the sum of
+    sqrt(K_i) p_i over the monomers.
+    """
+
+    def _roots(self, T: Array) -> list[Any]:
+        return [np.sqrt(constant(T, *c.dimer)) if c.dimer else 0.0 for c in self.system]
+
+    def ln_pure(self, T: Array) -> list[Array]:
+        return [
+            ln_p + np.log(monomer_fraction(constant(T, *c.dimer), np.exp(ln_p))) if c.dimer else ln_p
+            for c, ln_p in zip(self.system, super().ln_pure(T), strict=True)
+        ]
+
+    def over(self, x: Any, T: Array, ln_gamma: list[Array]) -> tuple[Array, list[Array]]:
+        (monomers, K), roots = super().over(x, T, ln_gamma), self._roots(T)
+        s = monomers * sum(root * x[i] * K[i] for i, root in enumerate(roots))
+        share = monomers / (monomers + 2 * s**2)
+        return monomers + s**2, [K[i] * share * (1 + 2 * s * root) for i, root in enumerate(roots)]
+
+    def ln_activities(self, y: Array, T: Array, P: Array) -> list[Array]:
+        roots, low, high = self._roots(T), np.zeros_like(P), np.sqrt(P)
+        for _ in range(60):  # bisection for s
+            s = (low + high) / 2
+            partial = [share * (P + s**2) / (1 + 2 * s * root) for share, root in zip(y, roots, strict=True)]
+            above = sum(root * p for root, p in zip(roots, partial, strict=True)) > s
+            low, high = np.where(above, s, low), np.where(above, high, s)
+        return [np.log(p) - ln_p for p, ln_p in zip(partial, self.ln_pure(T), strict=True)]

@@ -1,11 +1,11 @@
 """The table of export formats. A new one is a function beside this and a line below."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from regress.core.common import InputError, Row
-from stillroom.results import Exported, Results
+from regress.core.common import InputError
+from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.store import folder as store
 from stillroom.views import filters
 from stillroom.views.exporters import libraries, simulators, tables
@@ -28,28 +28,25 @@ FORMATS: dict[str, Callable[[Sequence[Entry]], Files]] = {
 }
 
 
-def entries(results: Results, names: set[str]) -> list[Entry]:
+class Exported(NamedTuple):
+    files: list[Path]
+    fits: list[str]
+    refused: dict[str, str]
+    """The fits that the format cannot hold, and why."""
+
+
+def entries(results: Tables, names: set[str]) -> list[Entry]:
     """Of the named fits that did not fail."""
-    parts: dict[str, dict[str, list[Row]]] = defaultdict(
-        lambda: {"parameters": [], "statistics": [], "covariance": []}
-    )
-    for table in ("parameters", "statistics", "covariance"):
-        for row in results._tables[table].to_pylist():
-            parts[row["fit"]][table].append(row)
-    records = (
-        row
-        for row in results._tables["fits"].to_pylist()
-        if row["fit"] in names and row["status"] != "failed"
-    )
+    parts = [rows_by_fit(results, table) for table in ("parameters", "statistics", "covariance", "findings")]
     return [
-        Entry(record, own["parameters"], own["statistics"], own["covariance"])
-        for record in records
-        for own in [parts[record["fit"]]]
+        Entry(record, *(part[name] for part in parts))
+        for name, (record,) in rows_by_fit(results, "fits").items()
+        if name in names and record["status"] != "failed"
     ]
 
 
 def export(
-    results: Results, target: str, out: Path, fit: str | None, model: str | None, system: str | None
+    results: Tables, target: str, out: Path, fit: str | None, model: str | None, system: str | None
 ) -> Exported:
     if target not in FORMATS:
         raise InputError(f'unknown format "{target}"; the formats are {", ".join(FORMATS)}')
@@ -61,7 +58,7 @@ def export(
     if len(refused) == len(chosen):
         causes = "".join(f"\n  {name}: {cause}" for name, cause in list(refused.items())[:20])
         raise InputError(f"{target} can hold none of these fits:{causes}")
-    paths = {tail: out.with_name(out.stem + tail + out.suffix * ("." not in tail)) for tail in files}
+    paths = {tail: out.with_name(out.stem + tail + ("" if "." in tail else out.suffix)) for tail in files}
     for path in paths.values():
         store.check_file(path, results.metadata["inputs"].values())
     out.parent.mkdir(parents=True, exist_ok=True)

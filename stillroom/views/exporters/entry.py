@@ -1,14 +1,17 @@
 """A stored fit as the exporters see it."""
 
-import json
-import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import combinations
 from typing import Any, TypeVar
 
 from regress.core.common import Row
 from regress.core.compound import Compound
+from regress.core.findings import NOTE
+from regress.core.system import Matrices, matrices
+from regress.fits import MODELS
+from regress.models.activity.base import ActivityModel
+from regress.models.activity.nrtl import NRTL
+from stillroom.store.tables import stored
 
 Held = TypeVar("Held")
 Files = dict[str, str | bytes]
@@ -19,22 +22,22 @@ class Refusal(Exception):
     """Why a target cannot hold a fit."""
 
 
-@dataclass
 class Entry:
-    record: Row
-    parameters: list[Row]
-    statistics: list[Row]
-    covariance: list[Row]
     refusal: str = ""
 
-    def __post_init__(self) -> None:
-        self.name, self.model = self.record["fit"], self.record["model"]
-        self.compounds = [Compound.from_record(record) for record in json.loads(self.record["compounds"])]
-        self.values = {label(row): row["value"] for row in self.parameters}
+    def __init__(self, record: Row, *tables: list[Row]) -> None:
+        self.record, self.name, self.model = record, record["fit"], record["model"]
+        self.parameters, self.statistics, self.covariance, self.findings = tables
+        self.stored = stored(record, self.parameters)
+        self.compounds = self.stored.system
 
-    def require(self, *models: str) -> None:
-        if self.model not in models and self.model.split("-")[0] not in models:
-            raise Refusal(f"this format has no place for {self.model}")
+    def refuse(self) -> Refusal:
+        return Refusal(f"this format has no place for {self.model}")
+
+    def matrices(self, model: ActivityModel) -> Matrices:
+        if MODELS[self.model].activity is not model:
+            raise self.refuse()
+        return matrices(self.compounds.parameters(model.terms), self.stored.values)
 
     @property
     def validity(self) -> str:
@@ -45,33 +48,35 @@ class Entry:
         )
 
     @property
+    def basis(self) -> list[str]:
+        """What the parameters hold with, and where."""
+        vapor = [f"the {name} correction" for name in ("virial", "poynting") if self.stored.options.get(name)]
+        for c in self.compounds if MODELS[self.model].uses_vapor_pressures else ():
+            if c.dimer:
+                vapor.append(f"dimers of {c.name} (K = 7.5 x 10^({c.dimer[0]} + {c.dimer[1]}/T) per kPa)")
+        return [f"valid for {self.validity}", *(f"fitted with {term}" for term in vapor)]
+
+    @property
+    def remarks(self) -> list[str]:
+        return [row["message"] for row in self.findings if row["severity"] == NOTE]
+
+    @property
     def notes(self) -> list[str]:
         """Everything that must travel with the numbers."""
-        options = json.loads(self.record["options"])
-        vapor = [f"the {name} correction" for name in ("virial", "poynting") if options.get(name)]
-        if self.model.startswith(("nrtl", "wilson", "uniquac")):
-            vapor += [
-                f"dimers of {c.name} (K = 7.5 x 10^({c.dimer[0]} + {c.dimer[1]}/T) per kPa)"
-                for c in self.compounds
-                if c.dimer
-            ]
-        labelled = (
-            ("vapour pressure of", "vapor_pressures"),
-            ("WARNING:", "message"),
-            ("source:", "sources"),
-        )
         return [
-            f"valid for {self.validity}",
-            *(f"fitted with {term}" for term in vapor),
-            *(f"{head} {line}" for head, column in labelled for line in self.record[column].splitlines()),
+            *self.basis,
+            *(f"vapour pressure of {line}" for line in self.record["vapor_pressures"].splitlines()),
+            *(f"WARNING: {line}" for line in self.record["message"].splitlines()),
+            *(f"note: {line}" for line in self.remarks),
+            *(f"source: {line}" for line in self.record["sources"].splitlines()),
         ]
 
-    def pairs(self) -> Iterator[tuple[Compound, Compound, dict[str, float]]]:
-        """Each pair of an NRTL fit, its parameters relabelled as those of components 1 and 2."""
-        self.require("nrtl")
-        for (i, first), (j, second) in combinations(enumerate(self.compounds, 1), 2):
-            ways = (("12", f"{i}{j}"), ("21", f"{j}{i}"))
-            yield first, second, {name + new: self.values[name + old] for name in "abc" for new, old in ways}
+    def pairs(self) -> Iterator["Pair"]:
+        """Each pair of an NRTL fit, its parameters labelled as those of components 1 and 2."""
+        p = self.matrices(NRTL)
+        for i, j in combinations(range(len(self.compounds)), 2):
+            own = {"a12": p.a[i, j], "a21": p.a[j, i], "b12": p.b[i, j], "b21": p.b[j, i], "c12": p.c[i, j], "c21": p.c[j, i]}
+            yield self.compounds[i], self.compounds[j], own
 
     def pure(self) -> Iterator[tuple[Compound, dict[str, float]]]:
         """Each compound of an equation-of-state fit, with its own parameters."""
@@ -86,17 +91,11 @@ class Entry:
             )
 
 
-def label(row: Row) -> str:
-    return row["parameter"] + "".join(
-        str(int(row[k])) for k in "ij" if row[k] is not None and not math.isnan(row[k])
-    )
-
-
 def one_line(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
-def held(
+def exportable(
     entries: Sequence[Entry], parts: Callable[[Entry], Sequence[tuple[Any, Any, Held]]]
 ) -> list[tuple[Entry, list[Held]]]:
     """The entries that a target can hold, each with those of its parts that no earlier entry gave.
@@ -137,4 +136,4 @@ def nrtl_pairs(
             found.append((frozenset(value), value, pair))
         return found
 
-    return held(entries, parts)
+    return exportable(entries, parts)

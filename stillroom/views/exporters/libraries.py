@@ -6,8 +6,10 @@ from itertools import combinations
 from typing import Any
 
 from regress.core.compound import Compound
+from regress.fits import MODELS
+from regress.models.activity import ACTIVITY
 from regress.models.eos.pcsaft import record
-from stillroom.views.exporters.entry import Entry, Files, Refusal, held, nrtl_pairs, one_line
+from stillroom.views.exporters.entry import Entry, Files, Refusal, exportable, nrtl_pairs, one_line
 from stillroom.views.exporters.tables import as_csv
 
 # The class in `thermo`, and its argument for each of our parameters
@@ -26,40 +28,26 @@ def _json(value: object) -> str:
 
 def to_thermo(entries: Sequence[Entry]) -> Files:
     def parts(entry: Entry) -> list[tuple[Any, Any, dict[str, Any]]]:
-        entry.require(*THERMO)
-        (kind, arguments), n = THERMO[entry.model.split("-")[0]], range(1, len(entry.compounds) + 1)
-        parameters = {
-            argument: [
-                entry.values[f"{name}{i}"]
-                if name in "rq"
-                else [entry.values.get(f"{name}{i}{j}", 0.0) for j in n]
-                for i in n
-            ]
-            for name, argument in arguments.items()
-        }
+        family = next((name for name in THERMO if ACTIVITY[name] is MODELS[entry.model].activity), None)
+        if family is None:
+            raise entry.refuse()
+        (kind, arguments), n = THERMO[family], range(len(entry.compounds))
+        p, parameters = entry.matrices(ACTIVITY[family]), {}
+        for term in ACTIVITY[family].terms:
+            own = getattr(p, term.name)
+            parameters[arguments[term.name]] = [own[i] if term.arity == 1 else [own.get((i, j), 0.0) for j in n] for i in n]
         compounds = {"names": [c.name for c in entry.compounds], "CASs": [c.cas for c in entry.compounds]}
-        return [
-            (
-                entry.name,
-                None,
-                {
-                    "fit": entry.name,
-                    "model": kind,
-                    **compounds,
-                    "parameters": parameters,
-                    "notes": entry.notes,
-                },
-            )
-        ]
+        return [(entry.name, None, {"fit": entry.name, "model": kind, **compounds, "parameters": parameters, "notes": entry.notes})]
 
-    return {"": _json([part for _, own in held(entries, parts) for part in own])}
+    return {"": _json([part for _, own in exportable(entries, parts) for part in own])}
 
 
 def _equation_of_state(
     entries: Sequence[Entry], model: str, lacking: Sequence[str] = ()
 ) -> tuple[Pure, Unlike]:
     def parts(entry: Entry) -> list[tuple[Any, Any, Any]]:
-        entry.require(model)
+        if entry.model != model:
+            raise entry.refuse()
         found: list[tuple[Any, Any, Any]] = []
         for compound, values in entry.pure():
             for name in (name for name in lacking if values.get(name)):
@@ -67,12 +55,12 @@ def _equation_of_state(
                     f"this format has no place for the {'dipole' if name == 'mu' else 'association'} of {compound.name}"
                 )
             found.append((compound.name, values, (compound.name, (compound, values, entry))))
-        if "k_ij12" in entry.values:
-            names, k = tuple(compound.name for compound in entry.compounds), entry.values["k_ij12"]
+        if len(entry.compounds) == 2:
+            names, k = tuple(compound.name for compound in entry.compounds), entry.stored.values["k_ij12"]
             found.append((frozenset(names), k, (names, (k, entry))))
         return found
 
-    items = [part for _, own in held(entries, parts) for part in own]
+    items = [part for _, own in exportable(entries, parts) for part in own]
     return {k: v for k, v in items if isinstance(k, str)}, {k: v for k, v in items if not isinstance(k, str)}
 
 

@@ -5,9 +5,20 @@ import textwrap
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
-from stillroom.study.conventions import to_dwsim, to_simulis
+from regress.core.common import CELSIUS
+from regress.models.activity.nrtl import R_CAL
 from stillroom.views.exporters.entry import Entry, Files, Pair, Refusal, nrtl_pairs, one_line
 from stillroom.views.exporters.tables import as_csv
+
+
+def to_simulis(a: float, b: float) -> tuple[float, float]:
+    """A0 and AT of tau = (A0 + AT (T - 273.15)) / (R T)."""
+    return R_CAL * (b + CELSIUS * a), R_CAL * a
+
+
+def to_dwsim(a: float, b: float) -> tuple[float, float]:
+    """A and B of tau = (A + B T) / (R T)."""
+    return R_CAL * b, R_CAL * a
 
 
 def _comments(mark: str, entry: Entry) -> list[str]:
@@ -20,39 +31,14 @@ def _comments(mark: str, entry: Entry) -> list[str]:
 
 def to_simulis_table(entries: Sequence[Entry]) -> Files:
     """In cal/mol and cal/(mol K), for tau = (A0 + AT (T - 273.15)) / (R T)."""
-    rows: list[list[object]] = [
-        [
-            "compound_1",
-            "compound_2",
-            "cas_1",
-            "cas_2",
-            "A0_12",
-            "A0_21",
-            "c0_12",
-            "AT_12",
-            "AT_21",
-            "cT_12",
-            "unit",
-            "fit",
-            "notes",
-        ]
-    ]
+    header = "compound_1 compound_2 cas_1 cas_2 A0_12 A0_21 c0_12 AT_12 AT_21 cT_12 unit fit notes"
+    rows: list[Sequence[object]] = [header.split()]
     for entry, pairs in nrtl_pairs(entries):
         for first, second, p in pairs:
             (A12, T12), (A21, T21) = (to_simulis(p[f"a{ij}"], p[f"b{ij}"]) for ij in ("12", "21"))
             numbers = [float(f"{value:.12g}") for value in (A12, A21, p["c12"], T12, T21, 0)]
-            rows.append(
-                [
-                    first.name,
-                    second.name,
-                    first.cas,
-                    second.cas,
-                    *numbers,
-                    "cal/mol",
-                    entry.name,
-                    "; ".join(entry.notes),
-                ]
-            )
+            names = [first.name, second.name, first.cas, second.cas]
+            rows.append([*names, *numbers, "cal/mol", entry.name, "; ".join(entry.notes)])
     return {"": as_csv(rows)}
 
 

@@ -10,9 +10,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from regress.core.common import Row
-from stillroom.views.exporters.entry import Entry, Files, label, one_line
+from stillroom.store.tables import label
+from stillroom.views.exporters.entry import Entry, Files, one_line
 
 CARRIED = ("cas", "status", "T_min", "T_max", "P_min", "P_max", "x1_min", "x1_max", "x2_min", "x2_max")
+PARTS = ("parameters", "statistics", "covariance", "findings")
 CARRIED_TEXT = ("options", "vapor_pressures", "message", "sources")
 
 
@@ -26,12 +28,8 @@ def as_csv(rows: Iterable[Sequence[object]]) -> str:
     return buffer.getvalue()
 
 
-def _parameters(entries: Sequence[Entry]) -> list[Row]:
-    return [
-        row | {name: e.record[name] for name in (*CARRIED, *CARRIED_TEXT)}
-        for e in entries
-        for row in e.parameters
-    ]
+def _carried(entry: Entry) -> Row:
+    return {name: entry.record[name] for name in (*CARRIED, *CARRIED_TEXT)} | {"notes": "\n".join([*entry.basis, *entry.remarks])}
 
 
 def _grid(rows: list[Row]) -> list[list[object]]:
@@ -39,7 +37,7 @@ def _grid(rows: list[Row]) -> list[list[object]]:
 
 
 def to_csv(entries: Sequence[Entry]) -> Files:
-    return {"": as_csv(_grid(_parameters(entries)))}
+    return {"": as_csv(_grid([row | _carried(entry) for entry in entries for row in entry.parameters]))}
 
 
 def to_xlsx(entries: Sequence[Entry]) -> Files:
@@ -48,14 +46,12 @@ def to_xlsx(entries: Sequence[Entry]) -> Files:
 
     book, buffer = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
-    sheets = {
-        name: [row for e in entries for row in getattr(e, name)]
-        for name in ("parameters", "statistics", "covariance")
-    }
+    sheets = {name: [row for e in entries for row in getattr(e, name)] for name in PARTS[:-1]}
     sheets["fits"] = [
-        {name: e.record[name] for name in ("fit", "model", "system", *CARRIED, *CARRIED_TEXT)}
+        {name: e.record[name] for name in ("fit", "model", "system")} | _carried(e)
         for e in entries
     ]
+    sheets["findings"] = [{name: row[name] for name in ("fit", "code", "severity", "message")} for e in entries for row in e.findings]
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes, sheet.column_dimensions["A"].width = "B2", 48
@@ -74,7 +70,7 @@ def to_json(entries: Sequence[Entry]) -> Files:
     fits = [
         {name: value for name, value in e.record.items() if name != "key"}
         | {name: json.loads(e.record[name]) for name in ("compounds", "options")}
-        | {name: getattr(e, name) for name in ("parameters", "statistics", "covariance")}
+        | {name: getattr(e, name) for name in PARTS}
         for e in entries
     ]
     return {"": json.dumps(fits, indent=1, ensure_ascii=False) + "\n"}

@@ -12,7 +12,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from regress.core.common import Row
-from stillroom.results import Results
+from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.views import exporters, filters
 from stillroom.views.exporters.tables import printed
 from stillroom.views.report.canvas import STYLE
@@ -36,18 +36,14 @@ def _by_system(rows: pd.DataFrame) -> dict[str, list[Row]]:
     return found
 
 
-def page(results: Results, wanted: Sequence[str]) -> str:
-    systems = (
-        pd.concat([results.points[["system"]], results.fits[["system"]]])
-        .drop_duplicates()
-        .sort_values("system")
-    )
+def page(results: Tables, wanted: Sequence[str]) -> str:
+    systems = filters.all_systems(results)
     plotted = {name for text in wanted for name in filters.by_system(systems, text, results.compounds).system}
     if not wanted and len(systems) <= MOST_PLOTTED:
         plotted = set(systems.system)
     judged = results.points[results.points.rule != ""]
     # A flag on a whole data set is shown with that set.
-    judged = judged[~((judged.status == "flagged") & judged.reason.str.startswith("Its data set"))]
+    judged = judged[~((judged.status == "flagged") & (judged.rule == "consistency") & judged.duplicated(["system", "dataset", "reason"], keep=False))]
     points, fits, sets = map(
         _by_system,
         (judged.sort_values("status", ascending=False, kind="stable"), results.fits, results.datasets),
@@ -74,6 +70,7 @@ def page(results: Results, wanted: Sequence[str]) -> str:
     return template.render(
         sections=sections,
         entries=entries,
+        findings=rows_by_fit(results, "findings"),
         printed=printed,
         number=number,
         counts=results.points.status.value_counts().to_dict(),

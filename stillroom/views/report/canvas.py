@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from regress.core.common import InputError, Row
-from stillroom.results import Results
+from stillroom.store.tables import Tables
 from stillroom.views import predict
 from stillroom.views.text import short
 
@@ -18,7 +18,7 @@ from stillroom.views.text import short
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#777777")
 MARKERS = "os^Dv<>ph"
 DASHES = ("-", "--", ":", "-.")
-REJECTIONS = {"trend": "x", "point-to-point": "+", "override": "1", "consistency": "2"}
+REJECTIONS = {"trend": "x", "point-to-point": "+", "override": "1", "consistency": "2", "phase": "3"}
 STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "font.size": 9,
@@ -30,7 +30,7 @@ Plots = Iterator[tuple[str, Figure]]
 
 
 class Canvas:
-    def __init__(self, results: Results, system: str) -> None:
+    def __init__(self, results: Tables, system: str) -> None:
         self.results, self.system = results, system
         self.fits = results.fits[(results.fits.system == system) & (results.fits.status != "failed")]
         self.points = results.points[
@@ -74,22 +74,21 @@ class Canvas:
             )
 
     def curves(self, fits: list[Row], **state: Any) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
-        """Each fit's predictions, with how to draw them."""
+        """Each fit's predictions, with how to draw them. Where the liquid would split they are left out."""
         for fit, dashes in zip(fits, cycle(DASHES)):
             try:
-                found = predict.evaluate(
-                    self.results, fit, {name: np.atleast_1d(value) for name, value in state.items()}
-                )
+                predicted = predict.evaluate(self.results, fit, {name: np.atleast_1d(value) for name, value in state.items()})
             except InputError:
                 continue
-            yield found, {"ls": dashes, "color": "black", "lw": 1, "label": fit["fit"].split(":")[0]}
+            label = fit["fit"].rpartition(f": {self.system}")[0]
+            found = predicted.frame.mask(pd.Series(predicted.rows("liquid-split")), axis=0)
+            yield found, {"ls": dashes, "color": "black", "lw": 1, "label": label}
 
 
 def line(
     axes: Axes, x: Any, found: pd.DataFrame, name: str, look: dict[str, Any], scale: float = 1.0
 ) -> None:
-    """A fitted curve; the first fit's has its 95 % band. Where the liquid would split it is left out."""
-    found = found.mask(found.note.str.contains("two liquids"), axis=0)
+    """A fitted curve; the first fit's has its 95 % band."""
     axes.plot(x, found[name] * scale, **look)
     if look["ls"] == "-" and found[f"{name}_low"].notna().any():
         axes.fill_between(

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from regress.fits import MODELS
-from regress.fits.activity import ACTIVITY
-from stillroom.results import Results
+from regress.models.activity import ACTIVITY
+from stillroom.store.tables import Tables
 from stillroom.views.report.canvas import STYLE, Canvas, Plots, finish, line, panels
 
 MOST = 6  # plots of one kind
@@ -49,12 +49,8 @@ def _vle(canvas: Canvas) -> Plots:
 
 
 def _volatility(canvas: Canvas) -> Plots:
-    rows, fits = (
-        canvas.of_kind("dilute"),
-        canvas.of_models(
-            "nrtl-0", "nrtl-b", "nrtl-t", *["nrtl-unifac"] * canvas.system.endswith(" + ethanol + water")
-        ),
-    )
+    rows = canvas.of_kind("dilute")
+    fits = canvas.fits[canvas.fits.fit.isin(canvas.results.volatility.fit)][:4].to_dict("records")
     if len(rows) or fits:
         figure, axes = panels(
             ("x_ethanol, mole fraction", "K = y/x"),
@@ -121,9 +117,8 @@ def _density(canvas: Canvas) -> Plots:
                     line(
                         axes, found.P / 1e6 if isotherms else found["T"], found, "rho", look | {"ls": dashes}
                     )
-        yield finish(
-            figure, "Density" + " isotherms" * int(isotherms) + f" at x1 = {x1:g}" * (not np.isnan(x1))
-        )
+        title = "Density isotherms" if isotherms else "Density"
+        yield finish(figure, title if np.isnan(x1) else f"{title} at x1 = {x1:g}")
 
 
 def _vapor_pressure(canvas: Canvas) -> Plots:
@@ -202,7 +197,7 @@ def _residuals(canvas: Canvas) -> Plots:
         yield finish(figure, f"Residuals, {model}")
 
 
-def figures(results: Results, system: str) -> dict[str, Figure]:
+def figures(results: Tables, system: str) -> dict[str, Figure]:
     canvas = Canvas(results, system)
     with rc_context(STYLE):
         plots = (_vle, _volatility, _parity, _density, _vapor_pressure, _against_T, _residuals)

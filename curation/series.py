@@ -3,32 +3,29 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from curation.datasets import column
-from curation.point import Point
+from curation.datasets import SAME_T
+from curation.points import Points
 from curation.settings import Settings
 from regress.core.common import Array
 
 SAME_X = 0.001
 COVERAGE = 3  # a point may be this many of its stated standard uncertainties off the trend
-# How far two points of one source may go against the trend, where no uncertainty is stated, and how much further
-# two laboratories may be apart. Relative, except for the variables in `ABSOLUTE`.
-TOLERANCES = {
-    "K1": (0.20, 0.10),
-    "alpha_ethanol": (0.20, 0.10),
-    "y1": (0.02, 0.02),
-    "T": (0.5, 0.5),
-    "P": (0.02, 0.02),
-    "vapor_pressure": (0.05, 0.05),
-    "rho": (0.002, 0.003),
-    "cp": (0.02, 0.02),
-    "hvap": (0.03, 0.03),
-    "gamma_inf": (0.10, 0.10),
-}
-ABSOLUTE = ("y1", "T")
 RISING, FALLING, PEAK, VALLEY = (1,), (-1,), (1, -1), (-1, 1)
+Shapes = tuple[tuple[int, ...], ...]
+
+
+class Tolerance(NamedTuple):
+    key: str
+    """Its name in the study file."""
+    within: float
+    """How far two points of one source may go against the trend, where no uncertainty is stated."""
+    between: float
+    """How much further two laboratories may be apart."""
+    absolute: bool = False
 
 
 @dataclass
@@ -41,7 +38,7 @@ class Curve:
     """Each point's share of the tolerance."""
     offset: float
     absolute: bool
-    shapes: tuple[tuple[int, ...], ...] = (RISING, FALLING)
+    shapes: Shapes
     decisive: Array | None = None
     """Where breaking the trend rejects the point; elsewhere it flags it. None is everywhere."""
     smooth: Array | None = None
@@ -49,7 +46,7 @@ class Curve:
 
 
 @dataclass
-class Quantity:
+class Compared:
     """Something that two laboratories should agree on."""
 
     name: str
@@ -69,11 +66,11 @@ class Quantity:
 
 @dataclass
 class Series:
-    points: list[Point]
+    points: Points
     label: str
     axes: tuple[str, ...]
     curves: list[Curve]
-    quantities: list[Quantity]
+    compared: list[Compared]
     window: float = SAME_X
     """Points this close on every axis are at the same place."""
     straightened: Array | None = None
@@ -83,20 +80,25 @@ class Series:
 
     @cached_property
     def positions(self) -> Array:
-        return np.array([column(self.points, axis) for axis in self.axes]).T
+        return np.array([self.points[axis] for axis in self.axes]).T
 
     @property
     def coordinates(self) -> Array:
         return self.positions if self.straightened is None else self.straightened
 
 
-def curve(points: list[Point], name: str, settings: Settings, tolerance: str = "") -> Curve:
-    default, offset = TOLERANCES[tolerance or name]
-    allowed = settings.tolerances.get(tolerance or name, default)
-    values, stated = column(points, name), COVERAGE * column(points, f"u_{name.replace('y1', 'y')}")
-    if name in ABSOLUTE:
-        return Curve(
-            name, values, np.where(stated > 0, stated, allowed / 2), offset * allowed / default, True
-        )
+def curve(points: Points, name: str, tolerance: Tolerance, settings: Settings, shapes: Shapes = (RISING, FALLING)) -> Curve:
+    allowed = settings.tolerances.get(tolerance.key, tolerance.within)
+    offset = tolerance.between * allowed / tolerance.within
+    values, stated = points[name], COVERAGE * points["u_y" if name == "y1" else f"u_{name}"]
+    if tolerance.absolute:
+        return Curve(name, values, np.where(stated > 0, stated, allowed / 2), offset, True, shapes)
     slack = np.where(stated > 0, np.log1p(stated / values), np.log1p(allowed) / 2)
-    return Curve(name, np.log(values), slack, float(np.log1p(offset * allowed / default)), False)
+    return Curve(name, np.log(values), slack, float(np.log1p(offset)), False, shapes)
+
+
+def against_T(points: Points, line: Curve, label: str, limit: Array | float) -> Series:
+    """Two sources may differ by `limit`, relatively, or by their stated uncertainties."""
+    values, margin = points[line.name], COVERAGE * np.nan_to_num(points["u_T"])
+    compared = Compared(line.name, values, limit=np.fmax(limit, COVERAGE * points[f"u_{line.name}"] / values))
+    return Series(points, label, ("T",), [line], [compared], SAME_T, margin=margin)

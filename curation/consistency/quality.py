@@ -1,0 +1,112 @@
+"""Judging one data set of VLE: its tests, its quality factor, and what they mean for its points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from curation.consistency.binary import FAIL, TESTS, Measured, Outcome, declined, pure_component
+from curation.consistency.ternary import mcdermott_ellis
+from curation.kinds import KINDS
+from curation.points import Points
+from curation.rules import trend
+from curation.settings import Settings
+from regress.core.common import Row
+from regress.core.compound import Compound
+from regress.core.findings import ERROR, NOTE, WARNING, Finding, FitError
+from regress.core.system import System
+from regress.equilibrium.mixture import Mixture, prepare
+from regress.models.activity.nrtl import NRTL
+from regress.models.vapor.virial import VirialVapor
+from regress.observations.bubble_points import BubblePoints, drop_absurd_pressures, subcritical
+
+NAME = "consistency"
+TITLES = {
+    "area": "area",
+    "van_ness": "Van Ness",
+    "point_test": "point",
+    "infinite_dilution": "infinite dilution",
+    "mcdermott_ellis": "McDermott-Ellis",
+    "pure_component": "pure component",
+}
+
+
+class Assessment(NamedTuple):
+    columns: Row
+    """Of the `datasets` table."""
+    findings: list[Finding]
+
+
+def _on_its_own(members: Points, settings: Settings) -> Points:
+    """The set without its own slips, but with the points that only other sources contradict."""
+    if members.kept.all():
+        return members
+    alone = Points.join([members])
+    alone.clear()
+    trend.apply(alone, KINDS[alone.kind], settings)
+    return alone.where(alone.kept)
+
+
+def _bubble_points(members: Points, system: System) -> BubblePoints:
+    data = subcritical(system, members.to_data(members.components))[0]
+    T, highest = data["T"], data["P"].max()
+    mixture = prepare(NRTL, system, data.fractions("x", len(system)), T, {})[0]
+    for compound in mixture.system:
+        if compound.vapor_pressure.caution or compound.vapor_pressure.shortfall(T.min(), T.max()) > 10:
+            raise FitError("no-vapor-pressure", f"no trustworthy vapour pressure of {compound.name} at these temperatures")
+    if highest > mixture.vapor.limit[0] and not any(compound.dimer for compound in system):
+        mixture = Mixture(NRTL, VirialVapor(mixture.system))
+    if highest > mixture.vapor.limit[0]:
+        raise FitError("high-pressure", "the pressure is too high for these tests")
+    return BubblePoints(mixture, drop_absurd_pressures(mixture, data)[0], "pressure")
+
+
+def _tests(members: Points, system: System) -> tuple[dict[str, Outcome], dict[str, str]]:
+    """The outcomes, and reasons by id for points that fail on their own."""
+    try:
+        with np.errstate(all="ignore"):
+            points, reasons = _bubble_points(members, system), dict[str, str]()
+            if len(system) == 2:
+                measured = Measured(points)
+                outcomes = {name: test(measured) for name, test in TESTS.items()}
+            else:
+                outcome, reasons = mcdermott_ellis(points)
+                outcomes = {"mcdermott_ellis": outcome}
+            return outcomes | {"pure_component": pure_component(points)}, reasons
+    except (FitError, np.linalg.LinAlgError) as error:
+        why, names = str(error).split(":")[0], list(TESTS) if len(system) == 2 else ["mcdermott_ellis"]
+        outcomes = {name: declined(why, 0.5 / len(names)) for name in names}
+        return outcomes | {"pure_component": declined(why, 1.0)}, {}
+
+
+def _quality(outcomes: dict[str, Outcome]) -> float:
+    others = sum(outcome.factor for name, outcome in outcomes.items() if name != "pure_component")
+    return outcomes["pure_component"].factor * others
+
+
+def assess(members: Points, compounds: tuple[Compound, ...], settings: Settings) -> Assessment:
+    outcomes, reasons = _tests(_on_its_own(members, settings), System(compounds))
+    quality = lenient = _quality(outcomes)
+    failed = [name for name, outcome in outcomes.items() if outcome.verdict == FAIL]
+    failures = "; ".join(f"the {TITLES[name]} test, with {outcomes[name].text}" for name in failed)
+    severity, reason = WARNING, f"Its data set (quality {quality:.2f}) fails {failures}."
+    if failed in ([], ["area"]):
+        severity = NOTE
+    if failed == ["area"]:  # too weak to speak alone: it neither flags a set nor tips one below the threshold
+        lenient = _quality(outcomes | {"area": outcomes["area"]._replace(factor=0.25)})
+    if lenient < settings.min_quality:
+        cause = f"It fails {failures}" if failed else "Tests that cannot run count half"
+        severity, reason = ERROR, f"Its data set has the quality {quality:.2f} (limit {settings.min_quality:g}). {cause}."
+    if settings.weight_by_quality:
+        members["weight"] = quality
+    for k in np.flatnonzero(members.kept):
+        if severity != ERROR and members.at(k, "point") in reasons:
+            members.flag(k, NAME, reasons[members.at(k, "point")])
+        elif severity != NOTE:
+            members.flag(k, NAME, reason, severity)
+    columns: Row = {f"{name}_verdict": outcome.verdict for name, outcome in outcomes.items()}
+    columns |= {name: value for outcome in outcomes.values() for name, value in outcome.statistics.items()}
+    notes = "\n".join(f"{TITLES[name]}: {outcome.verdict}, {outcome.text}" for name, outcome in outcomes.items())
+    findings = []
+    if failed or severity == ERROR:
+        findings = [Finding(NAME, severity, f"quality {quality:.2f}; " + (f"fails {failures}" if failed else "below the limit"))]
+    return Assessment(columns | {"quality": quality, "notes": notes}, findings)

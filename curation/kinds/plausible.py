@@ -1,0 +1,96 @@
+"""Checks that several kinds share: values that can be, but more likely are a slip or of another phase."""
+
+import numpy as np
+
+from curation.points import Points, show
+from curation.settings import Settings
+from regress.core.common import ATMOSPHERE, CELSIUS, TROUTON, Array
+from regress.core.compound import Compound
+from regress.equilibrium.saturation import choose
+
+IMPLAUSIBLE, PHASE = "implausible", "phase"
+FACTOR = 3.0  # how far a pressure may be from what the compounds' vapour pressures allow
+COMPRESSED = 2e6  # Pa above the vapour pressure; a liquid's heat capacity or enthalpy has moved by some 0.2 % there
+
+
+def compounds_of(points: Points, settings: Settings) -> list[Compound]:
+    return [settings.compounds.properties(component) for component in points.components]
+
+
+def rough_ln_p(compound: Compound, T: Array) -> tuple[Array, Array]:
+    """A vapour pressure at any T, and how far off in ln p it may be."""
+    if not compound.vapor_pressures:
+        ln_p = np.log(ATMOSPHERE) + TROUTON * (1 - (compound.Tb or np.nan) / T)
+        return ln_p, 0.5 + 0.8 * np.abs(ln_p - np.log(ATMOSPHERE))
+    equation = choose(compound, float(np.median(T)), float(np.median(T)))[0].vapor_pressure
+    inside = np.clip(T, equation.T_min, equation.T_max)
+    with np.errstate(all="ignore"):
+        there = equation.ln_p(inside + 1e-20j)
+    beyond = 1e20 * there.imag * inside * (1 - inside / T)
+    return there.real + beyond, 0.4 * np.abs(beyond) + (2 if equation.origin == "estimated" else 0)
+
+
+def too_cold(points: Points, settings: Settings) -> None:
+    coldest = 0.2 * min(c.Tc or 1.45 * (c.Tb or 350) for c in compounds_of(points, settings))
+    for k in np.flatnonzero((points["T"] < coldest) & (points["phase"] != "ideal gas")):
+        reason = f"{points.show(k, 'T')} is far below where {points.system} can be a liquid; it may be in degC."
+        points.flag(k, IMPLAUSIBLE, reason)
+
+
+def beyond_any_liquid(points: Points, name: str, low: float, high: float) -> None:
+    for k in np.flatnonzero((points[name] <= low) | (points[name] >= high)):
+        points.flag(k, IMPLAUSIBLE, f"{points.show(k, name)} is beyond any liquid's; check the unit.")
+
+
+def supercritical(points: Points, settings: Settings) -> None:
+    """For a property that only a liquid has."""
+    for compound in compounds_of(points, settings):
+        for k in np.flatnonzero((points["T"] > (compound.Tc or np.inf) + 1) & (points["phase"] != "ideal gas")):
+            reason = f"is above the critical temperature of {compound.name}, {compound.Tc:.1f} K, where it is no liquid."
+            points.flag(k, PHASE, f"{points.show(k, 'T')} {reason}")
+
+
+def frozen(points: Points, compound: Compound, margin: float = 0.0) -> Array:
+    """Which points lie that many kelvins below the melting point, with nothing to say that they are liquid."""
+    return (points["T"] < (compound.Tm or 0) - margin) & ~points["phase_stated"]
+
+
+def maybe_solid(points: Points, compound: Compound, rows: Array) -> None:
+    for k in np.flatnonzero(rows):
+        points.flag(
+            k,
+            PHASE,
+            f"{points.show(k, 'T')} is below the melting point, {compound.Tm:.1f} K, so it may be of the solid. "
+            'If the liquid was supercooled, say so in a column "phase".',
+        )
+
+
+def compressed(points: Points, settings: Settings) -> Array:
+    """Which points lie far above the vapour pressures of their compounds."""
+    highest = np.max([rough_ln_p(compound, points["T"])[0] for compound in compounds_of(points, settings)], axis=0)
+    return points["P"] > np.nan_to_num(np.exp(np.minimum(highest, 20))) + COMPRESSED
+
+
+def flag_compressed(points: Points, settings: Settings) -> None:
+    for k in np.flatnonzero(compressed(points, settings) & (points["phase"] != "ideal gas")):
+        reason = "is far above saturation, and the fits take the value as that of the saturated liquid."
+        points.flag(k, PHASE, f"{points.show(k, 'P')} {reason}")
+
+
+def boiling(points: Points, settings: Settings) -> None:
+    """P must lie between the lowest vapour pressure of those present and the sum of them all."""
+    compounds, T, ln_P = compounds_of(points, settings), points["T"], np.log(points["P"])
+    x = np.nan_to_num(points.fractions("x"), nan=1.0)
+    ln_p, doubt = np.array([rough_ln_p(compound, T) for compound in compounds]).transpose(1, 0, 2)
+    gas = np.array([[compound.Tc or np.inf] for compound in compounds]) < T
+    highest = np.logaddexp.reduce(np.where(x > 0, np.where(gas | np.isnan(ln_p), np.inf, ln_p + doubt), -np.inf))
+    lowest = np.where(x > 0, np.nan_to_num(ln_p - doubt, nan=-np.inf), np.inf).min(axis=0)
+    # Strong attraction, as of a salt or an acid for water, lowers the pressure far more than repulsion raises it.
+    lowest -= np.where(x.max(axis=0) < 1, 2, 0)
+    for k in np.flatnonzero((ln_P > highest + np.log(FACTOR)) | (ln_P < lowest - np.log(FACTOR))):
+        known = [(c, p) for c, p, share in zip(compounds, ln_p[:, k], x[:, k], strict=True) if share > 0 and p == p]
+        theirs = " and ".join(f"{show('P', float(f'{np.exp(p):.2g}'))} for {c.name}" for c, p in known)
+        celsius = abs(np.mean([rough_ln_p(c, T[k : k + 1] + CELSIUS)[0] for c, _ in known]) - ln_P[k]) < 2
+        hint = "The temperature would make sense in degC." if celsius else "Check the units and the names."
+        reason = f"{points.show(k, 'P')} at {points.show(k, 'T')}, where the vapour pressure is about {theirs}. {hint}"
+        points.flag(k, IMPLAUSIBLE, reason)

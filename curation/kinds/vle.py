@@ -1,0 +1,118 @@
+"""Isobars and isotherms of vapour-liquid equilibrium."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from curation import datasets
+from curation.kinds.base import Kind
+from curation.kinds.plausible import IMPLAUSIBLE, boiling, compounds_of, rough_ln_p
+from curation.points import Points, positions
+from curation.series import COVERAGE, PEAK, VALLEY, Compared, Series, Tolerance, curve
+from curation.settings import Settings
+from regress.core.common import TROUTON
+from regress.observations.bubble_points import TRACE
+
+LINES = ("isobar", "isotherm")
+RETROGRADE = 1e6  # Pa, above which y may turn back on the way to a critical point
+Y, T, P = Tolerance("y1", 0.02, 0.02, absolute=True), Tolerance("T", 0.5, 0.5, absolute=True), Tolerance("P", 0.02, 0.02)
+
+
+def _empty_vapor(points: Points, settings: Settings) -> None:
+    x = points.fractions("x")
+    for i, k in np.argwhere((points.fractions("y") == 0) & (x > TRACE)):
+        points.flag(k, IMPLAUSIBLE, f"y{i + 1} = 0 over x{i + 1} = {x[i, k]:.4g}, so the vapour is taken as not measured.")
+
+
+def _swapped(points: Points, settings: Settings) -> None:
+    """Over the middle of a data set the more volatile compound must be the one that enriches the vapour."""
+    compounds = compounds_of(points, settings)
+    ln_ratio = np.subtract(*(rough_ln_p(compound, points["T"])[0] for compound in compounds))
+    for rows in positions(points["dataset"]).values():
+        members, expected = points.where(rows), float(np.median(ln_ratio[rows]))
+        x, y = members["x1"], members["y1"]
+        if len(rows) < 4 or np.ptp(x) < 0.5 or not abs(expected) > 0.4:
+            continue
+        enrichment = rise = np.polyfit(x, np.log(members["P"]) - TROUTON * np.log(members["T"]), 1)[0]
+        if (both := (x > 0) & (x < 1) & (y > 0) & (y < 1)).sum() > 3:
+            enrichment = np.mean(np.log(y[both] * (1 - x[both]) / x[both] / (1 - y[both])))
+        if rise * expected < 0 and enrichment * expected < 0 and abs(enrichment) > abs(expected) / 2:
+            light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
+            reason = (
+                f"The components look swapped: the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times "
+                f"that of {heavy}, but in this data set {heavy} is the more volatile."
+            )
+            for k in rows:
+                points.flag(k, IMPLAUSIBLE, reason)
+
+
+def _volatility(line: Points, i: int) -> Compared:
+    x, y = line[f"x{i}"], line[f"y{i}"]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        K = np.where((x > 0) & (y > 0), y / x, np.nan)
+        # K bends sharply near the ends, where the volatility relative to the rest of the mixture does not.
+        smooth = np.log(np.where((x < 1) & (y < 1), K * (1 - x) / (1 - y), np.nan))
+    return Compared(
+        f"K{i}",
+        K,
+        smooth=smooth,
+        on_trend=lambda k, off: K[k] / (y[k] + (1 - y[k]) * np.exp(off)),
+        # Near a pure end the last printed digit of x or y moves K by more than any limit.
+        resolved=lambda a, b: bool(abs(y[a] - y[b]) > 0.005),
+    )
+
+
+def _series(points: Points, settings: Settings) -> Iterator[Series]:
+    count = len(points.components)
+    for series, line in datasets.isolines(points, LINES):
+        kelvins, pascals = line["T"], line["P"]
+        compared = [_volatility(line, i + 1) for i in range(count)]
+        # The conditions along a line are the same only within a band, which moves the bubble point a little.
+        if series == "isobar":
+            bubble = curve(line, "T", T, settings, (PEAK, VALLEY))
+            bubble.slack = bubble.slack + np.abs(np.log(pascals / np.median(pascals))) * kelvins / TROUTON
+            implied = (kelvins / np.median(kelvins)) ** TROUTON
+            compared.append(Compared("T", kelvins, implied, remark=" in the pressure that it implies"))
+        else:
+            bubble = curve(line, "P", P, settings, (PEAK, VALLEY))
+            bubble.slack = bubble.slack + np.abs(np.log(kelvins / np.median(kelvins))) * TROUTON
+            compared.append(Compared("P", pascals))
+        vapor = curve(line, "y1", Y, settings)
+        vapor.smooth, bubble.decisive = compared[0].smooth, np.isnan(line["y1"])
+        if pascals.max() > RETROGRADE:
+            vapor.shapes = (PEAK, VALLEY)
+        yield Series(
+            line,
+            f"the {datasets.conditions(line, series)} {series}",
+            tuple(f"x{i + 1}" for i in range(count - 1)),
+            [vapor, bubble] if count == 2 else [],
+            compared,
+            margin=COVERAGE * np.nan_to_num(line["u_x"]),
+        )
+
+
+def _signatures(points: Points) -> list[list[Hashable]]:
+    """A copy may round a digit, restate the pressure of an isobar, or leave the vapour out."""
+    liquids, vapors = (points.fractions(symbol).round(3).T.tolist() for symbol in "xy")
+    found: list[list[Hashable]] = []
+    for series, kelvins, pascals, x, y in zip(points["series"], points["T"], points["P"], liquids, vapors, strict=True):
+        state = (f"{pascals:.{2 if series == 'isobar' else 4}g}", *x)
+        bare = (round(kelvins, 2), *state)
+        found.append([bare] if np.isnan(y).any() else [(round(kelvins, 1), *state, *y), bare])
+    return found
+
+
+TERNARY = Kind(
+    "ternary_vle",
+    components=(3,),
+    reads=("T", "P", "x", "y", "partial"),
+    needs=("T", "P"),
+    lines=LINES,
+    checks=(_empty_vapor, boiling),
+    series=_series,
+    tolerances=(Y, T, P),
+    signatures=_signatures,
+    tested=True,
+)
+BINARY = replace(TERNARY, name="vle", components=(2,), checks=(*TERNARY.checks, _swapped))

@@ -1,0 +1,173 @@
+"""The input rows as one table of columns, on their way through curation."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from curation.chemistry.identity import Identity
+from regress.core.common import Array
+from regress.core.data import Data
+from regress.core.findings import ERROR, SEVERITIES, WARNING, Finding, worst
+from regress.core.quantities import quantity, symbol
+
+MOST_COMPONENTS = 3  # that a table can be read with
+LABELS = ("point", "kind", "source", "dataset", "series", "phase")
+
+
+def objects(items: Iterable[Any]) -> Array:
+    """A column whose entries stay whole, tuples too."""
+    return np.fromiter(items, dtype=object)
+
+
+def positions(keys: Iterable[Hashable]) -> dict[Any, list[int]]:
+    """Where each key stands, in the order that they first appear."""
+    found = defaultdict(list)
+    for k, key in enumerate(keys):
+        found[key].append(k)
+    return dict(found)
+
+
+class Points:
+    """Some rows of the table. A selection shares its columns, so what is set on it holds for the whole.
+
+    Measured values are float columns in SI units, named as in the `points` table; one that is absent reads as NaN.
+    The others hold objects:
+
+    - `file`, `sheet`, `row`, `extra`, `fault`: where the row stands, and what the reader could not use
+    - `written`, `written_source`: its components and source as it has them, which make its id
+    - `components`, `system`, `source`: as the study has them; `turned` if the components' order differs
+    - `anonymous` if the source is only the file's name, and `phase_stated` if the file vouches for the phase
+    - `findings`, `overruled` and `override`: the rules' and the user's verdicts
+    """
+
+    def __init__(self, columns: dict[str, Array], rows: Array | None = None) -> None:
+        self._columns = columns
+        self._size = len(columns.get("kind", ()))
+        self._rows = np.arange(self._size) if rows is None else rows
+
+    @staticmethod
+    def join(parts: Sequence["Points"]) -> "Points":
+        """A new table of these rows."""
+        parts = [part for part in parts if len(part)] or parts[:1]
+        names = {name for part in parts for name in part._columns}
+        return Points({name: np.concatenate([part[name] for part in parts]) for name in sorted(names)})
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, name: str) -> Array:
+        return self._columns[name][self._rows] if name in self._columns else np.full(len(self), np.nan)
+
+    def __setitem__(self, name: str, values: Any) -> None:
+        if name not in self._columns:
+            self._columns[name] = np.full(self._size, np.nan)
+        self._columns[name][self._rows] = values
+
+    def add(self, **defaults: Any) -> None:
+        """New columns, each with one value throughout."""
+        for name, value in defaults.items():
+            plain = isinstance(value, bool | int | float)
+            self._columns[name] = np.full(self._size, value) if plain else objects([value] * self._size)
+
+    def at(self, k: int, name: str) -> Any:
+        return self._columns[name][self._rows[k]] if name in self._columns else np.nan
+
+    def where(self, which: Array | list[int]) -> "Points":
+        return Points(self._columns, self._rows[which])
+
+    def of_kind(self, *kinds: str) -> "Points":
+        return self.where(np.isin(self["kind"], kinds))
+
+    def split(self, keys: Iterable[Hashable]) -> dict[Any, "Points"]:
+        """By a key for each row."""
+        return {key: self.where(rows) for key, rows in positions(keys).items()}
+
+    def ordered(self) -> "Points":
+        """Sorted by what they say, so that no result depends on the order of rows or files."""
+        return self.where(np.argsort(self["rank"]))
+
+    @property
+    def kind(self) -> str:
+        """Of the first row, as are `components` and `system`."""
+        return str(self.at(0, "kind"))
+
+    @property
+    def components(self) -> tuple[Identity, ...]:
+        return tuple(self.at(0, "components"))
+
+    @property
+    def system(self) -> str:
+        return str(self.at(0, "system"))
+
+    @property
+    def measured(self) -> list[str]:
+        """The float columns that the table has."""
+        return [name for name, column in self._columns.items() if column.dtype == float]
+
+    def fractions(self, letter: str) -> Array:
+        return np.array([self[f"{letter}{i + 1}"] for i in range(len(self.components))])
+
+    def place(self, k: int) -> str:
+        sheet = f", sheet {self.at(k, 'sheet')}" if self.at(k, "sheet") else ""
+        return f"{self.at(k, 'file')}{sheet}, row {self.at(k, 'row')}"
+
+    def show(self, k: int, name: str) -> str:
+        return f"{name} = {show(name, self.at(k, name))}"
+
+    @property
+    def kept(self) -> Array:
+        return self["severity"] < SEVERITIES.index(ERROR)
+
+    @property
+    def flagged(self) -> Array:
+        return self["severity"] == SEVERITIES.index(WARNING)
+
+    @property
+    def fitted(self) -> Array:
+        """Kept, and no copy of another point."""
+        return self.kept & (self["weight"] > 0)
+
+    def set_findings(self, k: int, findings: tuple[Finding, ...]) -> None:
+        self._columns["findings"][self._rows[k]] = findings
+        self._columns["severity"][self._rows[k]] = SEVERITIES.index(worst(findings))
+
+    def clear(self) -> None:
+        self["findings"], self["severity"], self["weight"] = objects([()] * len(self)), 0, 1.0
+
+    def flag(self, k: int, rule: str, reason: str, severity: str = WARNING) -> None:
+        self.set_findings(k, (*self.at(k, "findings"), Finding(rule, severity, reason)))
+
+    def reject(self, k: int, rule: str, reason: str) -> None:
+        self.flag(k, rule, reason, ERROR)
+
+    def rejected_by(self, rule: str) -> Array:
+        found = ~self.kept
+        found[found] = [any((f.code, f.severity) == (rule, ERROR) for f in own) for own in self["findings"][found]]
+        return found
+
+    def to_data(self, system: Sequence[Identity]) -> Data:
+        """As columns for a fit, with the components numbered as in `system`; one that is absent gets x = 0."""
+        points = self.ordered()
+        columns = {name: points[name] for name in self.measured if symbol(name) not in ("x", "y")}
+        # What other points of the study have must not show here: the cache would take it for a change.
+        columns = {name: column for name, column in columns.items() if not np.isnan(column).all()}
+        columns |= {name: points[name].astype(str) for name in LABELS}
+        groups = positions(points["components"])
+        for k, component in enumerate(system if len(system) > 1 else (), 1):
+            x, y, member = np.zeros(len(points)), np.zeros(len(points)), np.zeros(len(points), bool)
+            for components, rows in groups.items():
+                if component in components:
+                    own, i = points.where(rows), components.index(component) + 1
+                    x[rows], y[rows], member[rows] = own[f"x{i}"], own[f"y{i}"], True
+            columns |= {f"x{k}": x, f"y{k}": y, f"member{k}": member}
+        return Data(columns)
+
+
+def show(name: str, value: float) -> str:
+    """A value in the unit that a reader of reasons expects."""
+    unit = quantity(name).unit
+    if name == "hvap" or (name == "P" and abs(value) >= 1e3):
+        value, unit = value * 1e-3, f"k{unit}"
+    return f"{value:.6g} {unit}" if unit else f"{value:.4g}"

@@ -1,0 +1,83 @@
+"""What every activity model declares, and the bounds and starts that follow from it."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from regress.core.common import Array
+from regress.core.findings import FitError
+from regress.core.parameters import Key, Parameter, adjust
+from regress.core.system import Matrices, System
+from regress.optimize.search import halton
+
+Bounds = tuple[float, float]
+LIMIT = 30.0  # of a, and of b/T, where the other one makes up for it
+# Each direction of a pair has an energy a + b/T, of which a model fits one term by default.
+A = Parameter("a", 0.0, "", -LIMIT, LIMIT, fixed=True, arity=2, resolution=3.0)
+B = Parameter("b", 0.0, "K", arity=2)
+
+
+@dataclass(frozen=True)
+class ActivityModel:
+    ln_gamma: Callable[[Any, Array, Matrices], list[Array]]
+    """Of each component, from the mole fractions (one row a component) and T in K."""
+    terms: tuple[Parameter, ...] = ()
+    bounds: Bounds = (-np.inf, np.inf)
+    """Of a + b/T at the data's mean temperature."""
+    wide_bounds: Bounds | None = None
+    presets: Callable[[System], Mapping[Key, float]] = lambda system: {}
+    """Held values that follow from the compounds; NaN for one that the user must give."""
+    solute_first: bool = False
+    """Whether a solute i's limiting activity coefficient in j depends mainly on the direction ij, and not on ji."""
+    same_sign: bool = False
+    """Whether the two directions of a pair must have the same sign."""
+
+    @property
+    def energy_terms(self) -> tuple[str, str]:
+        """The term of the energy that is fitted by default, and the one that changes its course with T."""
+        return ("a", "b") if any(term.name == "b" and term.fixed for term in self.terms) else ("b", "a")
+
+    def parameters(
+        self, system: System, fix: Mapping[Key, float], free: Iterable[Key], locked: Mapping[Key, float]
+    ) -> list[Parameter]:
+        known = {**self.presets(system), **locked}
+        parameters = [
+            replace(p, value=known.get(p.key, p.value), fixed=p.fixed or p.key in locked, locked=p.key in locked)
+            for p in system.parameters(self.terms)
+        ]
+        parameters = adjust(parameters, fix, free)
+        if unknown := [parameter for parameter in parameters if np.isnan(parameter.value)]:
+            names = " and ".join(dict.fromkeys(p.name for p in unknown))
+            compounds = " and ".join(dict.fromkeys(name for p in unknown for name in p.compounds))
+            options = " ".join(f"--fix {p.label}=..." for p in unknown)
+            raise FitError("missing-constant", f"no {names} for {compounds}; give them with {options}")
+        return parameters
+
+    def search_space(
+        self, parameters: Sequence[Parameter], T: float, bounds: Bounds
+    ) -> tuple[list[Parameter], dict[str, Array], int]:
+        """The parameters with each energy bounded at T; starts; and how many of those to pursue."""
+        by_place = {(p.name, p.indices): p for p in parameters}
+        scale, energies = {"a": 1.0, "b": T}, []
+        for way in (p.indices for p in parameters if p.name == "b"):
+            by_place["b", way] = replace(by_place["b", way], lower=-LIMIT * T, upper=LIMIT * T, resolution=T)
+            main, other = (by_place[name, way] for name in self.energy_terms)
+            if main.fixed and not other.fixed:
+                main, other = other, main
+            size = scale[main.name]
+            by_place[main.name, way] = main = replace(
+                main, lower=bounds[0] * size, upper=bounds[1] * size, shift=(other.label, size / scale[other.name])
+            )
+            if not main.fixed:
+                energies.append(main)
+        shapes = [p for p in parameters if not p.fixed and p.arity == 2 and p.name not in scale]
+        size = len(energies) + len(shapes)
+        spread = iter(halton(32 * max(size, 1) ** 2, size))
+        # Starts are denser near zero, where real mixtures lie.
+        low, high = np.arcsinh(np.array(bounds) / 2)
+        starts = {p.label: scale[p.name] * 2 * np.sinh(low + (high - low) * next(spread)) for p in energies}
+        starts |= {p.label: p.lower + (p.upper - p.lower) * next(spread) for p in shapes}
+        pursued = 2 * sum(not p.fixed for p in parameters) ** 2 * (2 if size > 3 else 1)
+        return list(by_place.values()), starts, min(pursued, 64)

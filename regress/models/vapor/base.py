@@ -1,0 +1,37 @@
+"""What every model of the vapour offers. As it stands here, the vapour is ideal."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from regress.core.common import Array
+from regress.core.system import System
+
+IDEAL_LIMIT = 5e5  # Pa; fugacity coefficients of organic vapours are about 0.9 there
+
+
+@dataclass(frozen=True)
+class VaporModel:
+    """For compounds that have one vapour-pressure equation each. T is in K and P in Pa."""
+
+    system: System
+
+    @property
+    def limit(self) -> tuple[float, str]:
+        """The pressure up to which it holds, and its name in a message."""
+        return IDEAL_LIMIT, "an ideal vapour"
+
+    def ln_pure(self, T: Array) -> list[Array]:
+        """ln of the pressure of single molecules over each pure liquid."""
+        return [compound.vapor_pressure.ln_p(T) for compound in self.system]
+
+    def over(self, x: Any, T: Array, ln_gamma: list[Array]) -> tuple[Array, list[Array]]:
+        """The pressure, and K = y/x of each component, over a liquid at its bubble point."""
+        henry = [np.exp(g + ln_p) for g, ln_p in zip(ln_gamma, self.ln_pure(T), strict=True)]
+        P: Any = sum(x[i] * h for i, h in enumerate(henry))
+        return P, [h / P for h in henry]
+
+    def ln_activities(self, y: Array, T: Array, P: Array) -> list[Array]:
+        """ln(x gamma) of each component in the liquid under this vapour: the inverse of `over`."""
+        return [np.log(share * P) - ln_p for share, ln_p in zip(y, self.ln_pure(T), strict=True)]

@@ -1,0 +1,52 @@
+"""What curation found about a fit's points, as findings of that fit."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from curation.points import Points
+from regress.core.common import plural, some
+from regress.core.findings import NOTE, WARNING, Finding, note, warning
+
+MUCH = 0.25  # of a fit's points; fewer are outvoted by the rest
+# For each rule that flags: what is said of its points, and the share of them from which the fit warns.
+FLAGS = {
+    "implausible": ("flagged as implausible", 0.0),
+    "phase": ("flagged as of another phase or state", 0.0),
+    "trend": ("flagged as breaking a trend", 0.0),
+    "consistency": ("flagged by a test of thermodynamic consistency", MUCH),
+    "point-to-point": ("in undecided conflict with another source", MUCH),
+    "k-alpha": ("whose K and alpha disagree", MUCH),
+}
+
+
+def of_points(points: Points) -> list[Finding]:
+    fitted, found = points.where(points.fitted).ordered(), []
+    flagged: dict[str, dict[int, str]] = defaultdict(dict)
+    for k, findings in enumerate(fitted["findings"]):
+        for finding in findings:
+            flagged[finding.code].setdefault(k, finding.message)
+    for rule, (words, share) in FLAGS.items():
+        if rows := flagged[rule]:
+            k, reason = next(iter(rows.items()))
+            sources = some(sorted(set(fitted.where(list(rows))["source"])), 2, "; ")
+            text = f"{plural(len(rows), 'point')} {words} (of {len(fitted)}; from {sources}), such as {fitted.at(k, 'point')}: {reason}"
+            found.append(Finding(rule, WARNING if len(rows) >= share * len(fitted) else NOTE, text))
+    if restored := sum(bool(findings) for findings in fitted["overruled"]):
+        found.append(note("override", f"{plural(restored, 'point')} that the rules doubt, accepted by your override"))
+    if copies := int((points.kept & ~points.fitted).sum()):
+        found.append(note("repeated", f"{plural(copies, 'point')} left out as a copy of others"))
+    judged = points.where((points["weight"] > 0) & ~points.rejected_by("override"))
+    if len(fitted) and (lost := int((~judged.kept).sum())) >= MUCH * len(judged) > 0:
+        found.append(warning("left-out", f"the rules reject {lost} of its {len(judged)} points; see `stillroom audit`"))
+    return found
+
+
+def of_judging_apart(together: Points, apart: Points) -> list[Finding]:
+    if not len(changed := np.flatnonzero(together.kept != apart.kept)):
+        return []
+    text = (
+        f"without the sources left out, the rules keep {int(apart.kept.sum())} of its points, not the "
+        f"{int(together.kept.sum())} of the points table; the verdicts differ for {some(together['point'][changed])}"
+    )
+    return [note("judged-apart", text)]

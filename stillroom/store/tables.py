@@ -1,0 +1,83 @@
+"""The tables of one run in memory, and stored fits as the models take them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from regress.core import parameters
+from regress.core.common import Row
+from regress.core.compound import Compound
+from regress.core.findings import Finding
+from regress.core.system import System
+from regress.fits.recipe import Stored
+
+
+class Tables:
+    """DataFrames in SI units. docs/results.md describes their columns."""
+
+    points: pd.DataFrame
+    files: pd.DataFrame
+    unsupported: pd.DataFrame
+    compounds: pd.DataFrame
+    pairs: pd.DataFrame
+    datasets: pd.DataFrame
+    fits: pd.DataFrame
+    findings: pd.DataFrame
+    parameters: pd.DataFrame
+    statistics: pd.DataFrame
+    residuals: pd.DataFrame
+    covariance: pd.DataFrame
+    volatility: pd.DataFrame
+    samples: pd.DataFrame
+    distances: pd.DataFrame
+    ranking: pd.DataFrame
+    estimates: pd.DataFrame
+    choices: pd.DataFrame
+    derived: pd.DataFrame
+    comparison: pd.DataFrame
+
+    def __init__(self, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], folder: Path | None = None) -> None:
+        self._tables = dict(tables)
+        self.metadata = dict(metadata)
+        self.folder = folder
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name not in self.__dict__.get("_tables", ()):
+            raise AttributeError(f"results have no table {name!r}")
+        return self.__dict__.setdefault(name, self._tables[name].to_pandas())
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._tables]
+
+
+def rows_by_fit(tables: Tables, name: str) -> dict[str, list[Row]]:
+    """One table's rows as they were computed, whatever was done to its DataFrame since. A null is None."""
+    found = defaultdict(list)
+    for row in tables._tables[name].to_pylist():
+        found[row["fit"]].append(row)
+    return found
+
+
+def indices(row: Row) -> list[int]:
+    """Of a row of the `parameters` table, counted from 0."""
+    return [int(row[k]) - 1 for k in "ij" if pd.notna(row[k])]
+
+
+def label(row: Row) -> str:
+    return parameters.label(row["parameter"], indices(row))
+
+
+def finding(row: Row) -> Finding:
+    return Finding(row["code"], row["severity"], row["message"])
+
+
+def stored(record: Row, values: list[Row]) -> Stored:
+    """From a row of `fits` and its rows of `parameters`."""
+    ranges = {key: value for key, value in record.items() if key.endswith(("_min", "_max")) and pd.notna(value)}
+    system = System(tuple(map(Compound.from_record, json.loads(record["compounds"]))))
+    return Stored(record["model"], system, json.loads(record["options"]), {label(row): row["value"] for row in values}, ranges)
