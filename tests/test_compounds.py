@@ -1,6 +1,8 @@
+import tomllib
+
 import pandas as pd
 import pytest
-from helpers import EXPECTED, KAMIHAMA, run_study, values
+from helpers import EXPECTED, KAMIHAMA, ROOT, run_study, values
 
 import stillroom
 from curation.chemistry.identity import identify
@@ -72,3 +74,82 @@ def test_the_study_can_settle_a_name_or_define_a_compound(tmp_path):
         "coefficients = {A = 73.304, B = -7122.3, C = -7.1424, D = 2.8853e-6, E = 2}\nT_min_K = 159\nT_max_K = 514"
     )
     assert values(run_study(tmp_path, text, unknown)) == pytest.approx(wanted, abs=15)
+
+
+SHORTHAND = {
+    "N-methyldiethanolamine": "MDEA; mdea; Mdea",
+    "diethylene glycol": "DEG; deg",
+    "2-amino-2-methyl-1-propanol": "AMP",
+    "2-methyltetrahydrofuran": "2-MeTHF",
+    "carbonyl sulfide": "COS; SMILES=O=C=S",
+    "carbon dioxide": "CO2; co2; R744",
+    "nitrogen": "N2; nitrogen gas",
+    "sodium chloride": "NaCl",
+    "hydrogen chloride": "HCl",
+    "methanethiol": "SMILES=CS",
+    "dimethyl ether": "COC",
+    "1-hexene": "hex-1-ene",
+    "dodecane": "C12; n-C12",
+    "pentafluoroethane": "R125; R-125; HFC-125",
+    "1,1,1,2-tetrafluoroethane": "R134a; r 134a; HFC-134a",
+}
+INITIALS = "PC; pc; Pc; CS; NO; CPS; CC; FCC; DMA; EA; TBA; 2-EH; 2EH; tegdme; TEGDME; Bz; Ac; EtBr; PhH; C1; R780; FC-40"
+MIXTURES = (
+    "natural gas; Fusel Oil; fusel-oil; formalin; air; vinegar; brine; gasoline; kerosene; coal naphtha; turpentine; "
+    "LPG; white spirit; orange oil; oil of wintergreen; hydrochloric acid; muriatic acid; aqueous ammonia; HCl(aq); "
+    "formaldehyde solution; 95% ethanol; ethanol, 96 wt%; rectified spirit; PEG; PEG400; polystyrene; "
+    "poly(vinyl acetate); heptanes; fatty acids; m,p-cresol mixture; ethanol/water; R410A; Dowtherm A; Tween 80"
+)
+
+
+@pytest.mark.parametrize("name", SHORTHAND)
+def test_listed_shorthand_is_the_compound_of_its_full_name(name):
+    wanted = identify(name)
+    assert wanted.cas
+    assert [text for text in SHORTHAND[name].split("; ") if identify(text) != wanted] == []
+
+
+def test_mdea_is_the_amine():
+    assert (identify("MDEA").cas, identify("MDEA").formula) == ("105-59-9", "C5H13NO2")
+
+
+def test_every_listed_compound_is_found_again_under_the_name_that_is_shown():
+    listed = tomllib.loads((ROOT / "curation" / "chemistry" / "names.toml").read_text(encoding="utf-8"))
+    found = [
+        identify(cas) for cas in [*listed["aliases"], *listed["refrigerants"].values(), *listed["renamed"]]
+    ]
+    assert [identity.name for identity in found if identify(identity.name) != identity] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [(name, "is ambiguous") for name in INITIALS.split("; ")]
+    + [(name, "names a mixture") for name in MIXTURES.split("; ")],
+)
+def test_other_shorthand_and_mixtures_are_refused_until_the_study_settles_them(name, cause):
+    with pytest.raises(stillroom.InputError, match=rf"{cause}.*\[compounds\..* cas "):
+        identify(name)
+    assert identify(name, "108-32-7").formula == "C4H6O3"
+    own = identify(name, defined=True)
+    assert (own.key, own.cas, own.inchi, own.smiles) == (name.lower(), None, None, None)
+
+
+@pytest.mark.parametrize(
+    "name", ["oil 7", "Heart cut 7", "lavender oil", "Sample A", "cut-3", "A", "S1", "heads"]
+)
+def test_a_label_stands_for_itself(name):
+    assert (identify(name).key, identify(name).cas) == (name.lower(), None)
+
+
+def test_a_definition_hides_neither_a_known_compound_nor_a_wrong_cas_number():
+    assert identify("MDEA", defined=True).cas == "105-59-9"
+    with pytest.raises(stillroom.InputError, match="check digit"):
+        identify("64-17-6", defined=True)
+
+
+def test_a_study_settles_the_name_of_a_mixture(tmp_path):
+    data = pd.read_csv(KAMIHAMA).assign(component_1="rectified spirit")
+    with pytest.raises(stillroom.InputError, match='row 2: "rectified spirit" names a mixture'):
+        stillroom.curate(data)
+    results = run_study(tmp_path, 'fit.model = "nrtl"\ncompounds."rectified spirit".cas = "64-17-5"', data)
+    assert values(results) == pytest.approx(values(stillroom.fit("nrtl", KAMIHAMA)))

@@ -14,6 +14,15 @@ GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsil
 OPTICAL = re.compile(r"^(?:(?:\((?:[+±-]|\+/?-|[RS]|RS)\)|dl|[dl]|rac)-)+", re.IGNORECASE)
 ABSOLUTE = re.compile(r"^\((?:\d+[RS],?)+\)-(?=\([+-]\))", re.IGNORECASE)
 GEOMETRIC = re.compile(r"^(?:cis|trans|\(\d?[EZ]\))-", re.IGNORECASE)
+# Without one of these a name is shorthand: a long word, a shorter one with a chemical ending, or a locant before one.
+WORD = re.compile(
+    r"[a-z]{7}|[a-z]{3}(?:[aeio]n|[aioy]l|[eu]r|ic|um)\b|[a-z]{2}(?:[aeioy]ne|ole|ide|ose|yme)\b"
+    r"|acid|[a-z]{3}-[\d,]+-(?:di)?(?:en|yn|ol|on)",
+    re.IGNORECASE,
+)
+# What a user may call a sample, provided that the index has no such name: "oil 7", "cut-3", "A", "my oil".
+LABEL = re.compile(r"(?:.+ |[A-Za-z][a-z]{2,}[-_]?|[A-Za-z])\d{1,2}|(?:.+ )?[A-Za-z]|.+ [Oo]il")
+REFRIGERANT = re.compile(r"(?:r|h?cfc|hf[ac]|hc?fo|freon)[- ]?(.+)")
 ISOMERS = (
     "o-",
     "m-",
@@ -31,6 +40,10 @@ ISOMERS = (
     "alpha-",
     "beta-",
 )
+
+
+class UnsettledName(InputError):
+    """A name that stands for no one substance until the study says which."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +84,7 @@ def _names() -> dict[str, Any]:
         record[key].lower(): cas for cas, record in table["records"].items() for key in record
     }
     table["ambiguous"] = {name.lower(): options for name, options in table["ambiguous"].items()}
+    table["mixtures"] = re.compile(rf"\b(?:{'|'.join(table['mixtures'])})(?![a-z])", re.IGNORECASE)
     return table
 
 
@@ -96,15 +110,9 @@ def _bridged(inchi: str) -> bool:
 
 
 def _from_record(record: Any) -> Identity:
-    smiles = record.smiles or None
+    name = _names()["renamed"].get(record.CASs, record.common_name)
     return Identity(
-        record.CASs,
-        record.common_name.lower(),
-        "",
-        record.CASs,
-        record.common_name,
-        record.InChI or None,
-        smiles,
+        record.CASs, name.lower(), "", record.CASs, name, record.InChI or None, record.smiles or None
     )
 
 
@@ -120,7 +128,7 @@ def _by_cas(cas: str) -> Identity:
 
 
 def _ambiguous(text: str, candidates: list[str]) -> InputError:
-    return InputError(
+    return UnsettledName(
         f'"{text}" is ambiguous: it could be {", ".join(candidates[:6])}{" ..." if len(candidates) > 6 else ""}. '
         f'Write the full name or the CAS number, or give [compounds."{text}"] a cas in the study file'
     )
@@ -150,7 +158,7 @@ def _by_structure(text: str) -> Identity | None:
             return replace(found, name=found.name if found.cas else smiles, smiles=found.smiles or smiles)
         if record := pubchem_db.search_smiles(smiles):
             return _from_record(record)
-    if re.fullmatch(r"(?:[A-Z][a-z]?\d*|\(|\)\d*)+", text) and not (text.isalpha() and text.isupper()):
+    if re.fullmatch(r"(?:[A-Z][a-z]?\d*|\(|\)\d*){2,}", text) and not re.fullmatch("[A-Z]+1?", text):
         try:
             formula = serialize_formula(text)
         except (ValueError, KeyError, IndexError):
@@ -177,7 +185,12 @@ def _inchi_of(smiles: str) -> str:
 
 
 def is_smiles(text: str) -> bool:
-    """Whether the text can be a SMILES of an organic molecule; a ring's number then appears twice."""
+    """Whether the text can be a SMILES of an organic molecule; a ring's number then appears twice.
+
+    Bare capitals are initials (PC, COS, FCC), unless they have two carbons and more than initials would.
+    """
+    if re.fullmatch(r"[A-Z-]+|C\d+", text) and not re.fullmatch(r"(?=.*C.*C)(?:[CNOS]{3}|[A-Z]{4,})", text):
+        return False
     bare = re.sub(r"\[[^\]]+\]", "C", text)
     rings = re.findall(r"\d", bare)
     written = re.fullmatch(r"(?:Cl|Br|[CNOSPFI]|[cnos](?=.*\d)|[=#()/\\.\d-])+", bare)
@@ -196,8 +209,6 @@ def _by_name(name: str) -> Identity | None:
         raise _ambiguous(name, ["geraniol", "nerol"])
     if record and lower in (record.common_name.lower(), record.iupac_name.lower()):
         return _from_record(record)
-    if record and re.fullmatch("[A-Z]{2,4}", name):
-        raise _ambiguous(name, [record.common_name, "another substance with these initials"])
     isomers = {
         other.CASs: prefix + lower
         for prefix in reversed(ISOMERS)
@@ -235,15 +246,40 @@ def _is_lumped(name: str, found: Identity) -> bool:
     return stem != bare and getattr(pubchem_db.search_name(stem), "CASs", None) == found.cas
 
 
+def _is_label(text: str) -> bool:
+    """Whether this is the user's own label, such as "oil 7". Mixtures and shorthand are refused.
+
+    The index files both under pure compounds: natural gas is methane there, and MDEA an amphetamine.
+    """
+    from chemicals.identifiers import pubchem_db
+
+    lower, mixture = text.lower(), _names()["mixtures"].search(text)
+    if lower in _names()["aliases"] or is_smiles(text) or "=" in text or (WORD.search(text) and not mixture):
+        return False
+    indexed = any(pubchem_db.search_name(lower.replace(" ", space)) for space in (" ", "-", ""))
+    if mixture and (indexed or not LABEL.fullmatch(text)):
+        raise UnsettledName(
+            f'"{text}" names a mixture, not one compound. Name its components; or in the study file give '
+            f'[compounds."{text}"] the cas of the pure compound that is meant, or properties of its own'
+        )
+    if indexed or not (LABEL.fullmatch(text) or re.search(" |[A-Za-z][a-z]{4}", text)):
+        raise _ambiguous(text, ["shorthand for any of several substances"])
+    return True
+
+
 @cache
 def _identify(text: str) -> Identity:
     if candidates := _names()["ambiguous"].get(text.lower()):
         raise _ambiguous(text, candidates)
     if (cas := _names()["aliases"].get(text.lower())) and not re.search("[a-z]{5}", text):
         return _by_cas(cas)
+    if (number := REFRIGERANT.fullmatch(text.lower())) and (cas := _names()["refrigerants"].get(number[1])):
+        return _by_cas(cas)
     if found := _by_structure(text):
         return found
     name = _spelling(text)
+    if _is_label(name):
+        return Identity(name.lower(), name)
     found = _by_name(name) or _by_name(ABSOLUTE.sub("", name))
     if not found and (handed := OPTICAL.sub("", ABSOLUTE.sub("", name))) != name:
         found = _mirror_image(name) or _by_name(handed)
@@ -258,13 +294,19 @@ def _identify(text: str) -> Identity:
     return replace(found, name=name.lower() if name.istitle() or name.isupper() else name)
 
 
-def identify(text: str, structure: str = "") -> Identity:
+def identify(text: str, structure: str = "", defined: bool = False) -> Identity:
     """The substance meant by `text`; by `structure` (an InChI or a CAS number) where that is given too.
 
-    An unknown name stands for itself. An ambiguous one raises `InputError`.
+    An unknown name stands for itself. An ambiguous one, shorthand that is not on our list and the name of a
+    mixture raise `InputError`, unless the study has `defined` a compound of that name: it too stands for itself.
     """
     name = plain(text).rstrip(".,;: ") or plain(text)
-    found = _identify(plain(structure) or name)
+    try:
+        found = _identify(plain(structure) or name)
+    except UnsettledName:
+        if structure or not defined:
+            raise
+        found = Identity(_spelling(name).lower(), _spelling(name))
     if structure and name:
         found = replace(found, name=_spelling(name))
     if found.cas in (ETHANOL, WATER):
