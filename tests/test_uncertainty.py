@@ -10,12 +10,29 @@ from helpers import DILUTE, KAMIHAMA, ROOT
 
 import stillroom
 
+# An error over its interval's half-width has a root mean square of 0.51 if the intervals are right, and of 0.68 if
+# they are a quarter too narrow. The limit lies between. Chance moves the figure by about 0.28 / sqrt(repeats), so
+# if a case fails after its noise has changed, run the benchmark before blaming the intervals.
+LIMIT = 0.59
+REPEATS = {
+    "isobar, relative": 40,
+    "isotherm, pressure": 50,
+    "isobar, likelihood": 20,
+    "NRTL-0": 25,
+    "Antoine": 80,
+    "Tait": 80,
+    "PC-SAFT": 40,
+    "SimCor": 60,
+}
 
-@pytest.mark.parametrize(("case", "repeats"), [(0, 30), (1, 30), (2, 20), (3, 12), (4, 40)])
-def test_coverage(case, repeats, monkeypatch):
+
+@pytest.mark.parametrize("case", REPEATS)
+def test_coverage(case, monkeypatch):
     monkeypatch.setattr(sys, "path", [str(ROOT / "benchmarks"), *sys.path])
     benchmark = runpy.run_path(ROOT / "benchmarks" / "coverage.py")
-    assert np.mean([benchmark["hits"](benchmark["CASES"][case], seed) for seed in range(repeats)]) >= 0.85
+    ratios = np.array([benchmark["errors"](case, seed) for seed in range(REPEATS[case])])
+    assert benchmark["rms"](ratios) < LIMIT, "the intervals are too narrow"
+    assert benchmark["rms"](ratios / 0.75) > LIMIT, "intervals a quarter narrower would pass too"
 
 
 def test_the_fit_says_which_method_it_used_and_the_bootstrap_repeats():
