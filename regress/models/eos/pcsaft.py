@@ -1,8 +1,7 @@
 """PC-SAFT with association and dipoles, through FeOs. Gross and Sadowski 2001 and 2002; Gross and Vrabec 2006.
 
-Parameters of a compound: see `ORDER`; sigma is in angstrom, mu in debye and energies in K. In a mixture their
-labels end in 1 or 2, and k_ij12 corrects the unlike dispersion energy. T is in K, P in Pa and densities in mol/m3.
-A state that does not exist is NaN.
+Parameters of a compound: see `ORDER`; sigma is in angstrom, mu in debye and energies in K. In a binary, k_ij
+corrects the unlike dispersion energy. T is in K, P in Pa and densities in mol/m3. A state that does not exist is NaN.
 """
 
 from collections.abc import Sequence
@@ -12,30 +11,28 @@ from typing import Any
 import numpy as np
 
 from regress.core.common import Array, Values
-from regress.optimize.problem import by_differences
 
 ORDER = ("m", "sigma", "epsilon_k", "mu", "kappa_ab", "epsilon_k_ab", "na", "nb")
+AVOGADRO = 6.02214076e23
 
 
-def _associates(p: Values, suffix: str = "") -> bool:
-    return bool(p.get(f"na{suffix}", 0) or p.get(f"nb{suffix}", 0))
+def _associates(p: Values) -> bool:
+    return bool(p.get("na", 0) or p.get("nb", 0))
 
 
-def _call(name: str, inputs: Sequence[Array], p: Values, suffixes: Sequence[str] = ("",)) -> Array:
+def _call(name: str, inputs: Sequence[Array], p: Values) -> Array:
     """One of FeOs's properties for every trial and point, with its exact gradient as the imaginary part."""
     import feos
 
-    full = any(_associates(p, suffix) for suffix in suffixes)
-    labels = [key + suffix for suffix in suffixes for key in ORDER[: 8 if full else 4]]
-    labels += ["k_ij12"] * (len(suffixes) > 1)
+    full = _associates(p)
+    labels = ORDER if full else ORDER[:4]
     varied = [label for label in labels if np.iscomplexobj(p.get(label, 0.0))]
     columns = np.broadcast_arrays(*inputs, *(p[k][:1].real if k in varied else p.get(k, 0.0) for k in labels))
     shape = columns[0].shape
     if not columns[0].size:
         return np.empty(shape)
     table = np.stack([column.ravel() for column in columns], axis=1, dtype=float)
-    # FeOs insists on at least one derivative.
-    names = [label.removesuffix("12") for label in varied or labels[-1:] * (len(suffixes) > 1)] or ["m"]
+    names = varied or ["m"]  # FeOs insists on at least one derivative
     model = feos.EquationOfStateAD.PcSaftFull if full else feos.EquationOfStateAD.PcSaftNonAssoc
     rows, states = (np.ascontiguousarray(part) for part in (table[:, len(inputs) :], table[:, : len(inputs)]))
     values, gradients, converged = getattr(feos.Property, f"{name}_derivatives")(model, names, rows, states)
@@ -57,26 +54,21 @@ def liquid_density(T: Array, P: Array, p: Values) -> Array:
     return 1e3 * _call("liquid_density", [T, P], p)
 
 
-def bubble_pressure(x1: Array, T: Array, P: Array, p: Values) -> Array:
-    """From the starting pressures P. FeOs has no bubble point at a pure end, so those move in by 1e-12."""
-    return _call("bubble_point_pressure", [T, np.clip(x1, 1e-12, 1 - 1e-12), P], p, "12")
-
-
-def record(p: Values, suffix: str = "") -> dict[str, Any]:
+def record(p: Values) -> dict[str, Any]:
     """One compound's parameters, laid out as FeOs has them."""
-    found: dict[str, Any] = {key: float(p.get(key + suffix, 0.0)) for key in ORDER[:4]}
-    if _associates(p, suffix):
-        found["association_sites"] = [{key: float(p[key + suffix]) for key in ORDER[4:]}]
+    found: dict[str, Any] = {key: float(p.get(key, 0.0)) for key in ORDER[:4]}
+    if _associates(p):
+        found["association_sites"] = [{key: float(p[key]) for key in ORDER[4:]}]
     return found
 
 
-def _equation(p: Values, suffixes: Sequence[str] = ("",)) -> Any:
+def _equation(*pure: Values, k_ij: float = 0.0) -> Any:
     import feos
 
-    records = [feos.PureRecord(feos.Identifier(name=f"c{s}"), 1.0, **record(p, s)) for s in suffixes]
+    records = [feos.PureRecord(feos.Identifier(name=str(i)), 1.0, **record(p)) for i, p in enumerate(pure)]
     if len(records) == 1:
         return feos.EquationOfState.pcsaft(feos.Parameters.new_pure(records[0]))
-    return feos.EquationOfState.pcsaft(feos.Parameters.new_binary(records, k_ij=float(p["k_ij12"])))
+    return feos.EquationOfState.pcsaft(feos.Parameters.new_binary(records, k_ij=k_ij))
 
 
 def critical_point(p: Values) -> tuple[float, float, float]:
@@ -87,34 +79,25 @@ def critical_point(p: Values) -> tuple[float, float, float]:
     return state.temperature / KELVIN, state.pressure() / PASCAL, state.density / (MOL / METER**3)
 
 
-def mixture_density(x1: Array, T: Array, P: Array, p: Values) -> Array:
+def core_volume(T: Array, p: Values) -> Array:
+    """Of the segments, in m3/mol. Times the density it is the packing fraction."""
+    d = 1e-10 * p["sigma"] * (1 - 0.12 * np.exp(-3 * p["epsilon_k"] / T))
+    return np.pi / 6 * AVOGADRO * p["m"] * d**3
+
+
+def residual(T: Array, rho: Array, x: Array, pure: Sequence[Values], k_ij: Array) -> tuple[Array, ...]:
+    """Z, the residual chemical potentials mu_i over RT, and rho d(mu_i)/d(rho_j). The last axis of x is i."""
     import feos
-    from si_units import KELVIN, METER, MOL, PASCAL
+    from si_units import KELVIN, METER, MOL, RGAS
 
-    def densities(values: Values) -> Array:
-        equation, found = _equation(values, "12"), np.full(len(T), np.nan)
-        for k, (x, t, pressure) in enumerate(zip(x1.tolist(), T.tolist(), P.tolist(), strict=True)):
-            conditions = {"temperature": t * KELVIN, "pressure": pressure * PASCAL, "composition": [x, 1 - x]}
-            with suppress(RuntimeError):
-                found[k] = feos.State(equation, density_initialization="liquid", **conditions).density / (
-                    MOL / METER**3
-                )
-        return found
-
-    return by_differences(densities, p)
-
-
-def bubble_point(x1: Array, T: Array, P: Array, p: Values) -> tuple[Array, Array]:
-    """Pressure and y1, from the starting pressures P."""
-    import feos
-    from si_units import KELVIN, PASCAL
-
-    equation, P, y1 = _equation(p, "12"), bubble_pressure(x1, T, P, p), np.full(len(T), np.nan)
-    for k in np.flatnonzero(np.isfinite(P)):
-        x = float(np.clip(x1[k], 1e-12, 1 - 1e-12))
+    equations = {k: _equation(*pure, k_ij=k) for k in set(k_ij.tolist())}
+    Z, mu, slopes = np.full(len(T), np.nan), np.full(x.shape, np.nan), np.full((len(T), 2, 2), np.nan)
+    part, unit = feos.Contributions.Residual, MOL / METER**3
+    for row in np.flatnonzero(np.isfinite(T * rho * x[:, 0])).tolist():
+        t, density = T.item(row) * KELVIN, rho.item(row) * unit
         with suppress(RuntimeError):
-            phases = feos.PhaseEquilibrium.bubble_point(
-                equation, T[k] * KELVIN, np.array([x, 1 - x]), P[k] * PASCAL
-            )
-            y1[k] = phases.vapor.molefracs[0]
-    return P, y1
+            state = feos.State(equations[k_ij[row]], t, density=density, composition=x.item(row, 0))
+            RT = RGAS * t
+            slopes[row], mu[row] = state.n_dmu_dni(part) / RT, state.chemical_potential(part) / RT
+            Z[row] = state.compressibility()
+    return Z, mu, slopes

@@ -1,7 +1,7 @@
 """SAFT without association. Huang and Radosz 1990 and 1991.
 
-Parameters of a compound: m, v00 (mL/mol), u0_k and e_k (K). In a mixture their labels end in 1 or 2, and
-k_ij12 corrects the unlike energy. T is in K, P in Pa and densities in mol/m3. A state that does not exist is NaN.
+Parameters of a compound: m, v00 (mL/mol), u0_k and e_k (K). In a binary, k_ij corrects the unlike energy.
+T is in K, P in Pa and densities in mol/m3. A state that does not exist is NaN.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from regress.core.common import Array, R, Values
-from regress.optimize.problem import STEP, by_differences, unperturbed
+from regress.optimize.problem import STEP, unperturbed
 
 TAU = 0.74048
 # Chen and Kreglewski 1977: row j multiplies (eta/tau)^j, column i multiplies (u/kT)^i.
@@ -31,16 +31,14 @@ GRID = np.linspace(0.005, 0.64, 48) ** 2  # packing fractions that span every va
 class Fluid:
     """At one temperature and composition, as a function of the packing fraction eta."""
 
-    def __init__(self, T: Array, p: Values, x: Sequence[Any] = (1.0,)) -> None:
-        n = range(len(x))
-        m, v00, u0, e = (
-            [p[name + (f"{i + 1}" if len(x) > 1 else "")] for i in n] for name in ("m", "v00", "u0_k", "e_k")
-        )
+    def __init__(self, T: Array, *pure: Values, x: Sequence[Any] = (1.0,), k_ij: Any = 0.0) -> None:
+        n = range(len(pure))
+        m, v00, u0, e = ([p[name] for p in pure] for name in ("m", "v00", "u0_k", "e_k"))
         d = [(1e-6 * v00[i]) ** (1 / 3) * (1 - 0.12 * np.exp(-3 * u0[i] / T)) for i in n]
         u = [u0[i] * (1 + e[i] / T) for i in n]
         z0, z1, z2, z3 = (sum(x[i] * m[i] * d[i] ** power for i in n) for power in range(4))
         w = {(i, j): x[i] * x[j] * m[i] * m[j] * (d[i] + d[j]) ** 3 for i in n for j in n}
-        energy = sum(w[i, j] * np.sqrt(u[i] * u[j]) * (1 if i == j else 1 - p["k_ij12"]) for i, j in w)
+        energy = sum(w[i, j] * np.sqrt(u[i] * u[j]) * (1 if i == j else 1 - k_ij) for i, j in w)
         reduced = energy / sum(w.values()) / T
         self.RT, self.m, self.volume = R * T, z0, TAU * z3
         self.A, self.B = z1 * z2 / (z0 * z3), z2**3 / (z0 * z3**2)
@@ -136,13 +134,9 @@ def saturated_density(T: Array, p: Values) -> Array:
     return _coexistence(T, p)[1]
 
 
-def liquid_density(T: Array, P: Array, p: Values, x: Sequence[Any] = (1.0,)) -> Array:
-    fluid, real = Fluid(T, p, x), Fluid(T, unperturbed(p), x)
+def liquid_density(T: Array, P: Array, p: Values) -> Array:
+    fluid, real = Fluid(T, p), Fluid(T, unperturbed(p))
     return _polished(fluid, real, real.liquid(P), P) / fluid.volume
-
-
-def mixture_density(x1: Array, T: Array, P: Array, p: Values) -> Array:
-    return liquid_density(T, P, p, (x1, 1 - x1))
 
 
 def critical_point(p: Values) -> tuple[float, float, float]:
@@ -162,31 +156,22 @@ def critical_point(p: Values) -> tuple[float, float, float]:
     return T, float(fluid.pressure(there)), float(there / fluid.volume)
 
 
-def _ln_fugacities(x1: Array, T: Array, eta: Array, p: Values) -> list[Array]:
-    """ln(f_i / x_i) of both components, from the slope of the Helmholtz energy in x1 at constant density."""
-    fluid, shifted = (Fluid(T, p, (x, 1 - x)) for x in (x1, x1 + 1j * STEP))
-    slope = shifted.helmholtz(eta * shifted.volume / fluid.volume).imag / STEP
-    return [fluid.ln_fugacity(eta) + (1 - x1) * slope, fluid.ln_fugacity(eta) - x1 * slope]
+def core_volume(T: Array, p: Values) -> Array:
+    """Of the segments, in m3/mol. Times the density it is the packing fraction."""
+    return np.asarray(Fluid(T, p).volume)
 
 
-def bubble_point(x1: Array, T: Array, P: Array, p: Values) -> tuple[Array, Array]:
-    """Pressure and y1, by successive substitution from the pressures P."""
-    fluid = Fluid(T, p, (x1, 1 - x1))
-    liquid, vapor, y1 = fluid.liquid(P), 0 * P, x1
-    for count in range(300):
-        liquid = fluid.packing(P, liquid)
-        own = _ln_fugacities(x1, T, liquid, p)
-        if count:
-            vapor = Fluid(T, p, (y1, 1 - y1)).vapor(P)
-        other = _ln_fugacities(y1, T, vapor, p) if count else [np.log(P)] * 2
-        first, second = x1 * np.exp(own[0] - other[0]), (1 - x1) * np.exp(own[1] - other[1])
-        change = np.abs(first + second - 1) + np.abs(first - y1)
-        y1, P = first / (first + second), P * (first + second) ** (count > 0)
-        if count and not (change > 1e-12).any():
-            break
-    solved = (change < 1e-8) & (liquid - vapor > 1e-3)
-    return np.where(solved, P, np.nan), np.where(solved, y1, np.nan)
+def residual(T: Array, rho: Array, x: Array, pure: Sequence[Values], k_ij: Array) -> tuple[Array, ...]:
+    """Z, the residual chemical potentials mu_i over RT, and rho d(mu_i)/d(rho_j). The last axis of x is i.
 
-
-def bubble_pressure(x1: Array, T: Array, P: Array, p: Values) -> Array:
-    return by_differences(lambda values: bubble_point(x1, T, P, values)[0], p)
+    The potentials come from a complex step in each amount; their slopes only steer solvers, so differences do.
+    """
+    h, each = 1e-5, np.eye(len(pure))
+    shifts = np.concatenate([0 * each[:1], h * each, -h * each])
+    amounts = x.T[:, None, None] + shifts.T[:, :, None, None] + 1j * STEP * each[:, None, :, None]
+    total = amounts.sum(axis=0)
+    fluid = Fluid(T, *pure, x=amounts / total, k_ij=k_ij)
+    energy = total * fluid.helmholtz(total * rho * fluid.volume)  # (shift, i, point)
+    mu = energy.imag.T / STEP
+    above, below = np.split(mu[..., 1:], 2, axis=-1)
+    return 1 + (x * mu[..., 0]).sum(axis=1) - energy[0, 0].real, mu[..., 0], (above - below) / (2 * h)
