@@ -17,6 +17,7 @@ from scipy.optimize import least_squares
 
 import stillroom
 from regress.fits import activity
+from stillroom.pipeline import fitting
 
 
 def best(work, times=5):
@@ -84,9 +85,9 @@ def pc_saft():
 
         least_squares(misfit, [3.0576, 3.7983, 236.77], lambda p: np.vstack(slopes), x_scale="jac")
 
-    with patch("stillroom.fitting.work", wraps=stillroom.fitting.work) as spy:
+    with patch("stillroom.pipeline.fitting.work", wraps=fitting.work) as spy:
         stillroom.fit("pc-saft", tables, curate=False)
-    ours = best(lambda: stillroom.fitting.work(*spy.call_args.args), 20)
+    ours = best(lambda: fitting.work(*spy.call_args.args), 20)
     yield f"PC-SAFT, {len(points)} points: our time over FeOs with scipy", ours / best(theirs, 20)
 
 

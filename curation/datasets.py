@@ -39,13 +39,21 @@ def isolines(points: Points, allowed: Sequence[str]) -> list[tuple[str, Points]]
     """
     numbers = {"isobar": levels(np.log(points["P"]), SAME_P), "isotherm": levels(points["T"], SAME_T)}
     sources, liquids = points["source"], list(map(tuple, points.fractions("x").T.tolist()))
-    options = list(zip(*([(series, level) for level in numbers[series].tolist()] for series in allowed), strict=True))
-    seen = {(line, source, x) for lines, source, x in zip(options, sources, liquids, strict=True) for line in lines}
+    options = list(
+        zip(*([(series, level) for level in numbers[series].tolist()] for series in allowed), strict=True)
+    )
+    seen = {
+        (line, source, x)
+        for lines, source, x in zip(options, sources, liquids, strict=True)
+        for line in lines
+    }
     own, pooled = Counter((line, source) for line, source, _ in seen), Counter(line for line, _, _ in seen)
 
     def best(lines: tuple[tuple[str, int], ...], source: str) -> tuple[str, int]:
         # In a tie an isotherm, being the narrower band, is the likelier.
-        return max(lines, key=lambda at: (own[at, source], own[at, source] > 1 and at[0] == "isotherm", pooled[at]))
+        return max(
+            lines, key=lambda at: (own[at, source], own[at, source] > 1 and at[0] == "isotherm", pooled[at])
+        )
 
     return [(series, line) for (series, _), line in points.split(map(best, options, sources)).items()]
 

@@ -31,7 +31,9 @@ def identify(
 ) -> None:
     """Give fresh rows their ids, sources and systems, and reject the impossible ones."""
     points.add(point="", source="", system="", dataset="", series="", components=(), turned=False, rank=0)
-    points.add(findings=(), severity=0, weight=1.0, overruled=None, override=None, possible=True)
+    points.add(
+        findings=(), severity=0, weight=1.0, overruled=None, override=None, possible=True, inconsistent=False
+    )
     systems.assign_ids(points)
     systems.tell_sources_apart(points)
     systems.unify(points, settings.compounds, kept, declared)
@@ -80,10 +82,15 @@ class Judge:
 
     def _compound(self, component: Identity) -> Compound:
         if component not in self._compounds:
-            compound, measured = self.settings.compounds.properties(component), self._pressures.get(component.family)
+            compound, measured = (
+                self.settings.compounds.properties(component),
+                self._pressures.get(component.family),
+            )
             if measured and can_give_an_equation(measured["T"][measured.fitted]):
                 with suppress(FitError):
-                    compound = replace(compound, vapor_pressures=(self._fit_equation(measured), *compound.vapor_pressures))
+                    compound = replace(
+                        compound, vapor_pressures=(self._fit_equation(measured), *compound.vapor_pressures)
+                    )
             self._compounds[component] = compound
         return self._compounds[component]
 
@@ -109,12 +116,18 @@ class Judge:
             for k, original in copies.items():
                 points.set_findings(k, points.at(original, "findings"))
         if settings.curate and kind.tested:
-            twice = [k for k, original in copies.items() if points.at(k, "dataset") == points.at(original, "dataset")]
+            twice = [
+                k
+                for k, original in copies.items()
+                if points.at(k, "dataset") == points.at(original, "dataset")
+            ]
             published = points.where(np.setdiff1d(np.arange(len(points)), twice))
             compounds = tuple(map(self._compound, points.components))
             sets = published.split(published["dataset"])
             assessments = {name: assess(members, compounds, settings) for name, members in sets.items()}
-        for name, (source, finding) in repeated.set_aside(points, copies, WARNING if settings.curate else NOTE).items():
+        for name, (source, finding) in repeated.set_aside(
+            points, copies, WARNING if settings.curate else NOTE
+        ).items():
             known = assessments.get(name, Assessment({}, []))
             assessments[name] = Assessment(known.columns | {"repeats": source}, [*known.findings, finding])
         return pairs, assessments
@@ -141,4 +154,6 @@ def _overrule(points: Points) -> None:
     for k, override in enumerate(points["override"]):
         if override:
             points.where([k])["overruled"] = objects([points.at(k, "findings")])
-            points.set_findings(k, (Finding(overrides.NAME, NOTE if override.accept else ERROR, override.reason),))
+            points.set_findings(
+                k, (Finding(overrides.NAME, NOTE if override.accept else ERROR, override.reason),)
+            )

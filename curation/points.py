@@ -13,6 +13,7 @@ from regress.core.findings import ERROR, SEVERITIES, WARNING, Finding, worst
 from regress.core.quantities import quantity, symbol
 
 MOST_COMPONENTS = 3  # that a table can be read with
+Position = int | np.integer[Any]
 LABELS = ("point", "kind", "source", "dataset", "series", "phase")
 
 
@@ -40,6 +41,7 @@ class Points:
     - `components`, `system`, `source`: as the study has them; `turned` if the components' order differs
     - `anonymous` if the source is only the file's name, and `phase_stated` if the file vouches for the phase
     - `findings`, `overruled` and `override`: the rules' and the user's verdicts
+    - `possible` unless it cannot be at all; `inconsistent` if its data set fails a test by more than a little
     """
 
     def __init__(self, columns: dict[str, Array], rows: Array | None = None) -> None:
@@ -71,7 +73,7 @@ class Points:
             plain = isinstance(value, bool | int | float)
             self._columns[name] = np.full(self._size, value) if plain else objects([value] * self._size)
 
-    def at(self, k: int, name: str) -> Any:
+    def at(self, k: Position, name: str) -> Any:
         return self._columns[name][self._rows[k]] if name in self._columns else np.nan
 
     def where(self, which: Array | list[int]) -> "Points":
@@ -109,11 +111,11 @@ class Points:
     def fractions(self, letter: str) -> Array:
         return np.array([self[f"{letter}{i + 1}"] for i in range(len(self.components))])
 
-    def place(self, k: int) -> str:
+    def place(self, k: Position) -> str:
         sheet = f", sheet {self.at(k, 'sheet')}" if self.at(k, "sheet") else ""
         return f"{self.at(k, 'file')}{sheet}, row {self.at(k, 'row')}"
 
-    def show(self, k: int, name: str) -> str:
+    def show(self, k: Position, name: str) -> str:
         return f"{name} = {show(name, self.at(k, name))}"
 
     @property
@@ -129,22 +131,24 @@ class Points:
         """Kept, and no copy of another point."""
         return self.kept & (self["weight"] > 0)
 
-    def set_findings(self, k: int, findings: tuple[Finding, ...]) -> None:
+    def set_findings(self, k: Position, findings: tuple[Finding, ...]) -> None:
         self._columns["findings"][self._rows[k]] = findings
         self._columns["severity"][self._rows[k]] = SEVERITIES.index(worst(findings))
 
     def clear(self) -> None:
         self["findings"], self["severity"], self["weight"] = objects([()] * len(self)), 0, 1.0
 
-    def flag(self, k: int, rule: str, reason: str, severity: str = WARNING) -> None:
+    def flag(self, k: Position, rule: str, reason: str, severity: str = WARNING) -> None:
         self.set_findings(k, (*self.at(k, "findings"), Finding(rule, severity, reason)))
 
-    def reject(self, k: int, rule: str, reason: str) -> None:
+    def reject(self, k: Position, rule: str, reason: str) -> None:
         self.flag(k, rule, reason, ERROR)
 
     def rejected_by(self, rule: str) -> Array:
         found = ~self.kept
-        found[found] = [any((f.code, f.severity) == (rule, ERROR) for f in own) for own in self["findings"][found]]
+        found[found] = [
+            any((f.code, f.severity) == (rule, ERROR) for f in own) for own in self["findings"][found]
+        ]
         return found
 
     def to_data(self, system: Sequence[Identity]) -> Data:

@@ -87,7 +87,9 @@ class Series:
         return self.positions if self.straightened is None else self.straightened
 
 
-def curve(points: Points, name: str, tolerance: Tolerance, settings: Settings, shapes: Shapes = (RISING, FALLING)) -> Curve:
+def curve(
+    points: Points, name: str, tolerance: Tolerance, settings: Settings, shapes: Shapes = (RISING, FALLING)
+) -> Curve:
     allowed = settings.tolerances.get(tolerance.key, tolerance.within)
     offset = tolerance.between * allowed / tolerance.within
     values, stated = points[name], COVERAGE * points["u_y" if name == "y1" else f"u_{name}"]

@@ -28,7 +28,9 @@ def assign_ids(points: Points) -> None:
         *(points[name] for name in ("kind", "written", "phase", "written_source")), values, strict=True
     ):
         names = "+".join(component.given.lower() for component in written)
-        given = ",".join(f"{name}={value:.9g}" for name, value in zip(MEASURED, row, strict=True) if value == value)
+        given = ",".join(
+            f"{name}={value:.9g}" for name, value in zip(MEASURED, row, strict=True) if value == value
+        )
         text = "|".join((kind, names, phase, source, given))
         digests.append("p" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:10])
     places, seen = list(zip(points["file"], points["sheet"], points["row"], strict=True)), Counter[str]()
@@ -46,7 +48,9 @@ def tell_sources_apart(points: Points) -> None:
     for source, alike in anonymous.split(anonymous["source"]).items():
         files = alike.split(alike["file"])
         folders = {file: PurePath(file).parent.parts for file in files}
-        depth = next((n for n in range(1, 99) if len({parts[-n:] for parts in folders.values()}) == len(files)), 99)
+        depth = next(
+            (n for n in range(1, 99) if len({parts[-n:] for parts in folders.values()}) == len(files)), 99
+        )
         for file, own in files.items() if len(files) > 1 else ():
             own["source"] = PurePath(*folders[file][-depth:], source).as_posix()
 
@@ -100,7 +104,9 @@ def _order(rows: Counter[Order], kept: Sequence[tuple[str, ...]], declared: Sequ
     return usual
 
 
-def unify(points: Points, compounds: Compounds, kept: Sequence[tuple[str, ...]], declared: Sequence[Order]) -> None:
+def unify(
+    points: Points, compounds: Compounds, kept: Sequence[tuple[str, ...]], declared: Sequence[Order]
+) -> None:
     """A + B and B + A become one system. Enantiomers pool for pure-compound properties.
 
     A compound with ethanol and water is always in that order. Any other system has the order that earlier results
@@ -133,12 +139,17 @@ def unify(points: Points, compounds: Compounds, kept: Sequence[tuple[str, ...]],
                 columns = [group[f"{symbol}{written.index(component) + 1}"] for component in order]
                 for i, column in enumerate(columns, 1):
                     group[f"{symbol}{i}"] = column
-        group["components"], group["system"] = objects([order] * len(group)), " + ".join(c.name for c in order)
+        group["components"], group["system"] = (
+            objects([order] * len(group)),
+            " + ".join(c.name for c in order),
+        )
 
 
 def rank(points: Points) -> None:
     """Number the points in the order of what they say."""
-    texts = {name: np.unique(points[name], return_inverse=True)[1] for name in ("kind", "phase", "source", "point")}
+    texts = {
+        name: np.unique(points[name], return_inverse=True)[1] for name in ("kind", "phase", "source", "point")
+    }
     numbers = [points[name] for name in sorted((*MEASURED, *UNCERTAINTIES))]
     keys = [texts["kind"], texts["phase"], *numbers, texts["source"], texts["point"]]
     points["rank"] = np.argsort(np.lexsort(keys[::-1]))

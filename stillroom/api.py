@@ -140,7 +140,9 @@ def estimate(
     if folder:
         check_target(folder)
     measured = None if reference is None else curate(reference)
-    return _results(estimating.estimate(names, (tb, tc, pc), T, groups or {}, formula, measured, folder), folder)
+    return _results(
+        estimating.estimate(names, (tb, tc, pc), T, groups or {}, formula, measured, folder), folder
+    )
 
 
 def _without_study(

@@ -26,7 +26,9 @@ Numbers = float | Sequence[float] | None
 class Results(Tables):
     """The tables of one run as DataFrames, in SI units. docs/results.md describes their columns."""
 
-    def __init__(self, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], folder: Path | None = None) -> None:
+    def __init__(
+        self, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], folder: Path | None = None
+    ) -> None:
         super().__init__(tables, metadata, folder)
         self.refitted: list[str] = []
         """The fits that this run had to make; it took the others from the previous results."""

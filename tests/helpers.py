@@ -11,6 +11,8 @@ from scipy.optimize import brentq
 from thermo import NRTL, VaporPressure
 
 import stillroom
+from curation.chemistry.compounds import Compounds
+from regress.equilibrium.saturation import choose
 
 ROOT = Path(__file__).parent.parent
 RAW = ROOT / "data" / "raw"
@@ -38,6 +40,27 @@ def values(results, fit=None, column="value"):
 
 def message(results):
     return results.fits.message.item()
+
+
+def findings(results, fit=None):
+    """The severity of each code among a fit's findings; the worst, where it has several."""
+    rows = results.findings[results.findings.fit == (fit or results.fits.fit.item())]
+    return dict(zip(rows.code[::-1], rows.severity[::-1], strict=True))
+
+
+def said(results, fit=None):
+    """The messages of a fit's findings, notes too."""
+    return "\n".join(results.findings.message[results.findings.fit == (fit or results.fits.fit.item())])
+
+
+def compound(name, low=350, high=390):
+    compounds = Compounds()
+    return choose(compounds.properties(compounds.identify(name)), low, high)[0]
+
+
+def entries(matrix):
+    """As the models index them."""
+    return {(i, j): value for (i, j), value in np.ndenumerate(matrix) if i != j}
 
 
 def run_study(folder, text, *data):

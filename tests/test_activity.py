@@ -8,6 +8,8 @@ from helpers import (
     KAMIHAMA,
     RAW,
     bubble,
+    compound,
+    entries,
     message,
     nrtl_gammas,
     simulated_binary,
@@ -19,9 +21,10 @@ from scipy.optimize import least_squares
 from thermo import NRTL, UNIQUAC, Wilson
 
 import stillroom
-from curation.chemistry.compounds import Compounds
-from regress.fits.mixture import assemble
-from regress.models.activity import uniquac, wilson
+from regress.core.system import Matrices, System
+from regress.equilibrium.mixture import Mixture
+from regress.models.activity import ACTIVITY, uniquac, wilson
+from regress.models.vapor import vapor_for
 
 R, Q = [2.5755, 0.92, 1.4311], [2.588, 1.4, 1.432]
 PAIR = {"component_1": "ethanol", "component_2": "water"}
@@ -39,10 +42,7 @@ def test_activity_coefficients_equal_thermo(name, model):
     rng = np.random.default_rng(1)
     for n in (2, 3) * 10:
         a, b = (rng.uniform(-size, size, (n, n)) * (1 - np.eye(n)) for size in (1, 400))
-        p = {
-            f"{s}{i + 1}{j + 1}": m[i, j] for s, m in (("a", a), ("b", b)) for i in range(n) for j in range(n)
-        }
-        p |= {f"{s}{i + 1}": m[i] for s, m in (("r", R), ("q", Q)) for i in range(n)}
+        p = Matrices(a=entries(a), b=entries(b), r=R, q=Q)
         x, T = rng.dirichlet(np.ones(n)), rng.uniform(280, 420)
         assert np.exp(model.ln_gamma(x, T, p)) == pytest.approx(theirs(name, x, T, a, b), rel=1e-12)
 
@@ -56,19 +56,19 @@ def test_parameters_are_recovered(model, b):
 
 
 def test_the_real_vapour_obeys_its_definition():
-    compounds, T, x = Compounds(), np.array([420.0]), np.array([[0.3], [0.7]])
-    ethanol = compounds.properties(compounds.identify("ethanol")).for_range(400, 440)
-    water = compounds.properties(compounds.identify("water")).for_range(400, 440)
+    def assemble(compounds, options):
+        return Mixture(ACTIVITY["nrtl"], vapor_for(System(tuple(compounds)), options))
+
+    T, x = np.array([420.0]), np.array([[0.3], [0.7]])
+    ethanol, water = compound("ethanol", 400, 440), compound("water", 400, 440)
     p = {"a12": 0, "a21": 0, "b12": -29, "b21": 625, "c12": 0.3}
-    mixture = assemble("nrtl", [ethanol, water], {"virial": True, "poynting": True})
+    mixture = assemble([ethanol, water], {"virial": True, "poynting": True})
     point = mixture.bubble_pressure(x, T, p)
     implied = mixture.implied_ln_gamma(x, x * point.K, T, point.P)
-    np.testing.assert_allclose(implied, mixture.activity(x, T, p), atol=1e-11)
+    np.testing.assert_allclose(implied, mixture.ln_gamma(x, T, p), atol=1e-11)
     assert pytest.approx(vapor_pressure("ethanol")(420.0)) == mixture.bubble_pressure([1.0, 0.0], T, p).P
     # Of one substance with itself, only the pressure's effect on the fugacity coefficient is left.
-    twin, ideal = (
-        assemble("nrtl", [ethanol] * 2, {"virial": v}).bubble_pressure(x, T, p).P for v in (True, False)
-    )
+    twin, ideal = (assemble([ethanol] * 2, {"virial": v}).bubble_pressure(x, T, p).P for v in (True, False))
     B = BVirial_Tsonopoulos(420.0, ethanol.Tc, ethanol.Pc, ethanol.omega)
     assert np.log(ideal / twin) == pytest.approx(
         B * (twin - vapor_pressure("ethanol")(420.0)) / (8.314462618 * 420), rel=1e-8

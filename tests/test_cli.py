@@ -7,7 +7,6 @@ from helpers import DILUTE, KAMIHAMA
 
 import stillroom
 from regress.fits import MODELS
-from stillroom.cli import commands as cli
 from stillroom.views.exporters import FORMATS
 
 
@@ -134,6 +133,6 @@ def test_init_copies_the_study_and_never_overwrites(command):
     assert command("init", "demo")[0] == 2
 
 
-def test_help_names_every_model_and_format():
-    assert cli.FORMAT_NAMES.split(", ") == list(FORMATS)
-    assert cli.MODEL_NAMES.split(", ") == list(MODELS)
+def test_help_names_every_model_and_format(command):
+    for name, listed in (("fit", MODELS), ("export", FORMATS)):
+        assert set(listed) <= set(command(name, "--help")[1].replace("-\n  ", "-").replace(",", " ").split())

@@ -139,7 +139,9 @@ def test_a_salt_gets_no_estimate():
 def test_unifac_equals_thermo():
     groups, x = [{1: 1, 2: 1, 14: 1}, {16: 1}, {1: 1, 2: 1, 21: 1}], [0.2, 0.5, 0.3]
     model = theirs.UNIFAC.from_subgroups(340, x, groups, theirs.DOUFSG, theirs.DOUFIP2016, version=1)
-    assert np.exp(unifac.model(groups, "2016")(x, 340.0, {})) == pytest.approx(model.gammas(), rel=1e-10)
+    assert np.exp(unifac.model(groups, "2016").ln_gamma(x, 340.0, {})) == pytest.approx(
+        model.gammas(), rel=1e-10
+    )
 
 
 def test_batius_excess_gibbs_energies(tmp_path):

@@ -18,8 +18,8 @@ from helpers import (
 )
 
 import stillroom
+from regress.equilibrium.solvent import PUBLISHED as SOLVENT
 from regress.fits import activity
-from regress.models.activity.nrtl import SOLVENT
 
 METHANOL = [RAW / f"methanol_{name}_kurihara1993.csv" for name in ("ethanol", "water")]
 TERNARY = RAW / "ternary_methanol_ethanol_water_kurihara1993.csv"
@@ -143,7 +143,7 @@ def test_jacobians_equal_finite_differences(model, data, objective, monkeypatch)
     monkeypatch.setattr(activity, "solve", lambda problem: problems.append(problem) or 1 / 0)
     stillroom.fit(model, data, objective=objective, free=["a", "c"] if "nrtl" in model else ["a"])
     problem = problems[0]
-    trial = np.array([{"a": 0.2, "b": 50.0, "c": 0.35}[p.name] + 0.01 * p.i for p in problem.free])
+    trial = np.array([{"a": 0.2, "b": 50.0, "c": 0.35}[p.name] + 0.01 * p.indices[0] for p in problem.free])
     steps = np.diag(1e-5 * trial)
     differences = (problem.evaluate(trial + steps) - problem.evaluate(trial - steps)).T / (2e-5 * trial)
     exact = problem.linearise(trial[None])[1][0]

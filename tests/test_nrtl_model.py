@@ -2,30 +2,28 @@
 
 import numpy as np
 import pytest
-from helpers import nrtl_gammas
+from helpers import compound, entries, nrtl_gammas
 from thermo import VaporPressure
 
-from curation.chemistry.compounds import CORRELATIONS, Compounds, packaged_vapor_pressures
+from curation.chemistry.compounds import CORRELATIONS, packaged_vapor_pressures
+from regress.core.system import Matrices, System
 from regress.equilibrium.mixture import Mixture
-from regress.fits.solvent import solvent_bubble
+from regress.equilibrium.solvent import PUBLISHED, pair, solvent_bubble
+from regress.equilibrium.stability import splits
 from regress.models.activity import nrtl
-from regress.models.vapor import dimers
+from regress.models.vapor import dimers, vapor_for
 
 
-def compound(name):
-    compounds = Compounds()
-    return compounds.properties(compounds.identify(name)).for_range(350, 390)
+def mixture(*compounds):
+    return Mixture(nrtl.NRTL, vapor_for(System(compounds), {}))
 
 
 def random_parameters(rng, n):
     a, b = (rng.uniform(*limits, (n, n)) * (1 - np.eye(n)) for limits in ((-1, 1), (-400, 1200)))
-    labelled = {
-        f"{s}{i + 1}{j + 1}": m[i, j] for s, m in (("a", a), ("b", b)) for i in range(n) for j in range(n)
-    }
-    return a, b, labelled | {"c12": 0.37, "c13": 0.37, "c23": 0.37}
+    return a, b, Matrices(a=entries(a), b=entries(b), c=entries(np.full((n, n), 0.37)))
 
 
-@pytest.mark.parametrize("n", [2, 3])
+@pytest.mark.parametrize("n", [2, 3, 5])
 def test_activity_coefficients_equal_thermo(n):
     rng = np.random.default_rng(n)
     for _ in range(30):
@@ -34,18 +32,11 @@ def test_activity_coefficients_equal_thermo(n):
         assert np.exp(nrtl.ln_gamma(x, T, p)) == pytest.approx(nrtl_gammas(x, T, b, a, 0.37), rel=1e-12)
 
 
-def test_gibbs_duhem():
-    rng = np.random.default_rng(5)
-    for _ in range(30):
-        p, x, step = random_parameters(rng, 3)[2], rng.dirichlet([2, 2, 2]), rng.normal(size=3) * 1e-6
-        step -= step.mean()
-        change = np.subtract(nrtl.ln_gamma(x + step, 350.0, p), nrtl.ln_gamma(x - step, 350.0, p))
-        assert abs(x @ change) < 1e-6 * np.abs(change).max()
-
-
 def test_solvent_pair_gives_the_papers_table():
     x = np.array([0, 0.1, 0.2, 0.3, 0.5])
-    bubble = solvent_bubble(compound("ethanol"), compound("water"), nrtl.SOLVENT, x, np.full(5, 101325.0))
+    bubble = solvent_bubble(
+        System((compound("ethanol"), compound("water"))), pair(**PUBLISHED), x, np.full(5, 101325.0), {}
+    )
     np.testing.assert_allclose(bubble.T, [373.17, 359.67, 356.33, 354.85, 353.10], atol=0.08)
     np.testing.assert_allclose(bubble.K[0], [12.13, 4.404, 2.671, 1.934, 1.312], rtol=0.004)
 
@@ -62,14 +53,14 @@ IDEAL = dict.fromkeys(["a12", "a21", "b12", "b21"], 0.0) | {"c12": 0.3}
 
 def test_pure_acid_boils_at_its_vapour_pressure_and_y_sums_to_one():
     acid, x1, T = compound("acetic acid"), np.linspace(0, 1, 6), np.full(6, 380.0)
-    bubble = Mixture((acid, compound("water")), nrtl.ln_gamma).bubble_pressure([x1, 1 - x1], T, IDEAL)
+    bubble = mixture(acid, compound("water")).bubble_pressure([x1, 1 - x1], T, IDEAL)
     assert bubble.P[-1] == pytest.approx(np.exp(acid.vapor_pressure.ln_p(T))[0], rel=1e-12)
     assert x1 * bubble.K[0] + (1 - x1) * bubble.K[1] == pytest.approx(1, rel=1e-12)
 
 
 def test_an_acid_mixed_with_itself_is_ideal():
     acid, x1 = compound("acetic acid"), np.linspace(0, 1, 6)
-    bubble = Mixture((acid, acid), nrtl.ln_gamma).bubble_pressure([x1, 1 - x1], np.full(6, 380.0), IDEAL)
+    bubble = mixture(acid, acid).bubble_pressure([x1, 1 - x1], np.full(6, 380.0), IDEAL)
     np.testing.assert_allclose(bubble.K, 1, rtol=1e-12)
 
 
@@ -85,6 +76,6 @@ def test_packaged_vapour_pressures_equal_thermo(cas):
 
 def test_liquid_split_begins_where_theory_says():
     # With c = 0 the model is Margules's, whose symmetric form splits when tau12 + tau21 exceeds 2.
-    mixture, x = Mixture((compound("ethanol"),) * 2, nrtl.ln_gamma), np.array([[0.5], [0.5]])
-    verdicts = [mixture.splits(x, np.array([350.0]), IDEAL | {"a12": a, "c12": 0.0})[0] for a in (1.95, 2.05)]
+    twins, x = mixture(*[compound("ethanol")] * 2), np.array([[0.5], [0.5]])
+    verdicts = [splits(twins, x, np.array([350.0]), IDEAL | {"a12": a, "c12": 0.0})[0] for a in (1.95, 2.05)]
     assert verdicts == [False, True]

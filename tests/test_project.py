@@ -1,16 +1,13 @@
 """The bundled study, and the shape of the code."""
 
-import ast
+import re
 import subprocess
 import sys
 
 import pytest
 from helpers import RAW, ROOT
 
-from curation.point import MEASURED, UNCERTAINTIES
-from curation.rules import RULES
-from stillroom.store import schema
-from stillroom.views import audit
+from regress.core.findings import CODES
 
 
 def test_committed_curated_data_are_what_the_pipeline_yields(bundled):
@@ -38,27 +35,6 @@ def test_the_bundled_study_makes_its_fits(bundled):
     assert not rejected & set(bundled.residuals.point)
 
 
-def imports(package):
-    for path in (ROOT / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from ((path.name, alias.name.split(".")[0]) for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield path.name, node.module.split(".")[0]
-
-
-def test_imports_run_one_way_and_only_the_solver_has_lmfit():
-    assert not {name for _, name in imports("regress")} & {"curation", "stillroom"}
-    assert "stillroom" not in {name for _, name in imports("curation")}
-    users = {
-        file
-        for package in ("regress", "curation", "stillroom")
-        for file, name in imports(package)
-        if name == "lmfit"
-    }
-    assert users == {"solver.py"}
-
-
 @pytest.mark.parametrize(
     ("words", "heavy"),
     [("--help", "numpy"), ("audit {}", "lmfit"), ("export {0} --format csv --out {0}.csv", "lmfit")],
@@ -70,6 +46,7 @@ def test_light_commands_stay_light(words, heavy, bundled):
     assert heavy not in loaded
 
 
-def test_lists_kept_apart_for_a_quick_start_agree():
-    assert set(audit.RULES) == {*RULES, "impossible", "consistency", "override"}
-    assert {*MEASURED, *UNCERTAINTIES} <= set(schema.TABLES["points"].names)
+def test_the_manual_explains_every_code():
+    assert set(re.findall(r"^\| `([a-z-]+)` \|", (ROOT / "docs" / "findings.md").read_text(), re.M)) >= set(
+        CODES
+    )

@@ -10,7 +10,7 @@ from thermo import EnthalpyVaporization, VaporPressure
 import stillroom
 from regress.core.compound import Compound
 from regress.core.vapor_pressure import clarke_glew, corresponding_states
-from regress.fits.simcor import thermal
+from regress.models.pure.clarke_glew import thermal
 
 DENSITIES = pd.read_csv(RAW / "density_limonene_alpha-pinene_langa2011.csv")
 PRESSURES = RAW / "vapor_pressure_carvone_eugenol_vilasboas2019.csv"

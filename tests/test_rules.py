@@ -9,7 +9,7 @@ from helpers import DILUTE, EXPECTED, KAMIHAMA, RAW, rejected_rows, simulated_bi
 
 import stillroom
 from curation.rules.monotone import Path
-from curation.series.base import FALLING, PEAK, RISING, VALLEY
+from curation.series import FALLING, PEAK, RISING, VALLEY
 
 EXACT = simulated_binary(x=np.linspace(0.02, 0.98, 25))
 

@@ -8,6 +8,7 @@ import teqp
 from helpers import EXPECTED, RAW, SHARED, message, needs_shared, run_study, statistic, values
 
 import stillroom
+from regress.equilibrium import fluid
 from regress.fits import eos
 from regress.models.eos import pcsaft, saft
 
@@ -43,14 +44,9 @@ def published(folder, model, data=DENSITIES, fit_k=False):
     return run_study(folder, text, data)
 
 
-def mixture_values(model):
+def binary(model, k_ij=None):
     first, second, k = PUBLISHED[model]
-    pure = {
-        f"{key}{i}": value
-        for i, own in ((1, first), (2, second))
-        for key, value in (own | {"e_k": 10}).items()
-    }
-    return pure | {"k_ij12": k}
+    return fluid.Binary(eos.EQUATIONS[model], (first | {"e_k": 10}, second | {"e_k": 10}), k_ij or k)
 
 
 @pytest.mark.parametrize(
@@ -97,19 +93,20 @@ def test_huang_radosz_saturation_from_freezing_to_the_critical_point(m):
 
 
 def test_huang_radosz_pressure_and_fugacities_follow_from_its_helmholtz_energy():
-    p, T, x1, eta = mixture_values("saft") | {"m2": 2.0, "k_ij12": 0.07}, np.array([350.0]), 0.3, 0.38
-    fluid = saft.Fluid(T, p, (x1, 1 - x1))
-    slope = (fluid.helmholtz(eta + 1e-6) - fluid.helmholtz(eta - 1e-6)) / 2e-6
-    assert fluid.compressibility(eta) == pytest.approx(1 + eta * slope, rel=1e-7)
+    first, second = binary("saft").pure
+    pure, T, x1, eta = (first, second | {"m": 2.0}), np.array([350.0]), 0.3, 0.38
+    mixed = saft.Fluid(T, *pure, x=(x1, 1 - x1), k_ij=0.07)
+    slope = (mixed.helmholtz(eta + 1e-6) - mixed.helmholtz(eta - 1e-6)) / 2e-6
+    assert mixed.compressibility(eta) == pytest.approx(1 + eta * slope, rel=1e-7)
 
     def total(n):
-        other = saft.Fluid(T, p, n / n.sum())
-        return n.sum() * other.helmholtz(eta * n.sum() * other.volume / fluid.volume)
+        other = saft.Fluid(T, *pure, x=n / n.sum(), k_ij=0.07)
+        return n.sum() * other.helmholtz(eta * n.sum() * other.volume / mixed.volume)
 
     n = np.array([x1, 1 - x1])
-    potentials = [(total(n + step) - total(n - step)) / 2e-6 for step in 1e-6 * np.eye(2)]
-    ideal = np.log(eta / fluid.volume * fluid.RT)
-    np.testing.assert_allclose(saft._ln_fugacities(np.array([x1]), T, eta, p), potentials + ideal, rtol=1e-7)
+    potentials = [(total(n + step) - total(n - step)).item() / 2e-6 for step in 1e-6 * np.eye(2)]
+    found = saft.residual(T, eta / mixed.volume, n[None], pure, np.array([0.07]))[1][0]
+    np.testing.assert_allclose(found, potentials, rtol=1e-7)
 
 
 def test_pc_saft_agrees_with_teqp():
@@ -138,7 +135,7 @@ def test_pc_saft_agrees_with_teqp():
     assert (rho, P) == pytest.approx((liquid, pressure(model(first), 400.0, vapor, one)), rel=1e-8)
     Tc, _, rho_c = pcsaft.critical_point(first)
     assert (Tc, rho_c) == pytest.approx(model(first).solve_pure_critical(1.02 * Tc, 1.05 * rho_c), rel=1e-6)
-    rho = pcsaft.mixture_density(x[:1], T, np.array([2e7]), mixture_values("pc-saft")).item()
+    rho = fluid.liquid_density(binary("pc-saft"), x[:1], T, np.array([2e7])).item()
     assert pressure(model(first, second), 400.0, rho, x) == pytest.approx(2e7, rel=1e-8)
 
 
@@ -199,9 +196,7 @@ def test_jacobians_equal_finite_differences(model, monkeypatch):
 @pytest.mark.parametrize("model", ["saft", "pc-saft"])
 def test_k_ij_is_recovered_from_vle_with_pure_ends(model, tmp_path):
     x1, T = np.linspace(0, 1, 9), np.full(9, 380.0)
-    P, y1 = eos.EQUATIONS[model].bubble_point(
-        x1, T, np.full(9, 2e4), mixture_values(model) | {"k_ij12": 0.02}
-    )
+    P, y1 = fluid.bubble_pressure(binary(model, 0.02), x1, T)
     data = pd.DataFrame(
         {"component_1": "limonene", "component_2": "alpha-pinene", "T_K": T, "P_Pa": P, "x1": x1, "y1": y1}
     )

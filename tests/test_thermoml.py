@@ -146,7 +146,10 @@ def test_every_value_of_every_record_is_read_or_counted():
             and (data.findtext(".//{*}ePropName"), data.findtext(".//{*}ePropPhase"))
             == ("Mass density, kg/m3", "Liquid")
         )
-        assert sum(p.kind == "density" and len(p.components) == 1 for p in reading.points) == pure_densities
+        assert (
+            sum(len(written) == 1 for written in reading.points.of_kind("density")["written"])
+            == pure_densities
+        )
     assert "impossible" not in set(stillroom.curate(RECORDS).points.rule)
 
 

@@ -70,7 +70,9 @@ def packaged_vapor_pressures(cas: str) -> tuple[VaporPressure, ...]:
             if method in UNEVALUATED:
                 caution, error = UNEVALUATED_CAUTION.format(source), 0.3
             if all(map(math.isfinite, [low, high, *coefficients.values()])):
-                found.append(VaporPressure(equation, coefficients, low, high, "packaged", source, caution, error))
+                found.append(
+                    VaporPressure(equation, coefficients, low, high, "packaged", source, caution, error)
+                )
     return tuple(found)
 
 
@@ -204,7 +206,13 @@ class Compounds:
         equations = [equation for equation in equations if _credible(equation, Tb)]
         equations.sort(key=lambda equation: list(CORRELATIONS.values()).index(equation.source))
         packaged = Compound(
-            identity.name, identity.cas, self.molar_mass(identity), Tb, Tc, Pc, omega,
+            identity.name,
+            identity.cas,
+            self.molar_mass(identity),
+            Tb,
+            Tc,
+            Pc,
+            omega,
             smiles=identity.smiles,
             dimer=dimers.CONSTANTS.get(identity.cas or ""),
             acid=bool(CARBOXYL.search(identity.smiles or "")),

@@ -23,6 +23,8 @@ class Outcome(NamedTuple):
     statistics: dict[str, float]
     text: str
     """The numbers against their limit, or why the test did not run."""
+    miss: float = 0.0
+    """The worst statistic over its limit."""
 
 
 def declined(why: str, factor: float = 0.125) -> Outcome:
@@ -34,7 +36,13 @@ def _graded(
 ) -> Outcome:
     """Each statistic counts as between one and ten times its limit."""
     factor = best * limit / float(np.mean(np.clip(judged, limit, 10 * limit)))
-    return Outcome(PASS if max(judged) < limit else FAIL, factor, statistics, f"{text} (limit {limit:g})")
+    return Outcome(
+        PASS if max(judged) < limit else FAIL,
+        factor,
+        statistics,
+        f"{text} (limit {limit:g})",
+        max(judged) / limit,
+    )
 
 
 class Measured:
@@ -93,7 +101,9 @@ def van_ness(data: Measured) -> Outcome:
     points, T = data.points, float(data.T.mean())
     values: dict[str, float] = {}
     for free in ([Key("c")], [Key("c"), Key("a")])[: 1 if data.isothermal else 2]:
-        parameters, starts, _ = NRTL.search_space(NRTL.parameters(points.mixture.system, {}, free, {}), T, NRTL.bounds)
+        parameters, starts, _ = NRTL.search_space(
+            NRTL.parameters(points.mixture.system, {}, free, {}), T, NRTL.bounds
+        )
         problem = Problem(parameters, points.residuals, values or starts, points.rows, 1 if values else 4)
         values = problem.values(minima(problem, rough=True)[0][0].tolist())
     bubble = points.mixture.bubble_pressure(points.x, points.T, values)

@@ -1,6 +1,15 @@
 """The table of kinds of data. A new one is a file beside this and a line at the end: ids depend on the order."""
 
-from curation.kinds import density, dilute, excess_enthalpy, gamma_inf, heat_capacity, vapor_pressure, vaporization_enthalpy, vle
+from curation.kinds import (
+    density,
+    dilute,
+    excess_enthalpy,
+    gamma_inf,
+    heat_capacity,
+    vapor_pressure,
+    vaporization_enthalpy,
+    vle,
+)
 from curation.points import MOST_COMPONENTS
 
 KINDS = {

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from curation.points import Points
+from curation.points import Points, Position
 from curation.series import Series, Tolerance
 from curation.settings import Settings
 
-Fault = tuple[Any, str]
+Fault = tuple[Position, str]
 """A point's position, and why it cannot be."""
 
 

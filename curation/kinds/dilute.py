@@ -34,7 +34,11 @@ def _faults(points: Points) -> Iterator[Fault]:
     for rows in positions(points["source"]).values():
         for name, gap in gaps.items():
             if gap[rows].mean() < 0.5:
-                yield from ((k, f"{name} is missing, though most rows of this source give it") for k in rows if gap[k] and not both[k])
+                yield from (
+                    (k, f"{name} is missing, though most rows of this source give it")
+                    for k in rows
+                    if gap[k] and not both[k]
+                )
 
 
 def _against_the_solvent(points: Points, settings: Settings) -> None:

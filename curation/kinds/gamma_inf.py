@@ -23,7 +23,13 @@ KIND = Kind(
     reads=("T",),
     needs=("T", "gamma_inf"),
     variables=(
-        Variable("gamma_inf", "number", r"(?:gamma|γ) ?1? ?\^?(?:infinity|inf|∞)", "gamma_inf", ("Activity coefficient", 1.0)),
+        Variable(
+            "gamma_inf",
+            "number",
+            r"(?:gamma|γ) ?1? ?\^?(?:infinity|inf|∞)",
+            "gamma_inf",
+            ("Activity coefficient", 1.0),
+        ),
     ),
     checks=(too_cold, supercritical),
     series=_series,

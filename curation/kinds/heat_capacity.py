@@ -45,7 +45,9 @@ KIND = Kind(
     components=(1,),
     reads=("T", "P", "phase"),
     needs=("T", "cp"),
-    variables=(Variable("cp", "heat capacity", r"heat capacity|c ?p(?:,? ?m\b)?", "cp/(J/(mol K))", THERMOML),),
+    variables=(
+        Variable("cp", "heat capacity", r"heat capacity|c ?p(?:,? ?m\b)?", "cp/(J/(mol K))", THERMOML),
+    ),
     phases=("liquid", "ideal gas"),
     checks=(plausible.too_cold, plausible.supercritical, plausible.flag_compressed, _check),
     series=_series,

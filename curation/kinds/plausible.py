@@ -10,7 +10,9 @@ from regress.equilibrium.saturation import choose
 
 IMPLAUSIBLE, PHASE = "implausible", "phase"
 FACTOR = 3.0  # how far a pressure may be from what the compounds' vapour pressures allow
-COMPRESSED = 2e6  # Pa above the vapour pressure; a liquid's heat capacity or enthalpy has moved by some 0.2 % there
+COMPRESSED = (
+    2e6  # Pa above the vapour pressure; a liquid's heat capacity or enthalpy has moved by some 0.2 % there
+)
 
 
 def compounds_of(points: Points, settings: Settings) -> list[Compound]:
@@ -33,7 +35,9 @@ def rough_ln_p(compound: Compound, T: Array) -> tuple[Array, Array]:
 def too_cold(points: Points, settings: Settings) -> None:
     coldest = 0.2 * min(c.Tc or 1.45 * (c.Tb or 350) for c in compounds_of(points, settings))
     for k in np.flatnonzero((points["T"] < coldest) & (points["phase"] != "ideal gas")):
-        reason = f"{points.show(k, 'T')} is far below where {points.system} can be a liquid; it may be in degC."
+        reason = (
+            f"{points.show(k, 'T')} is far below where {points.system} can be a liquid; it may be in degC."
+        )
         points.flag(k, IMPLAUSIBLE, reason)
 
 
@@ -45,7 +49,9 @@ def beyond_any_liquid(points: Points, name: str, low: float, high: float) -> Non
 def supercritical(points: Points, settings: Settings) -> None:
     """For a property that only a liquid has."""
     for compound in compounds_of(points, settings):
-        for k in np.flatnonzero((points["T"] > (compound.Tc or np.inf) + 1) & (points["phase"] != "ideal gas")):
+        for k in np.flatnonzero(
+            (points["T"] > (compound.Tc or np.inf) + 1) & (points["phase"] != "ideal gas")
+        ):
             reason = f"is above the critical temperature of {compound.name}, {compound.Tc:.1f} K, where it is no liquid."
             points.flag(k, PHASE, f"{points.show(k, 'T')} {reason}")
 
@@ -67,7 +73,9 @@ def maybe_solid(points: Points, compound: Compound, rows: Array) -> None:
 
 def compressed(points: Points, settings: Settings) -> Array:
     """Which points lie far above the vapour pressures of their compounds."""
-    highest = np.max([rough_ln_p(compound, points["T"])[0] for compound in compounds_of(points, settings)], axis=0)
+    highest = np.max(
+        [rough_ln_p(compound, points["T"])[0] for compound in compounds_of(points, settings)], axis=0
+    )
     return points["P"] > np.nan_to_num(np.exp(np.minimum(highest, 20))) + COMPRESSED
 
 
@@ -83,12 +91,16 @@ def boiling(points: Points, settings: Settings) -> None:
     x = np.nan_to_num(points.fractions("x"), nan=1.0)
     ln_p, doubt = np.array([rough_ln_p(compound, T) for compound in compounds]).transpose(1, 0, 2)
     gas = np.array([[compound.Tc or np.inf] for compound in compounds]) < T
-    highest = np.logaddexp.reduce(np.where(x > 0, np.where(gas | np.isnan(ln_p), np.inf, ln_p + doubt), -np.inf))
+    highest = np.logaddexp.reduce(
+        np.where(x > 0, np.where(gas | np.isnan(ln_p), np.inf, ln_p + doubt), -np.inf)
+    )
     lowest = np.where(x > 0, np.nan_to_num(ln_p - doubt, nan=-np.inf), np.inf).min(axis=0)
     # Strong attraction, as of a salt or an acid for water, lowers the pressure far more than repulsion raises it.
     lowest -= np.where(x.max(axis=0) < 1, 2, 0)
     for k in np.flatnonzero((ln_P > highest + np.log(FACTOR)) | (ln_P < lowest - np.log(FACTOR))):
-        known = [(c, p) for c, p, share in zip(compounds, ln_p[:, k], x[:, k], strict=True) if share > 0 and p == p]
+        known = [
+            (c, p) for c, p, share in zip(compounds, ln_p[:, k], x[:, k], strict=True) if share > 0 and p == p
+        ]
         theirs = " and ".join(f"{show('P', float(f'{np.exp(p):.2g}'))} for {c.name}" for c, p in known)
         celsius = abs(np.mean([rough_ln_p(c, T[k : k + 1] + CELSIUS)[0] for c, _ in known]) - ln_P[k]) < 2
         hint = "The temperature would make sense in degC." if celsius else "Check the units and the names."

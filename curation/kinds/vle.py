@@ -16,13 +16,21 @@ from regress.observations.bubble_points import TRACE
 
 LINES = ("isobar", "isotherm")
 RETROGRADE = 1e6  # Pa, above which y may turn back on the way to a critical point
-Y, T, P = Tolerance("y1", 0.02, 0.02, absolute=True), Tolerance("T", 0.5, 0.5, absolute=True), Tolerance("P", 0.02, 0.02)
+Y, T, P = (
+    Tolerance("y1", 0.02, 0.02, absolute=True),
+    Tolerance("T", 0.5, 0.5, absolute=True),
+    Tolerance("P", 0.02, 0.02),
+)
 
 
 def _empty_vapor(points: Points, settings: Settings) -> None:
     x = points.fractions("x")
     for i, k in np.argwhere((points.fractions("y") == 0) & (x > TRACE)):
-        points.flag(k, IMPLAUSIBLE, f"y{i + 1} = 0 over x{i + 1} = {x[i, k]:.4g}, so the vapour is taken as not measured.")
+        points.flag(
+            k,
+            IMPLAUSIBLE,
+            f"y{i + 1} = 0 over x{i + 1} = {x[i, k]:.4g}, so the vapour is taken as not measured.",
+        )
 
 
 def _swapped(points: Points, settings: Settings) -> None:
@@ -96,7 +104,9 @@ def _signatures(points: Points) -> list[list[Hashable]]:
     """A copy may round a digit, restate the pressure of an isobar, or leave the vapour out."""
     liquids, vapors = (points.fractions(symbol).round(3).T.tolist() for symbol in "xy")
     found: list[list[Hashable]] = []
-    for series, kelvins, pascals, x, y in zip(points["series"], points["T"], points["P"], liquids, vapors, strict=True):
+    for series, kelvins, pascals, x, y in zip(
+        points["series"], points["T"], points["P"], liquids, vapors, strict=True
+    ):
         state = (f"{pascals:.{2 if series == 'isobar' else 4}g}", *x)
         bare = (round(kelvins, 2), *state)
         found.append([bare] if np.isnan(y).any() else [(round(kelvins, 1), *state, *y), bare])

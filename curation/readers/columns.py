@@ -35,7 +35,11 @@ class Columns:
         ]
         self.known: dict[tuple[Cell, ...], tuple[Identity, ...]] = {}
         taken_in = {*KINDS[self.kind].reads, *(variable.name for variable in KINDS[self.kind].variables)}
-        used = [fields.with_basis(f, found, self.place) for f in found if f.column.numeric and f.column.quantity in taken_in]
+        used = [
+            fields.with_basis(f, found, self.place)
+            for f in found
+            if f.column.numeric and f.column.quantity in taken_in
+        ]
         # A bare "t" beside "T/K" is something else, such as a time.
         with_unit = {f.column.quantity for f in used if f.column.unit and not f.column.coverage}
         used = [f for f in used if f.column.unit or f.column.coverage or f.column.quantity not in with_unit]

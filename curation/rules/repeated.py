@@ -21,7 +21,11 @@ LEAST = 5  # rows that make a part of a table a copy
 
 
 def _values(points: Points, digits: int = 12) -> list[Hashable]:
-    columns = [[f"{value:.{digits}g}" for value in column.tolist()] for name in MEASURED if np.isfinite(column := points[name]).any()]
+    columns = [
+        [f"{value:.{digits}g}" for value in column.tolist()]
+        for name in MEASURED
+        if np.isfinite(column := points[name]).any()
+    ]
     return list(zip(points["phase"], *columns, strict=True))
 
 
@@ -32,7 +36,7 @@ def _reading_order(points: Points, rows: list[int]) -> list[int]:
 def _doubled(points: Points, rows: list[int], values: list[Hashable]) -> dict[int, int]:
     """Within one table: where most rows stand m times, all but one in m."""
     alike = positions(values[k] for k in rows).values()
-    times, found = median_high(map(len, alike)), {}
+    times, found = median_high(map(len, alike)), dict[int, int]()
     for same in alike if times > 1 else ():
         same = _reading_order(points, [rows[k] for k in same])
         found |= dict.fromkeys(same[math.ceil(len(same) / times) :], same[0])
@@ -50,15 +54,23 @@ def copies(points: Points, kind: Kind) -> dict[int, int]:
         detail = np.sum([np.isfinite(points[name]) for name in points.measured], axis=0)
         tables = {key: [k for k in rows if k not in found] for key, rows in tables.items()}
         seen: dict[Hashable, int] = {}
-        for _, rows in sorted(tables.items(), key=lambda t: (-len(signatures[t[1][0]]), -len(t[1]), -detail[t[1]].sum(), t[0])):
+        for _, rows in sorted(
+            tables.items(), key=lambda t: (-len(signatures[t[1][0]]), -len(t[1]), -detail[t[1]].sum(), t[0])
+        ):
             same = {k: seen[signatures[k][0]] for k in rows if signatures[k][0] in seen}
-            own_source = all(points.at(k, "source") == points.at(other, "source") for k, other in same.items())
-            if len(same) >= max(LEAST, len(rows) / 2) or (len(same) == len(rows) and (len(rows) > 1 or own_source)):
+            own_source = all(
+                points.at(k, "source") == points.at(other, "source") for k, other in same.items()
+            )
+            if len(same) >= max(LEAST, len(rows) / 2) or (
+                len(same) == len(rows) and (len(rows) > 1 or own_source)
+            ):
                 found |= same
             for k in (k for k in rows if k not in found):
                 seen |= {signature: k for signature in signatures[k] if signature not in seen}
     # The user may vouch for a point as a measurement of its own.
-    accepted = [override is not None and override.accept and override.point for override in points["override"]]
+    accepted = [
+        override is not None and override.accept and override.point for override in points["override"]
+    ]
     return {k: found.get(original, original) for k, original in found.items() if not accepted[k]}
 
 
@@ -67,9 +79,13 @@ def set_aside(points: Points, found: dict[int, int], severity: str) -> dict[str,
     shared: Counter[tuple[str, str]] = Counter()
     for k, original in found.items():
         source = points.at(original, "source")
-        points.flag(k, NAME, f'It copies {points.place(original)} ("{source}"), and adds no weight.', severity)
+        points.flag(
+            k, NAME, f'It copies {points.place(original)} ("{source}"), and adds no weight.', severity
+        )
         if source != points.at(k, "source"):
-            shared.update([(points.at(k, "dataset"), source), (points.at(original, "dataset"), points.at(k, "source"))])
+            shared.update(
+                [(points.at(k, "dataset"), source), (points.at(original, "dataset"), points.at(k, "source"))]
+            )
     points.where(list(found))["weight"] = 0.0
     return {
         name: (source, note(NAME, f'{count} of its points are also in "{source}", and count once.'))

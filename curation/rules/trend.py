@@ -42,7 +42,9 @@ def _spike(series: Series, curve: Curve) -> None:
         # Across a wide gap in the data a real turn may be as deep as it likes.
         hemmed_in = x[k + 1] - x[k - 1] <= 0.7 * np.ptp(x[near])
         around = members[[k, *near]]
-        allowed = 2 * np.max(curve.slack[around]) + (curve.offset if len(set(points["source"][[k, *near]])) > 1 else 0)
+        allowed = 2 * np.max(curve.slack[around]) + (
+            curve.offset if len(set(points["source"][[k, *near]])) > 1 else 0
+        )
         if gap > values[high] - values[low] + allowed * (1 if hemmed_in else 50):
             points.reject(
                 k,
@@ -97,7 +99,9 @@ def _costs(coordinates: Array, values: Array, flagged: Array, fewest: Removal) -
     return (2 * grades + 1) * dropped + 1 + nearness + (grades + 1) * ~flagged
 
 
-def _reason(series: Series, curve: Curve, points: Points, k: int, other: int, sign: int, allowed: float) -> str:
+def _reason(
+    series: Series, curve: Curve, points: Points, k: int, other: int, sign: int, allowed: float
+) -> str:
     name, axis = curve.name, series.axes[0]
     own, theirs = points.at(k, name), points.at(other, name)
     if curve.absolute:

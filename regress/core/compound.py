@@ -39,7 +39,8 @@ class Compound:
     def required_molar_mass(self) -> float:
         if not self.molar_mass:
             raise FitError(
-                "missing-constant", f'no molar mass for {self.name}; give [compounds."{self.name}"] a molar_mass_g_mol'
+                "missing-constant",
+                f'no molar mass for {self.name}; give [compounds."{self.name}"] a molar_mass_g_mol',
             )
         return self.molar_mass
 

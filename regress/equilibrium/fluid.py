@@ -177,8 +177,8 @@ def _bubble(liquid: _Phase) -> Array:
     return found
 
 
-def bubble_pressure(binary: Binary, x1: Array, T: Array, near: Array | None = None) -> tuple[Array, Array]:
-    """P and y1 over one liquid, which may be metastable: see `liquid_splits`. The hint `near` is not needed."""
+def bubble_pressure(binary: Binary, x1: Array, T: Array) -> tuple[Array, Array]:
+    """P and y1 over one liquid, which may be metastable: see `liquid_splits`."""
     found = _bubble(_Phase(binary, x1, T))
     return found[:, 3], found[:, 4]
 
@@ -198,7 +198,7 @@ def _with_slope(k_ij: Any, values: Array, slopes: Callable[[], Array]) -> Array:
 
 
 @np.errstate(all="ignore")
-def bubble_pressure_for_fit(binary: Binary, x1: Array, T: Array, near: Array | None = None) -> Array:
+def bubble_pressure_for_fit(binary: Binary, x1: Array, T: Array) -> Array:
     """The pressures of `bubble_pressure`. One Newton step at a k_ij nearby gives their slopes."""
     found, moved = _bubble(_trials(binary, x1, T)), _trials(binary, x1, T, SHIFT)
     P = found[:, 3]

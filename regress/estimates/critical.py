@@ -186,7 +186,9 @@ class Method(NamedTuple):
     def constants(self, groups: Groups, Tb: float, atoms: int) -> tuple[float, float]:
         Tc, Pc = self.formula(groups, Tb, atoms)
         if not (1.05 * Tb < Tc < 2.2 * Tb and 2e5 < Pc < 3e7):
-            raise FitError("missing-constant", f"it gives Tc = {Tc:.0f} K and Pc = {Pc / 1e3:.0f} kPa, which cannot go with Tb = {Tb:.0f} K"
+            raise FitError(
+                "missing-constant",
+                f"it gives Tc = {Tc:.0f} K and Pc = {Pc / 1e3:.0f} kPa, which cannot go with Tb = {Tb:.0f} K",
             )
         return Tc, Pc
 

@@ -23,7 +23,9 @@ def molecule(smiles: str | None) -> Any:
     try:
         from rdkit import Chem, rdBase
     except ImportError:
-        raise FitError("missing-package", "finding groups needs RDKit: pip install '.[estimate]', or give the group counts"
+        raise FitError(
+            "missing-package",
+            "finding groups needs RDKit: pip install '.[estimate]', or give the group counts",
         ) from None
     with rdBase.BlockLogs():
         found = Chem.MolFromSmiles(smiles)
@@ -55,6 +57,8 @@ def unifac_groups(smiles: str | None, subgroups: dict[int, Any]) -> dict[int, in
     counts, _, matched, complete, _ = smarts_fragment_priority(catalog, found)
     if not complete:
         left = [atom.GetIdx() for atom in found.GetAtoms() if atom.GetIdx() not in matched]
-        raise FitError("missing-constant", f"no group covers {Chem.MolFragmentToSmiles(found, left) if left else 'its hydrogens'} in {smiles}"
+        raise FitError(
+            "missing-constant",
+            f"no group covers {Chem.MolFragmentToSmiles(found, left) if left else 'its hydrogens'} in {smiles}",
         )
     return dict(sorted(counts.items()))

@@ -37,7 +37,9 @@ POOR = {"P": 5.0, "K": 10.0, "gamma_inf": 15.0, "hE": 30.0}  # AAE in percent
 FIRM = 0.2  # in ln gamma: what loose parameters may leave open without a warning
 
 
-def regress(model: ActivityModel, system: System, T: float, options: Options, locked: Pair, bare: Problem) -> Solution:
+def regress(
+    model: ActivityModel, system: System, T: float, options: Options, locked: Pair, bare: Problem
+) -> Solution:
     """`bare` solved within the model's usual bounds; within its wide ones if that halves the objective."""
     parameters = model.parameters(system, options.fix, options.free, locked)
 

@@ -75,7 +75,10 @@ def measurements(data: Data, variable: str, calculate: Callable[[Values], Array]
 def _observe(equation: ModuleType, mass: float, data: Data) -> Observations:
     """Vapour pressures, and densities at a stated pressure or else at saturation."""
     pressures, densities = data.of_kind("vapor_pressure"), data.of_kind("density")
-    compressed, saturated = densities.where(np.isfinite(densities["P"])), densities.where(np.isnan(densities["P"]))
+    compressed, saturated = (
+        densities.where(np.isfinite(densities["P"])),
+        densities.where(np.isnan(densities["P"])),
+    )
 
     def density(values: Values) -> Array:
         blocks = [equation.liquid_density(compressed["T"], compressed["P"], values)]
@@ -91,7 +94,10 @@ def _observe(equation: ModuleType, mass: float, data: Data) -> Observations:
 
 def findings_of(data: Data, comparisons: list[Comparison], Tc: float = np.inf) -> list[Finding]:
     if len(data) and not comparisons:
-        raise FitError("no-solution", "the model has no liquid at any of the points; check the parameters, names and units")
+        raise FitError(
+            "no-solution",
+            "the model has no liquid at any of the points; check the parameters, names and units",
+        )
     lost = ~np.isin(data["point"], [point for c in comparisons for point in c.points])
     hot, found = lost & (data["T"] >= Tc), []
     for rows, cause in (
@@ -139,10 +145,14 @@ def _calculated_pressures(compound: Compound, T: Array) -> tuple[Compound, Data,
     equation = compound.vapor_pressure
     if min(high, equation.T_max) - max(low, equation.T_min) < 30:
         low, high = equation.T_min, equation.T_max
-    grid = np.linspace(max(low, equation.T_min), min(high, equation.T_max, 0.95 * (compound.Tc or np.inf)), 20)
+    grid = np.linspace(
+        max(low, equation.T_min), min(high, equation.T_max, 0.95 * (compound.Tc or np.inf)), 20
+    )
     labels = {"point": np.full(20, "calculated"), "kind": np.full(20, "vapor_pressure")}
     calculated = f"the vapour pressures are calculated, not measured ({equation.source})"
-    findings = [finding for finding in findings if finding.code != "vapor-pressure-range"]  # the grid stays inside
+    findings = [
+        finding for finding in findings if finding.code != "vapor-pressure-range"
+    ]  # the grid stays inside
     return (
         compound,
         Data(labels | {"T": grid, "P": np.exp(equation.ln_p(grid))}),
@@ -166,14 +176,23 @@ def fit(task: Task) -> Fit:
     mass, data = compound.required_molar_mass(), task.data
     parameters = task.options.adjusted(parameters_of(task.model, sites, compound.cas))
     observe, densities = partial(_observe, equation, mass), data.of_kind("density")
-    findings, checks, system, fitted, starts = [], dict(task.checks), task.system.without_vapor_pressures(), data, {}
+    findings, checks, system, fitted, starts = (
+        [],
+        dict(task.checks),
+        task.system.without_vapor_pressures(),
+        data,
+        {},
+    )
     if compound.donors and not any(sites):
         remedy = "; pc-saft can model it" if task.model == "saft" else ""
         text = f"{compound.name} forms hydrogen bonds, and this fit has no association term{remedy}"
         findings.append(warning("association", text))
     if free := [parameter.name for parameter in parameters if not parameter.fixed]:
         if not len(densities) and (not len(data) or {"sigma", "v00"} & set(free)):
-            raise FitError("missing-data", f"no liquid densities of {compound.name}: add some, or fix its published parameters")
+            raise FitError(
+                "missing-data",
+                f"no liquid densities of {compound.name}: add some, or fix its published parameters",
+            )
         if not len(data.of_kind("vapor_pressure")):
             used, calculated, doubts = _calculated_pressures(compound, data["T"])
             shared = Data({name: data[name] for name in ("point", "kind", "T", "P", "rho", "u_rho")})
@@ -181,8 +200,12 @@ def fit(task: Task) -> Fit:
             checks["calculated vapour pressures"] = calculated
             findings += doubts
         # The global search needs only a sketch of the data.
-        sketch = Data.join([thinned(fitted.of_kind("vapor_pressure"), 9), thinned(fitted.of_kind("density"), 6)])
-        rough = observe(sketch).problem(parameters, _starts(mass, densities["rho"], parameters), 6 if any(sites) else 3)
+        sketch = Data.join(
+            [thinned(fitted.of_kind("vapor_pressure"), 9), thinned(fitted.of_kind("density"), 6)]
+        )
+        rough = observe(sketch).problem(
+            parameters, _starts(mass, densities["rho"], parameters), 6 if any(sites) else 3
+        )
         starts = dict(zip(free, minima(rough)[0].T, strict=True))
     solution = solve(observe(fitted).problem(parameters, starts, 2 if any(sites) else 1))
     comparisons, units = observe(data).compare(solution.values), {"Tc": "K", "Pc": "Pa", "rho_c": "kg/m3"}
@@ -204,7 +227,11 @@ def fit(task: Task) -> Fit:
 def predict(stored: Stored, given: State) -> Prediction:
     """At T or at P, the saturated liquid; at both, the stable phase."""
     equation, mass = EQUATIONS[stored.model], stored.system[0].required_molar_mass()
-    state = stored.conditions(given, "P") if given.keys() == {"P"} else stored.conditions(given, "T", optional=["P"])
+    state = (
+        stored.conditions(given, "P")
+        if given.keys() == {"P"}
+        else stored.conditions(given, "T", optional=["P"])
+    )
 
     def evaluate(values: Values) -> dict[str, Array]:
         if len(state) == 2:

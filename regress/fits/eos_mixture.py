@@ -35,11 +35,13 @@ def _observe(task: Task, data: Data) -> Observations:
     vle, densities = data.of_kind("vle"), data.of_kind("density")
 
     def pressure(values: Values) -> Array:
-        return fluid.bubble_pressure_for_fit(_binary(task.model, values), vle["x1"], vle["T"], vle["P"])
+        return fluid.bubble_pressure_for_fit(_binary(task.model, values), vle["x1"], vle["T"])
 
     def density(values: Values) -> Array:
         x1, P = densities["x1"], np.nan_to_num(densities["P"], nan=ATMOSPHERE)
-        return _molar_mass(task.system, x1) * fluid.liquid_density(_binary(task.model, values), x1, densities["T"], P)
+        return _molar_mass(task.system, x1) * fluid.liquid_density(
+            _binary(task.model, values), x1, densities["T"], P
+        )
 
     return Observations(eos.measurements(vle, "P", pressure), eos.measurements(densities, "rho", density))
 
@@ -47,10 +49,11 @@ def _observe(task: Task, data: Data) -> Observations:
 def _compare(task: Task, data: Data, values: Values) -> list[Comparison]:
     """y is compared, though it is not fitted."""
     vle = data.of_kind("vle")
-    with np.errstate(all="ignore"):
-        P, y1 = fluid.bubble_pressure(_binary(task.model, values), vle["x1"], vle["T"], vle["P"])
+    P, y1 = fluid.bubble_pressure(_binary(task.model, values), vle["x1"], vle["T"])
     measured = np.where((vle["x1"] > 0) & (vle["x1"] < 1), vle["y1"], np.nan)
-    return compare(vle, {"P": (vle["P"], P), "y1": (measured, y1)}) + _observe(task, data.of_kind("density")).compare(values)
+    return compare(vle, {"P": (vle["P"], P), "y1": (measured, y1)}) + _observe(
+        task, data.of_kind("density")
+    ).compare(values)
 
 
 def fit(task: Task) -> Fit:
@@ -70,7 +73,9 @@ def fit(task: Task) -> Fit:
         raise FitError("too-few-points", "too few points: the data hold only pure end points")
     starts = {k_ij.label: np.linspace(-0.2, 0.3, 11)}
     if not k_ij.fixed:
-        starts = {k_ij.label: minima(_observe(task, eos.thinned(fitted, 12)).problem(parameters, starts))[0][:, 0]}
+        starts = {
+            k_ij.label: minima(_observe(task, eos.thinned(fitted, 12)).problem(parameters, starts))[0][:, 0]
+        }
     solution = solve(_observe(task, fitted).problem(parameters, starts))
     comparisons = _compare(task, data, solution.values)
     findings = eos.findings_of(data, comparisons)
@@ -78,11 +83,11 @@ def fit(task: Task) -> Fit:
         text = "k_ij comes from densities, which hardly depend on it: do not use it for phase equilibria"
         findings.append(warning("narrow-data", text))
     if bare := int(np.isnan(data["P"]).sum()):
-        findings.append(note("missing-data", f"{plural(bare, 'point')} without a pressure: taken at one atmosphere"))
+        findings.append(
+            note("missing-data", f"{plural(bare, 'point')} without a pressure: taken at one atmosphere")
+        )
     binary, probed = _binary(task.model, solution.values), eos.thinned(vle, 40)
-    with np.errstate(all="ignore"):
-        P = fluid.bubble_pressure(binary, probed["x1"], probed["T"], probed["P"])[0]
-        split = fluid.liquid_splits(binary, probed["x1"], probed["T"], P)
+    split = fluid.liquid_splits(binary, probed["x1"], probed["T"], probed["P"])
     if split.any():
         text = (
             f"the parameters predict a liquid split inside the data's range (x1 = {probed['x1'][split].min():.3g} to "
@@ -110,13 +115,18 @@ def predict(stored: Stored, given: State) -> Prediction:
     if "x2" in given:
         raise InputError("a binary takes x1 alone, the mole fraction of its first component")
     at_P = "P" in given and "T" not in given
-    state = stored.conditions(given, "x1", "P") if at_P else stored.conditions(given, "x1", "T", optional=["P"])
+    state = (
+        stored.conditions(given, "x1", "P") if at_P else stored.conditions(given, "x1", "T", optional=["P"])
+    )
     x1, single_phase = state["x1"], len(state) == 3
 
     def evaluate(values: Values) -> dict[str, Array]:
         binary = _binary(stored.model, values)
         if single_phase:
-            return {"rho": _molar_mass(stored.system, x1) * fluid.stable_density(binary, x1, state["T"], state["P"])[0]}
+            return {
+                "rho": _molar_mass(stored.system, x1)
+                * fluid.stable_density(binary, x1, state["T"], state["P"])[0]
+            }
         if at_P:
             return dict(zip(("T", "y1"), fluid.bubble_temperature(binary, x1, state["P"]), strict=True))
         return dict(zip(("P", "y1"), fluid.bubble_pressure(binary, x1, state["T"]), strict=True))

@@ -21,7 +21,10 @@ def fit(task: Task) -> Fit:
     observed = observe(task.data)
     if not observed.fitted:
         other = next(name for name in OPTIONS["phase"] if name != phase)
-        raise FitError("missing-data", f"no heat capacities of the {phase}; choose the phase with --option 'phase={other}'")
+        raise FitError(
+            "missing-data",
+            f"no heat capacities of the {phase}; choose the phase with --option 'phase={other}'",
+        )
     solution = solve(observed.problem(task.options.adjusted(PARAMETERS)))
     comparisons = observed.compare(solution.values)
     return Fit(

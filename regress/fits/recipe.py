@@ -52,7 +52,11 @@ class Stored:
         state = dict(given)
         for name in (name for name in takes if name not in given):
             listed = any(len(column) > 1 for column in state.values())
-            state[name] = np.array([np.mean(self.ends(name))]) if listed else np.unique(np.linspace(*self.ends(name), 5))
+            state[name] = (
+                np.array([np.mean(self.ends(name))])
+                if listed
+                else np.unique(np.linspace(*self.ends(name), 5))
+            )
         return aligned(state)
 
     def mesh(self, **counts: int) -> State:

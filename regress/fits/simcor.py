@@ -48,14 +48,18 @@ def fit(task: Task) -> Fit:
         real = compound if virial else None
         return Observations(
             vapor_pressures(clarke_glew, pressures),
-            thermal_data("hvap", lambda T, p: _properties(compound, virial, T, p)["hvap"], enthalpies, own["KH"]),
+            thermal_data(
+                "hvap", lambda T, p: _properties(compound, virial, T, p)["hvap"], enthalpies, own["KH"]
+            ),
             thermal_data("dCp", lambda T, p: thermal(T, p, real)[1], differences, own["KC"]),
         )
 
     # The cuts need a vapour pressure, so a first fit takes all thermal data and an ideal vapour.
     first = solve(observe(pressures, enthalpies, differences, virial=False).problem(parameters)).values
     cut = own["cp_below_Pa"] or CP_CUT[virial]
-    usable = (clarke_glew(differences["T"], first) < np.log(cut)) & (differences["T"] <= (own["cp_below_K"] or np.inf))
+    usable = (clarke_glew(differences["T"], first) < np.log(cut)) & (
+        differences["T"] <= (own["cp_below_K"] or np.inf)
+    )
     warm = clarke_glew(enthalpies["T"], first) > np.log(HVAP_CUT[virial])
     observed = observe(pressures, enthalpies.where(~warm), differences.where(usable))
     solution = solve(observed.problem(parameters, first))
@@ -66,16 +70,32 @@ def fit(task: Task) -> Fit:
         text = f"SimCor takes the vapour as single molecules, and {compound.name} dimerises: only its pressures hold"
         findings.append(warning("association", text))
     if not usable.any():
-        cause = f"none lies below {cut:g} Pa" if len(differences) else "it needs those of both the liquid and the ideal gas"
-        findings.append(warning("missing-data", f"no heat capacity is used ({cause}), so nothing checks the curvature"))
+        cause = (
+            f"none lies below {cut:g} Pa"
+            if len(differences)
+            else "it needs those of both the liquid and the ideal gas"
+        )
+        findings.append(
+            warning("missing-data", f"no heat capacity is used ({cause}), so nothing checks the curvature")
+        )
     elif len(differences) < len(liquid):
         count = plural(len(liquid) - len(differences), "liquid heat capacity value")
         findings.append(note("left-out", f"{count} left out: outside the temperatures of the ideal-gas ones"))
     if warm.any():
-        findings.append(note("left-out", f"{plural(int(warm.sum()), 'enthalpy value')} left out: the vapour is too dense there"))
-    checks = {"beyond the cut": observe(data.of_kind(), enthalpies.where(warm), differences.where(~usable)).compare(values)}
+        findings.append(
+            note(
+                "left-out",
+                f"{plural(int(warm.sum()), 'enthalpy value')} left out: the vapour is too dense there",
+            )
+        )
+    checks = {
+        "beyond the cut": observe(data.of_kind(), enthalpies.where(warm), differences.where(~usable)).compare(
+            values
+        )
+    }
     checks |= task.judge(
-        lambda other: observe(other.of_kind(KINDS[0]), other.of_kind(KINDS[2]), with_differences(other, gas)), values
+        lambda other: observe(other.of_kind(KINDS[0]), other.of_kind(KINDS[2]), with_differences(other, gas)),
+        values,
     )
     units = {"hvap": "J/mol"} if compound.dimer else {"hvap": "J/mol", "svap": "J/(mol K)"}
     derived = derive(solution, lambda p: _properties(compound, virial, np.array([THETA]), p), units)

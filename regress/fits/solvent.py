@@ -6,7 +6,6 @@ import numpy as np
 
 from regress.core.common import ATMOSPHERE, Array, Values
 from regress.core.data import Data, span
-from regress.observations import observe
 from regress.core.findings import FitError, note, warning
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.equilibrium.saturation import out_of_range
@@ -17,6 +16,7 @@ from regress.inference.resampling import held_out, settle_uncertainty
 from regress.inference.uncertainty import excuse
 from regress.models.activity.nrtl import NRTL
 from regress.models.vapor import vapor_for
+from regress.observations import observe
 from regress.observations.base import Observations
 from regress.observations.dilute import DilutePoints, volatilities
 
@@ -29,9 +29,13 @@ def fit_dilute(task: Task) -> Fit:
     T = solvent_bubble(task.system, options.solvent, data["x_ethanol"], data["P"], options.own).T
     if not np.isfinite(T).all():
         at = data["P"][~np.isfinite(T)][0] / 1e3
-        raise FitError("no-solution", f"ethanol + water has no bubble point at {at:g} kPa; check the unit of P")
+        raise FitError(
+            "no-solution", f"ethanol + water has no bubble point at {at:g} kPa; check the unit of P"
+        )
     mixture, findings = prepare(NRTL, task.system, np.ones((3, len(T))), T, options.own)
-    points = DilutePoints(mixture, data, {p.label: p.value for p in NRTL.parameters(task.system, {}, (), options.solvent)})
+    points = DilutePoints(
+        mixture, data, {p.label: p.value for p in NRTL.parameters(task.system, {}, (), options.solvent)}
+    )
     observed = Observations(points)
     bare = replace(observed.problem(()), errors="uneven", loss=options.own["loss"])
     solution = activity.regress(NRTL, task.system, float(T.mean()), options, options.solvent, bare)
@@ -39,13 +43,15 @@ def fit_dilute(task: Task) -> Fit:
     def ln_alpha(values: Values) -> Array:
         return np.log(points.calculated(values)["alpha_ethanol"])
 
-    excuse(solution, ln_alpha, activity.FIRM, "the volatility at high dilution")
     # Errors in a volatility are relative, and the objective is never near quadratic in these parameters.
     choice = "linear" if options.own["uncertainty"] == "linear" else "bootstrap"
     settle_uncertainty(solution, choice, noise=np.exp(ln_alpha(solution.values)))
+    excuse(solution, ln_alpha, activity.FIRM, "the volatility at high dilution")
     comparisons = observed.compare(solution.values)
     findings += activity.high_pressure(mixture, data["P"]) + poor_fit(comparisons, {"alpha_ethanol": 20.0})
-    findings.append(note("narrow-data", "it is fitted at high dilution, and says nothing of a finite concentration"))
+    findings.append(
+        note("narrow-data", "it is fitted at high dilution, and says nothing of a finite concentration")
+    )
     validity = span(T=points.T, P=data["P"], x1=data["x1"], x2=data["x_ethanol"])
     if validity["x2_min"] > 0.1 or validity["x2_max"] < 0.9:
         text = (

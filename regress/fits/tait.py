@@ -16,7 +16,9 @@ from regress.observations.density import densities
 from regress.optimize.solver import solve
 
 ISOTHERMAL = 0.5  # K
-FIRM = 0.25  # in the logarithm of the compressibility: what loose coefficients may leave open without a warning
+FIRM = (
+    0.25  # in the logarithm of the compressibility: what loose coefficients may leave open without a warning
+)
 
 
 def _observe(data: Data) -> Observations:
@@ -27,12 +29,17 @@ def fit(task: Task) -> Fit:
     data = task.data.where(np.isfinite(task.data["P"]))
     if not len(data):
         raise FitError(
-            "missing-data", "the densities have no pressure; for one atmosphere pass --set 'P=0.1 MPa' and fix b0, b1 and c0"
+            "missing-data",
+            "the densities have no pressure; for one atmosphere pass --set 'P=0.1 MPa' and fix b0, b1 and c0",
         )
     T, P = data["T"], data["P"] / 1e6
     findings, parameters, units = [], list(tait.PARAMETERS), {"expansivity": "1/K", "compressibility": "1/Pa"}
     if len(data) < len(task.data):
-        findings.append(warning("left-out", f"{plural(len(task.data) - len(data), 'point')} left out: no pressure is given"))
+        findings.append(
+            warning(
+                "left-out", f"{plural(len(task.data) - len(data), 'point')} left out: no pressure is given"
+            )
+        )
     if np.ptp(T) < ISOTHERMAL:
         parameters = [replace(p, fixed=True) if p.name in tait.OF_TEMPERATURE else p for p in parameters]
         text = f"the data are at one temperature, so the coefficients hold only at {T.mean():.2f} K"
@@ -47,7 +54,12 @@ def fit(task: Task) -> Fit:
         )
     observed = _observe(data)
     solution = solve(observed.problem(parameters, tait.starts(T, P, data["rho"]), 3))
-    excuse(solution, lambda values: np.log(tait.properties(T, P, values)["compressibility"]), FIRM, "the compressibility")
+    excuse(
+        solution,
+        lambda values: np.log(tait.properties(T, P, values)["compressibility"]),
+        FIRM,
+        "the compressibility",
+    )
     comparisons = observed.compare(solution.values)
     if unsolved := len(data) - sum(len(c.points) for c in comparisons):
         text = f"the equation has no value at {plural(unsolved, 'point')}, where B is negative"

@@ -42,7 +42,9 @@ def _with_groups(compound: Compound) -> Compound:
     try:
         groups = published or unifac_groups(compound.smiles, DOUFSG)
     except FitError as error:
-        text = f'no UNIFAC groups for {compound.name}: {error}. Set them as [compounds."{compound.name}"] unifac'
+        text = (
+            f'no UNIFAC groups for {compound.name}: {error}. Set them as [compounds."{compound.name}"] unifac'
+        )
         raise FitError(error.finding.code, text) from None
     return replace(compound, unifac=tuple(sorted(groups.items())))
 
@@ -60,14 +62,20 @@ def _setup(task: Task) -> tuple[Mixture, Array, list[Finding]]:
     return mixture, T, [warning("predicted", marked), *findings]
 
 
-def _judged(task: Task, mixture: Mixture, solution: Solution, validity: dict[str, float], findings: list[Finding]) -> Fit:
+def _judged(
+    task: Task, mixture: Mixture, solution: Solution, validity: dict[str, float], findings: list[Finding]
+) -> Fit:
     """With the mean absolute deviations that Batiu and Panaitescu report."""
     values, derived = solution.values, []
     observed = solvent.observe_all(mixture, task.data, values)
     comparisons = observed.compare(values)
     for name in ("T", "y"):
         if gaps := [np.abs(c.measured - c.calculated) for c in comparisons if symbol(c.variable) == name]:
-            derived.append(Derived(f"mean_deviation_{name}", float(np.concatenate(gaps).mean()), np.nan, quantity(name).unit))
+            derived.append(
+                Derived(
+                    f"mean_deviation_{name}", float(np.concatenate(gaps).mean()), np.nan, quantity(name).unit
+                )
+            )
     findings = findings + poor_fit(comparisons, activity.POOR)
     for points in (part for part in observed.fitted if isinstance(part, BubblePoints)):
         findings += points.findings(comparisons) + activity.high_pressure(mixture, points.P)
@@ -92,7 +100,9 @@ def fit_nrtl(task: Task) -> Fit:
     """To ln gamma along a bubble line: of a compound at high dilution in the solvent, or of both parts of a binary."""
     in_solvent, options = task.system.in_solvent, task.options
     if len(task.system) > 2 and not in_solvent:
-        raise FitError("not-applicable", "this model is for a binary, or for one compound with ethanol and water")
+        raise FitError(
+            "not-applicable", "this model is for a binary, or for one compound with ethanol and water"
+        )
     source, T, findings = _setup(task)
     if in_solvent:
         x, P = np.array([np.zeros_like(X), X, 1 - X]), np.array([ATMOSPHERE])
@@ -102,14 +112,20 @@ def fit_nrtl(task: Task) -> Fit:
         with np.errstate(all="ignore"):
             T = source.bubble_temperature(x, P, {}, float(T.mean())).T
     if not np.isfinite(T).all():
-        raise FitError("no-solution", f"UNIFAC gives no bubble point at {P[0] / 1e3:g} kPa for some compositions")
+        raise FitError(
+            "no-solution", f"UNIFAC gives no bubble point at {P[0] / 1e3:g} kPa for some compositions"
+        )
     mixture, target = replace(source, activity=NRTL), source.ln_gamma(x, T, {})[: 1 if in_solvent else 2]
 
     def misfit(values: Values) -> Array:
-        return side_by_side([theirs - ours for theirs, ours in zip(target, mixture.ln_gamma(x, T, values), strict=False)])
+        return side_by_side(
+            [theirs - ours for theirs, ours in zip(target, mixture.ln_gamma(x, T, values), strict=False)]
+        )
 
     bare = Problem((), misfit, {}, np.arange(len(target) * len(X)))
-    solution = activity.regress(NRTL, mixture.system, float(T.mean()), options, options.solvent if in_solvent else {}, bare)
+    solution = activity.regress(
+        NRTL, mixture.system, float(T.mean()), options, options.solvent if in_solvent else {}, bare
+    )
     # The scatter about a smooth model says nothing about the error of a prediction.
     solution = replace(solution, covariance=np.full_like(solution.covariance, np.nan), findings=[])
     if (worst := np.abs(misfit(solution.values)).max()) > 0.1:

@@ -10,12 +10,12 @@ from regress.core.compound import Compound
 from regress.core.data import Data, span
 from regress.core.findings import NOTE, FitError, note, warning
 from regress.core.parameters import Parameter
-from regress.models.pure import clarke_glew
 from regress.core.system import System
 from regress.core.vapor_pressure import EQUATIONS, EVALUATED_ERROR, VaporPressure
 from regress.fits.base import Fit, Task, poor_fit, sigma_r
 from regress.fits.recipe import Marks, Prediction, State, Stored
 from regress.inference.uncertainty import excuse, looseness
+from regress.models.pure import clarke_glew
 from regress.models.pure.vapor_pressure import FORMS, Given
 from regress.models.vapor.dimers import molecules_per_monomer
 from regress.observations.base import Observations
@@ -41,7 +41,9 @@ def offer(task: Task, fit: Fit, equation: str) -> Fit:
         low,
         high,
         "fitted",
-        f"{task.model} fitted to this study's measurements" if solution.free else f"{task.model} as the study fixes it",
+        f"{task.model} fitted to this study's measurements"
+        if solution.free
+        else f"{task.model} as the study fixes it",
         f"rests on a doubtful fit ({doubts[0].message})" if doubts else "",
         min(looseness(solution, ln_p), 1.0),
     )
@@ -49,7 +51,10 @@ def offer(task: Task, fit: Fit, equation: str) -> Fit:
 
 
 def _form(task: Task) -> tuple[list[Parameter], Values]:
-    fix, free = {key.name: value for key, value in task.options.fix.items()}, [key.name for key in task.options.free]
+    fix, free = (
+        {key.name: value for key, value in task.options.fix.items()},
+        [key.name for key in task.options.free],
+    )
     return FORMS[task.model](Given(task.system[0], task.data["T"], np.log(task.data["P"]), fix, free))
 
 
@@ -75,7 +80,10 @@ def fit(task: Task) -> Fit:
     excuse(solution, partial(equation, data["T"]), EVALUATED_ERROR, "the pressure")
     comparisons = observe(data).compare(solution.values)
     if not comparisons or len(comparisons[0].points) < len(data) or not comparisons[0].calculated.all():
-        raise FitError("no-solution", "the equation has no finite value at some of the points; check the fixed coefficients")
+        raise FitError(
+            "no-solution",
+            "the equation has no finite value at some of the points; check the fixed coefficients",
+        )
     result = Fit(solution, task.system, "ln P", span(T=data["T"], P=data["P"]), comparisons)
     result.checks, result.derived = task.judge(observe, solution.values), [sigma_r(comparisons[0], solution)]
     return offer(task, result, task.model)

@@ -52,12 +52,12 @@ def intervals(
     free: Sequence[str],
     covariance: Array,
     freedom: float,
-    samples: Array,
+    samples: Array | None,
 ) -> dict[str, Array]:
     """The standard error and 95 % interval of each result, from bootstrap `samples` if there are any."""
     from scipy.special import stdtrit
 
-    if len(samples):
+    if samples is not None and len(samples):
         drawn = evaluate({**values, **dict(zip(free, samples.T[:, :, None], strict=True))})
         spreads = {
             name: (np.std(d, axis=0, ddof=1), *np.percentile(d, [2.5, 97.5], axis=0, method="weibull"))
@@ -76,12 +76,22 @@ def intervals(
 
 def looseness(solution: Solution, evaluate: Callable[[Values], Array]) -> float:
     """The most that any of these results may be off: by its 95 % interval, or at a rival minimum."""
-    from scipy.special import stdtrit
-
+    values, samples = solution.values, solution.samples
     with np.errstate(all="ignore"):
-        best, errors = propagate(lambda v: {"": evaluate(v)}, solution.values, list(solution.stderr), solution.covariance)
-        reaches = [stdtrit(solution.freedom, 0.975) * errors[""]]
-        reaches += [np.abs(evaluate(rival) - best[""]) for rival in solution.rivals]
+        best = evaluate(values)
+        found = intervals(
+            lambda v: {"z": evaluate(v)},
+            values,
+            list(solution.stderr),
+            solution.covariance,
+            solution.freedom,
+            samples,
+        )
+        reaches = [
+            found["z_high"] - best,
+            best - found["z_low"],
+            *(np.abs(evaluate(rival) - best) for rival in solution.rivals),
+        ]
     return float(np.nan_to_num(np.max(reaches), nan=np.inf, posinf=np.inf))
 
 

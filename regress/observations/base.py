@@ -122,7 +122,9 @@ class Observations:
         with np.errstate(all="ignore"):
             return [comparison for part in self.parts for comparison in part.compare(values)]
 
-    def problem(self, parameters: Sequence[Parameter], starts: Values | None = None, pursued: int = 1) -> Problem:
+    def problem(
+        self, parameters: Sequence[Parameter], starts: Values | None = None, pursued: int = 1
+    ) -> Problem:
         owners, first = [np.zeros(0, int)], 0
         for part in self.fitted:
             owners.append(first + part.states[part.rows])

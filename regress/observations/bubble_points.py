@@ -123,19 +123,27 @@ def subcritical(system: System, data: Data) -> tuple[Data, list[Finding]]:
     above = boiling & (x > 0) & (data["T"] > np.array([[compound.Tc or np.inf] for compound in system]))
     if not above.any():
         return data, []
-    keep = ~above.any(axis=0)
+    keep = np.asarray(~above.any(axis=0))
     names = [f"{c.name} (Tc = {c.Tc:.1f} K)" for c, rows in zip(system, above, strict=True) if rows.any()]
     cause = f"above the critical temperature of {' and '.join(names)}, where it has no vapour pressure"
     if not (keep & boiling & (x.max(axis=0) < 1)).any():
-        raise FitError("supercritical", f"supercritical component: every mixture point lies {cause}; use an equation of state")
-    return data.where(keep), [warning("supercritical", f"{plural(int((~keep).sum()), 'point')} left out: {cause}")]
+        raise FitError(
+            "supercritical",
+            f"supercritical component: every mixture point lies {cause}; use an equation of state",
+        )
+    return data.where(keep), [
+        warning("supercritical", f"{plural(int((~keep).sum()), 'point')} left out: {cause}")
+    ]
 
 
 def drop_absurd_pressures(mixture: Mixture, data: Data) -> tuple[Data, list[Finding]]:
     """Without the bubble points that no activity coefficients could explain."""
     x, boiling = data.fractions("x", len(mixture.system)), np.isin(data["kind"], BubblePoints.KINDS)
     with np.errstate(all="ignore"):
-        ideal = sum(share * np.exp(c.vapor_pressure.ln_p(data["T"])) for share, c in zip(x, mixture.system, strict=True))
+        ideal = sum(
+            share * np.exp(c.vapor_pressure.ln_p(data["T"]))
+            for share, c in zip(x, mixture.system, strict=True)
+        )
         absurd = boiling & ~(np.abs(np.log10(ideal / data["P"])) < 4)
     if not absurd.any():
         return data, []

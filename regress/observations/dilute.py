@@ -36,4 +36,6 @@ class DilutePoints(Observation):
 
     def compare(self, values: Values) -> list[Comparison]:
         calculated = self.calculated(values)
-        return compare(self.data, {name: (column, calculated[name]) for name, column in self.measured.items()})
+        return compare(
+            self.data, {name: (column, calculated[name]) for name, column in self.measured.items()}
+        )

@@ -11,7 +11,7 @@ code, but it must stay analytic: compare and clip real parts only, and solve imp
 The search moves in coordinates that are each bounded alone. They are the free values, but for a `Parameter.shift`.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -100,24 +100,3 @@ def side_by_side(blocks: Sequence[Array]) -> Array:
     """Join blocks of residuals along the last axis, broadcasting the others."""
     lead = np.broadcast_shapes(*(block.shape[:-1] for block in blocks))
     return np.concatenate([np.broadcast_to(block, (*lead, block.shape[-1])) for block in blocks], axis=-1)
-
-
-def by_differences(
-    function: Callable[[dict[str, float]], Array], values: Values, step: float = 1e-5
-) -> Array:
-    """Serve the protocol with a function of plain numbers, by central differences.
-
-    For the few calculations that cannot take complex numbers and have no derivatives of their own.
-    """
-    varied = [key for key, value in values.items() if np.ndim(value)]
-    if not varied:
-        return function(dict(values))
-    trials = []
-    for k in range(values[varied[0]].shape[1]):
-        here = {**values, **{key: float(values[key][0, k, 0].real) for key in varied}}
-        result = function(here)[None]
-        for key in varied if np.iscomplexobj(values[varied[0]]) else ():
-            above, below = (function(here | {key: here[key] + sign * step}) for sign in (1, -1))
-            result = result + 1j * values[key][:, k].imag * np.nan_to_num(above - below) / (2 * step)
-        trials.append(result)
-    return np.stack(trials, axis=1)

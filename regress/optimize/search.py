@@ -92,9 +92,13 @@ def descend(
         if not len(k):
             break
         held = ((trials[k] <= lower) & (gradient[k] > 0)) | ((trials[k] >= upper) & (gradient[k] < 0))
-        norm = np.sqrt(np.diagonal(curvature[k], axis1=1, axis2=2))
-        scale = np.where(held | (norm < 1e-150), 0.0, 1 / np.maximum(norm, 1e-150))
-        system = curvature[k] * scale[:, :, None] * scale[:, None, :] + damping[k, None, None] * identity
+        # Each parameter is damped by its own curvature, so that a coordinate which hardly counts takes no leap.
+        own = np.einsum("ip,sij,jp->sp", identity + problem.shifts, curvature[k], identity + problem.shifts)
+        metric = (identity - problem.shifts).T @ (own[:, :, None] * (identity - problem.shifts))
+        held |= np.diagonal(curvature[k], axis1=1, axis2=2) < 1e-300
+        scale = np.where(held, 0.0, np.maximum(np.diagonal(metric, axis1=1, axis2=2), 1e-300) ** -0.5)
+        system = (curvature[k] + damping[k, None, None] * metric) * scale[:, :, None] * scale[:, None, :]
+        system += held[:, :, None] * identity
         step = -scale * np.linalg.solve(system, (gradient[k] * scale)[..., None])[..., 0]
         proposed = np.clip(trials[k] + step, lower, upper)
         new_cost, new_gradient, new_curvature = _normal_equations(
@@ -129,6 +133,7 @@ def minima(problem: Problem, rough: bool = False) -> tuple[Array, Array]:
         if len(order):
             return ends[order], cost[order]
     raise FitError(
-"no-solution",        "no parameters within the bounds let the model be solved at every point; "
-        "check the units and the compounds' names"
+        "no-solution",
+        "no parameters within the bounds let the model be solved at every point; "
+        "check the units and the compounds' names",
     )

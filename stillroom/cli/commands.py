@@ -155,7 +155,8 @@ def fit(
     files: Files,
     out: Out,
     system: Annotated[
-        list[str] | None, Option(metavar="'A + B'", help="Only this system, whose order labels such as b12 count in.")
+        list[str] | None,
+        Option(metavar="'A + B'", help="Only this system, whose order labels such as b12 count in."),
     ] = None,
     objective: Annotated[
         str | None, Option(metavar="relative|pressure|likelihood", help="What a VLE fit minimises.")
@@ -351,7 +352,9 @@ def aroma(
     from stillroom.views.summary import volatility
 
     data, reference = (files, "min") if files else ([home() / "data" / "raw"], "max")
-    results = stillroom.fit("aroma", data, out=out, jobs=1 if jobs is None else jobs, pair_reference=reference)
+    results = stillroom.fit(
+        "aroma", data, out=out, jobs=1 if jobs is None else jobs, pair_reference=reference
+    )
     _finish(results, verbose, *(() if verbose else volatility(results)))
 
 

@@ -87,7 +87,9 @@ class Cache:
 
     def get(self, key: str) -> Rows | None:
         found = self.found.get(key)
-        return None if not found or any(row["code"] in PASSING for row in found.get("findings", ())) else found
+        return (
+            None if not found or any(row["code"] in PASSING for row in found.get("findings", ())) else found
+        )
 
     def add(self, tables: Rows) -> None:
         if self.journal and self.journal.parent.is_dir():

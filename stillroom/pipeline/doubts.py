@@ -28,17 +28,25 @@ def of_points(points: Points) -> list[Finding]:
             flagged[finding.code].setdefault(k, finding.message)
     for rule, (words, share) in FLAGS.items():
         if rows := flagged[rule]:
-            k, reason = next(iter(rows.items()))
-            sources = some(sorted(set(fitted.where(list(rows))["source"])), 2, "; ")
-            text = f"{plural(len(rows), 'point')} {words} (of {len(fitted)}; from {sources}), such as {fitted.at(k, 'point')}: {reason}"
-            found.append(Finding(rule, WARNING if len(rows) >= share * len(fitted) else NOTE, text))
+            k = min(rows)
+            own, weighty = fitted.where(list(rows)), len(rows)
+            if rule == "consistency":  # a set that just misses one test is common, and no reason to act
+                weighty = int(own["inconsistent"].sum())
+                k = list(rows)[int(own["inconsistent"].argmax())]
+            example = f"{fitted.at(k, 'point')} ({fitted.at(k, 'source')}): {rows[k]}"
+            text = f"{plural(len(rows), 'point')} {words}, of {len(fitted)}, such as {example}"
+            found.append(Finding(rule, WARNING if weighty >= share * len(fitted) else NOTE, text))
     if restored := sum(bool(findings) for findings in fitted["overruled"]):
-        found.append(note("override", f"{plural(restored, 'point')} that the rules doubt, accepted by your override"))
+        found.append(
+            note("override", f"{plural(restored, 'point')} that the rules doubt, accepted by your override")
+        )
     if copies := int((points.kept & ~points.fitted).sum()):
         found.append(note("repeated", f"{plural(copies, 'point')} left out as a copy of others"))
     judged = points.where((points["weight"] > 0) & ~points.rejected_by("override"))
     if len(fitted) and (lost := int((~judged.kept).sum())) >= MUCH * len(judged) > 0:
-        found.append(warning("left-out", f"the rules reject {lost} of its {len(judged)} points; see `stillroom audit`"))
+        found.append(
+            warning("left-out", f"the rules reject {lost} of its {len(judged)} points; see `stillroom audit`")
+        )
     return found
 
 

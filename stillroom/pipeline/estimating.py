@@ -9,8 +9,8 @@ import numpy as np
 
 from curation.chemistry.compounds import Compounds
 from regress.core.common import InputError, Row
-from regress.core.findings import FitError
 from regress.core.compound import Compound
+from regress.core.findings import FitError
 from regress.core.vapor_pressure import corresponding_states
 from regress.estimates import critical, saturation
 from stillroom.pipeline.execute import Outcome, finish
@@ -73,7 +73,10 @@ def _rows(
     for name, method in critical.METHODS.items():
         try:
             if not compound.atoms and "gani" not in name:
-                raise FitError("it needs the number of atoms; give the compound's SMILES or --formula")
+                raise FitError(
+                    "missing-constant",
+                    "it needs the number of atoms; give the compound's SMILES or --formula",
+                )
             Tc, Pc = method.constants(groups.get(name) or method.groups(compound.smiles), Tb, compound.atoms)
         except FitError as error:
             yield from (

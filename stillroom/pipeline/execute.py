@@ -28,7 +28,9 @@ class Outcome(NamedTuple):
     refitted: list[str]
 
 
-def finish(found: Rows, options: dict[str, Any], hashes: dict[str, str], made: list[str], out: Path | None) -> Outcome:
+def finish(
+    found: Rows, options: dict[str, Any], hashes: dict[str, str], made: list[str], out: Path | None
+) -> Outcome:
     """Rows as tables with their provenance, written to any `out`. A table that is left out is empty."""
     metadata = {"format": schema.FORMAT, "versions": cache.versions(), "options": options, "inputs": hashes}
     tables = {name: schema.table(name, found.get(name, [])) for name in schema.TABLES}
@@ -64,7 +66,9 @@ def execute(
         owners = (*points["written"], *(job.components for job in jobs))
         settings.compounds.check_used({component for owner in owners for component in owner})
     except InputError as error:
-        unread = [f"\nThis may be why: {reading.message}" for reading in readings if reading.status == "failed"]
+        unread = [
+            f"\nThis may be why: {reading.message}" for reading in readings if reading.status == "failed"
+        ]
         raise InputError(f"{error}{''.join(unread)}") from None
     known = cache.Cache(out if jobs else None)
     try:

@@ -57,7 +57,9 @@ def measured_equation(settings: Settings, pressures: Points) -> VaporPressure:
     return MODELS[IMPLIED].fit(task).system[0].vapor_pressure
 
 
-def job_for(spec: FitSpec, selection: Selection, options: Options, left_out: Collection[str], judge: Judge) -> Job:
+def job_for(
+    spec: FitSpec, selection: Selection, options: Options, left_out: Collection[str], judge: Judge
+) -> Job:
     """Sources that are left out have no say in the verdicts on the others, and the fit is judged on them."""
     components, label, points = selection.components, spec.name or spec.model, selection.points
     outside, found = np.isin(points["source"], list(left_out)), []
@@ -67,10 +69,19 @@ def job_for(spec: FitSpec, selection: Selection, options: Options, left_out: Col
         points = judge.apart(together)
         found = doubts.of_judging_apart(together, points)
     task = _task(spec.model, components, points, options, judge.settings)
-    data = {name: own.where(own.fitted if name in selection.checks else own.kept).to_data(components) for name, own in checks.items()}
+    data = {
+        name: own.where(own.fitted if name in selection.checks else own.kept).to_data(components)
+        for name, own in checks.items()
+    }
     task = replace(task, checks=data, doubts=(*task.doubts, *found))
     refusal = selection.refusal or (EMPTIED if len(selection.points) and not len(task.data) else None)
-    return Job(f"{label}: {' + '.join(c.name for c in components)}{selection.suffix}", label, components, task, refusal)
+    return Job(
+        f"{label}: {' + '.join(c.name for c in components)}{selection.suffix}",
+        label,
+        components,
+        task,
+        refusal,
+    )
 
 
 class _Bases:
@@ -94,7 +105,9 @@ class _Bases:
         own = [
             other.fit
             for other in self.pure[family]
-            if other.stage == 0 and not job.excluded & {*other.task.data["source"]} and not vapor_pressure.only_judges(other.task)
+            if other.stage == 0
+            and not job.excluded & {*other.task.data["source"]}
+            and not vapor_pressure.only_judges(other.task)
         ]
         given = any(equation.origin == "user" for equation in job.task.system[k].vapor_pressures)
         if own or given or not recipe.uses_vapor_pressures:

@@ -68,7 +68,9 @@ class Planner:
                 raise InputError(f"{place}, fit {k}: {error}" if place else str(error)) from None
         for fit, count in Counter(job.fit for job in asked).items():
             if count > 1:
-                raise InputError(f'{place or "systems"}: two entries both make the fit "{fit}"; give one of them a name')
+                raise InputError(
+                    f'{place or "systems"}: two entries both make the fit "{fit}"; give one of them a name'
+                )
         return with_bases(asked, self.points, self.judge)
 
     def _entry(self, spec: FitSpec, as_written: FitSpec) -> Iterator[Job]:
@@ -81,9 +83,17 @@ class Planner:
         chosen = [entry for text in spec.systems for entry in self._named(text, selections, recipe)]
         if not chosen:
             # Limiting activity coefficients or enthalpies alone make a fit only on request, or for want of anything else.
-            usual = [s for s in selections if s.points.of_kind("vle")] if recipe.scope in (Scope.BINARY, Scope.SOLVENT) else []
+            usual = (
+                [s for s in selections if s.points.of_kind("vle")]
+                if recipe.scope in (Scope.BINARY, Scope.SOLVENT)
+                else []
+            )
             chosen = [(selection, selection.components) for selection in usual or selections]
-        pool = Points.join([selection.points for selection, _ in chosen]) if spec.sources or spec.exclude_sources else None
+        pool = (
+            Points.join([selection.points for selection, _ in chosen])
+            if spec.sources or spec.exclude_sources
+            else None
+        )
         left_out, excluded = self._left_out(spec, pool) if pool is not None else (set(), frozenset[str]())
         # One entry may serve both compounds and mixtures, and then each takes the parameters that are its own.
         shared = recipe.scope is Scope.EQUATION_OF_STATE and len({len(s.components) for s, _ in chosen}) > 1
@@ -95,8 +105,14 @@ class Planner:
     def _left_out(self, spec: FitSpec, points: Points) -> tuple[set[str], frozenset[str]]:
         """The sources that are not fitted, and those of them that are excluded by name."""
         sources = set(points["source"])
-        only = {source for text in spec.sources for source in sources_named(text, points, "sources")} or sources
-        excluded = {source for text in spec.exclude_sources for source in sources_named(text, points, "exclude_sources")}
+        only = {
+            source for text in spec.sources for source in sources_named(text, points, "sources")
+        } or sources
+        excluded = {
+            source
+            for text in spec.exclude_sources
+            for source in sources_named(text, points, "exclude_sources")
+        }
         if not only - excluded:
             raise InputError("sources and exclude_sources leave no source to fit")
         return (sources - only) | excluded, frozenset(excluded)
@@ -112,7 +128,9 @@ class Planner:
         if not found and recipe.scope is Scope.EQUATION_OF_STATE and len(written) == 1:
             # Its published parameters may be entered for the sake of a mixture.
             parts = {c for selection in selections for c in selection.components if c.family in families}
-            found = [Selection((component,), nothing) for component in sorted(parts, key=lambda c: c.name)[:1]]
+            found = [
+                Selection((component,), nothing) for component in sorted(parts, key=lambda c: c.name)[:1]
+            ]
         if not found and recipe.scope is Scope.MIXTURE and len(set(written)) == len(written) <= 3:
             found = [Selection(written, nothing)]  # a prediction needs no data
         if not found:
@@ -143,10 +161,15 @@ class Planner:
         if not (turned := _turned(selection)):
             return job
         name, other = _name(components), f"{turned.at(0, 'file')} has {_name(turned.at(0, 'written'))}"
-        unclear = [text for text in (*spec.fixed(), *spec.free) if labels.depends_on_order(text, recipe.terms, len(components))]
+        unclear = [
+            text
+            for text in (*spec.fixed(), *spec.free)
+            if labels.depends_on_order(text, recipe.terms, len(components))
+        ]
         # The same labels, in the run before, counted in the order that its folder has kept.
         settled = tuple(token(c.cas, c.name) for c in components) in self.previous.orders and any(
-            (entry["fix"], entry["free"], entry["systems"]) == (spec.fix, spec.free, []) for entry in self.previous.entries
+            (entry["fix"], entry["free"], entry["systems"]) == (spec.fix, spec.free, [])
+            for entry in self.previous.entries
         )
         if unclear and not spec.systems and not settled:
             raise InputError(
@@ -162,10 +185,18 @@ class Planner:
         for model in ("nrtl-0", "nrtl-b", "nrtl-t"):
             for selection in select(self.points, MODELS[model], self.compounds):
                 kept = selection.points.where(selection.points.fitted)
-                met = {c for components in kept["components"][kept["kind"] != "excess_enthalpy"] for c in components}
+                met = {
+                    c
+                    for components in kept["components"][kept["kind"] != "excess_enthalpy"]
+                    for c in components
+                }
                 if met == set(selection.components) and len(kept) >= 5 and not selection.refusal:
                     best.setdefault(selection.components[0].family, model)
         systems = defaultdict(list)
-        for name in spec.systems or files(__package__).joinpath("aroma.txt").read_text(encoding="utf-8").splitlines():
+        for name in (
+            spec.systems or files(__package__).joinpath("aroma.txt").read_text(encoding="utf-8").splitlines()
+        ):
             systems[best.get(self.compounds.named(name).family, "nrtl-unifac")].append(name)
-        return [FitSpec(model=model, name=spec.name or AROMA, systems=names) for model, names in systems.items()]
+        return [
+            FitSpec(model=model, name=spec.name or AROMA, systems=names) for model, names in systems.items()
+        ]

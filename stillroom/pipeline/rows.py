@@ -25,7 +25,20 @@ Rows = dict[str, list[Row]]
 """By table."""
 POINT_STATUS = {NOTE: "accepted", WARNING: "flagged", ERROR: "rejected"}
 FIT_STATUS = {NOTE: "ok", WARNING: "warning", ERROR: "failed"}
-COPIED = ("point", "file", "sheet", "row", "kind", "system", "source", "dataset", "series", "phase", "weight", "extra")
+COPIED = (
+    "point",
+    "file",
+    "sheet",
+    "row",
+    "kind",
+    "system",
+    "source",
+    "dataset",
+    "series",
+    "phase",
+    "weight",
+    "extra",
+)
 
 
 def _worst_first(findings: Iterable[Finding]) -> list[Finding]:
@@ -41,33 +54,47 @@ def _cas(components: Order) -> str:
 
 
 def _verdict(findings: Sequence[Finding], prefix: str = "") -> Row:
-    first, *others = _worst_first(findings) or [None]
-    reason = " ".join([first.message, *(f"Also ({f.code}): {f.message}" for f in others if f)]) if first else ""
-    status, rule = POINT_STATUS[worst(findings)], first.code if first else ""
+    ordered = _worst_first(findings)
+    reason = " ".join(f"Also ({f.code}): {f.message}" if k else f.message for k, f in enumerate(ordered))
+    status, rule = POINT_STATUS[worst(findings)], ordered[0].code if ordered else ""
     return {f"{prefix}status": status, f"{prefix}rule": rule, f"{prefix}reason": reason}
 
 
 def of_points(points: Points, judge: Judge) -> Rows:
     names = [*COPIED, *(name for name in (*MEASURED, *UNCERTAINTIES) if name in points.measured)]
-    rows = [dict(zip(names, row, strict=True)) for row in zip(*(points[name].tolist() for name in names), strict=True)]
+    rows = [
+        dict(zip(names, row, strict=True))
+        for row in zip(*(points[name].tolist() for name in names), strict=True)
+    ]
     findings, datasets = [], []
-    for row, components, own, overruled in zip(rows, points["components"], points["findings"], points["overruled"], strict=True):
+    for row, components, own, overruled in zip(
+        rows, points["components"], points["findings"], points["overruled"], strict=True
+    ):
         row |= {"cas": _cas(components)} | _verdict(own)
         if overruled is not None:
             row |= _verdict(overruled, "overruled_")
             own = (*own, *(note(finding.code, f"Overruled: {finding.message}") for finding in overruled))
         findings += _findings(own, point=row["point"], system=row["system"])
     grouped = points.where(points["possible"])
-    for key, members in sorted(grouped.split(zip(grouped["system"], grouped["kind"], grouped["dataset"], strict=True)).items()):
+    for key, members in sorted(
+        grouped.split(zip(grouped["system"], grouped["kind"], grouped["dataset"], strict=True)).items()
+    ):
         columns, own = judge.datasets.get(key, ({}, []))
         findings += _findings(own, dataset=key[2], system=key[0])
         datasets.append(
             {name: members.at(0, name) for name in ("dataset", "kind", "system", "source", "series")}
-            | {"n": len(members), "n_flagged": int(members.flagged.sum()), "n_rejected": int((~members.kept).sum())}
+            | {
+                "n": len(members),
+                "n_flagged": int(members.flagged.sum()),
+                "n_rejected": int((~members.kept).sum()),
+            }
             | span(**{name: members[name] for name in ("T", "P", "x1", "x2")})
             | columns
         )
-    spellings = {(id(written), used): written for written, used in zip(points["written"], points["components"], strict=True)}
+    spellings = {
+        (id(written), used): written
+        for written, used in zip(points["written"], points["components"], strict=True)
+    }
     compounds = {
         (own.given, other.name, own.cas or "", own.taken_for or "", own.formula or "")
         for (_, used), written in spellings.items()
@@ -75,8 +102,17 @@ def of_points(points: Points, judge: Judge) -> Rows:
         for other in used
         if own.given and (own == other or len(used) == 1)
     }
-    named = [dict(zip(("given", "name", "cas", "taken_for", "formula"), entry, strict=True)) for entry in sorted(compounds)]
-    return {"points": rows, "datasets": datasets, "pairs": judge.pairs, "findings": findings, "compounds": named}
+    named = [
+        dict(zip(("given", "name", "cas", "taken_for", "formula"), entry, strict=True))
+        for entry in sorted(compounds)
+    ]
+    return {
+        "points": rows,
+        "datasets": datasets,
+        "pairs": judge.pairs,
+        "findings": findings,
+        "compounds": named,
+    }
 
 
 def of_readings(readings: Sequence[Reading]) -> Rows:
@@ -100,7 +136,10 @@ def _record(job: Job, findings: Iterable[Finding], columns: Row) -> Rows:
     head, findings = _head(job), _worst_first([*findings, *job.task.doubts])
     message = "\n".join(" ".join(f.message.splitlines()) for f in findings if f.severity != NOTE)
     verdict = {"cas": _cas(job.components), "status": FIT_STATUS[worst(findings)], "message": message}
-    return {"fits": [head | verdict | columns], "findings": _findings(findings, fit=job.fit, system=head["system"])}
+    return {
+        "fits": [head | verdict | columns],
+        "findings": _findings(findings, fit=job.fit, system=head["system"]),
+    }
 
 
 def of_failure(job: Job, cause: Finding) -> Rows:
@@ -141,7 +180,12 @@ def _ranking(job: Job, fit: Fit) -> Row:
     solution, owners = fit.solution, fit.solution.problem.points
     n, total = len(np.unique(owners)), solution.sum_of_squares
     # Sums of squares compare only for the same points and objective. A robust loss has a scale of its own.
-    basis = [job.task.data["point"].tolist(), len(owners), fit.objective, "" if solution.problem.loss == "linear" else job.fit]
+    basis = [
+        job.task.data["point"].tolist(),
+        len(owners),
+        fit.objective,
+        "" if solution.problem.loss == "linear" else job.fit,
+    ]
     return {
         "group": hashlib.sha256(repr(basis).encode()).hexdigest()[:8],
         "free": " ".join(solution.stderr),
@@ -153,7 +197,10 @@ def _ranking(job: Job, fit: Fit) -> Row:
 
 
 def _zipped(names: Sequence[str], columns: Iterable[Array]) -> Iterator[Row]:
-    return (dict(zip(names, row, strict=True)) for row in zip(*(column.tolist() for column in columns), strict=True))
+    return (
+        dict(zip(names, row, strict=True))
+        for row in zip(*(column.tolist() for column in columns), strict=True)
+    )
 
 
 def of_fit(job: Job, fit: Fit) -> Rows:
@@ -167,7 +214,9 @@ def of_fit(job: Job, fit: Fit) -> Rows:
         "uncertainty": method if solution.free else "",
         "degrees_of_freedom": solution.freedom,
         "sum_of_squares": solution.sum_of_squares,
-        "vapor_pressures": "\n".join(f"{c.name}: {c.vapor_pressure}" for c in fit.system if c.vapor_pressures),
+        "vapor_pressures": "\n".join(
+            f"{c.name}: {c.vapor_pressure}" for c in fit.system if c.vapor_pressures
+        ),
         "sources": "\n".join(sorted(set(job.task.data["source"][used].tolist()))),
         "compounds": json.dumps([compound.to_record() for compound in fit.system]),
     }
@@ -193,5 +242,7 @@ def of_fit(job: Job, fit: Fit) -> Rows:
         ],
         "ranking": [] if fit.held_out is None else [head | _ranking(job, fit)],
         "derived": [head | entry._asdict() for entry in fit.derived],
-        "comparison": [head | {"data": label} | _statistics(c) for label, found in fit.checks.items() for c in found],
+        "comparison": [
+            head | {"data": label} | _statistics(c) for label, found in fit.checks.items() for c in found
+        ],
     }

@@ -41,10 +41,14 @@ def _mixtures(points: Points, recipe: Recipe, compounds: Compounds) -> Iterator[
 
 def _in_solvent(points: Points, recipe: Recipe, compounds: Compounds) -> Iterator[Selection]:
     usable = points.of_kind(*COMPARED, *recipe.kinds)
-    solutes = (tuple(c for c in components if c.key not in (ETHANOL, WATER)) for components in usable["components"])
+    solutes = (
+        tuple(c for c in components if c.key not in (ETHANOL, WATER)) for components in usable["components"]
+    )
     for others, members in usable.split(solutes).items():
         if len(others) == 1 and (fitted := members.of_kind(*recipe.kinds)):
-            checks = {label: own for kind, label in COMPARED.items() if (own := members.of_kind(kind)).fitted.any()}
+            checks = {
+                label: own for kind, label in COMPARED.items() if (own := members.of_kind(kind)).fitted.any()
+            }
             yield Selection((*others, *solvent(compounds)), fitted, checks)
         elif len(others) > 1:
             for selection in _mixtures(members, recipe, compounds):
@@ -57,7 +61,10 @@ def _pure(points: Points, recipe: Recipe, compounds: Compounds) -> Iterator[Sele
     usable = points.of_kind(*recipe.kinds)
     alone = np.array([len(components) == 1 for components in usable["components"]], bool)
     usable = usable.where(alone | ((usable["kind"] == "density") & np.isin(usable["x1"], (0, 1))))
-    owners = [components[-1 if x1 == 0 else 0] for components, x1 in zip(usable["components"], usable["x1"], strict=True)]
+    owners = [
+        components[-1 if x1 == 0 else 0]
+        for components, x1 in zip(usable["components"], usable["x1"], strict=True)
+    ]
     for rows in positions(owner.family for owner in owners).values():
         members = usable.where(rows)
         if recipe.scope is not Scope.PURE or members.of_kind(recipe.kinds[0]):
@@ -94,4 +101,6 @@ SCOPES: dict[Scope, Callable[[Points, Recipe, Compounds], Iterator[Selection]]] 
 
 def select(points: Points, recipe: Recipe, compounds: Compounds) -> list[Selection]:
     found = SCOPES[recipe.scope](points, recipe, compounds)
-    return sorted(found, key=lambda selection: (len(selection.components), [c.name for c in selection.components]))
+    return sorted(
+        found, key=lambda selection: (len(selection.components), [c.name for c in selection.components])
+    )

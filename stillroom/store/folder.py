@@ -176,5 +176,9 @@ def previous(folder: Path | None) -> Previous:
         tables, metadata = read(folder, ["points"]) if folder else ({}, {})
     except InputError:
         tables, metadata = {}, {}
-    systems = tables["points"].select(["system", "cas"]).group_by(["system", "cas"]).aggregate([]).to_pylist() if tables else []
+    systems = (
+        tables["points"].select(["system", "cas"]).group_by(["system", "cas"]).aggregate([]).to_pylist()
+        if tables
+        else []
+    )
     return Previous(sorted(tokens(**row) for row in systems), metadata.get("options", {}).get("fit", []))

@@ -11,7 +11,7 @@ from stillroom.store.schema import TESTS
 PATTERNS = {
     "implausible": "flagged as implausible",
     "trend": "flagged as breaking a trend",
-    "doubtful-basis": "rests on (a doubtful fit|\".*which has warnings)|^no .* parameters for .*: ",
+    "doubtful-basis": 'rests on (a doubtful fit|".*which has warnings)|^no .* parameters for .*: ',
     "fault": "^a fault in Stillroom",
     "missing-package": "needs RDKit",
     "too-few-points": "^too few points",
@@ -60,7 +60,11 @@ def _of_point(point: Row) -> Iterator[Row]:
         if overruled:
             yield {"code": code, "severity": NOTE, "message": f"Overruled: {message}"}
         else:
-            yield {"code": code, "severity": WARNING if k else SEVERITIES[point["status"]], "message": message}
+            yield {
+                "code": code,
+                "severity": WARNING if k else SEVERITIES[point["status"]],
+                "message": message,
+            }
 
 
 def _of_dataset(dataset: Row) -> Iterator[Row]:
@@ -68,13 +72,21 @@ def _of_dataset(dataset: Row) -> Iterator[Row]:
         message = "; ".join(line for line in dataset["notes"].splitlines() if ": fail" in line)
         yield {"code": "consistency", "severity": NOTE if failed == ["area"] else WARNING, "message": message}
     if dataset["repeats"]:
-        yield {"code": "repeated", "severity": NOTE, "message": f'Its points are also in "{dataset["repeats"]}".'}
+        yield {
+            "code": "repeated",
+            "severity": NOTE,
+            "message": f'Its points are also in "{dataset["repeats"]}".',
+        }
 
 
 def findings(points: list[Row], datasets: list[Row], fits: list[Row]) -> list[Row]:
     return [
         {name: owner[name], "system": owner["system"]} | row
-        for name, owners, rows_of in (("point", points, _of_point), ("dataset", datasets, _of_dataset), ("fit", fits, _of_fit))
+        for name, owners, rows_of in (
+            ("point", points, _of_point),
+            ("dataset", datasets, _of_dataset),
+            ("fit", fits, _of_fit),
+        )
         for owner in owners
         for row in rows_of(owner)
     ]

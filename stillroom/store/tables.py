@@ -41,7 +41,9 @@ class Tables:
     derived: pd.DataFrame
     comparison: pd.DataFrame
 
-    def __init__(self, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], folder: Path | None = None) -> None:
+    def __init__(
+        self, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], folder: Path | None = None
+    ) -> None:
         self._tables = dict(tables)
         self.metadata = dict(metadata)
         self.folder = folder
@@ -78,6 +80,14 @@ def finding(row: Row) -> Finding:
 
 def stored(record: Row, values: list[Row]) -> Stored:
     """From a row of `fits` and its rows of `parameters`."""
-    ranges = {key: value for key, value in record.items() if key.endswith(("_min", "_max")) and pd.notna(value)}
+    ranges = {
+        key: value for key, value in record.items() if key.endswith(("_min", "_max")) and pd.notna(value)
+    }
     system = System(tuple(map(Compound.from_record, json.loads(record["compounds"]))))
-    return Stored(record["model"], system, json.loads(record["options"]), {label(row): row["value"] for row in values}, ranges)
+    return Stored(
+        record["model"],
+        system,
+        json.loads(record["options"]),
+        {label(row): row["value"] for row in values},
+        ranges,
+    )

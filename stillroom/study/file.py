@@ -7,14 +7,13 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, model_validator
 
 from curation.chemistry.compounds import Compounds
+from curation.kinds import TOLERANCES
 from curation.overrides import Override
 from curation.readers.sheet import Hints
-from curation.kinds import TOLERANCES
 from curation.settings import Settings
-from regress.fits import MODELS
 from regress.equilibrium.solvent import PUBLISHED, pair
-from regress.models.activity import COMPARED
-from regress.models.activity import nrtl
+from regress.fits import MODELS
+from regress.models.activity import COMPARED, nrtl
 from stillroom.study.conventions import to_ours
 from stillroom.study.definitions import Definition
 from stillroom.study.strict import Strict, read_toml
@@ -26,7 +25,9 @@ def _listed(value: Any) -> Any:
 
 def _model_name(text: str) -> str:
     """`van Laar` and `van_laar` are `van-laar`."""
-    return {re.sub(r"\W", "", name): name for name in MODELS}.get(re.sub(r"[\W_]", "", text.lower()), text.lower())
+    return {re.sub(r"\W", "", name): name for name in MODELS}.get(
+        re.sub(r"[\W_]", "", text.lower()), text.lower()
+    )
 
 
 COMPARE, AROMA = "compare", "aroma"

@@ -6,8 +6,8 @@ import pandas as pd
 
 from regress.core.common import InputError, plural
 from regress.core.findings import RULES
-from stillroom.store.tables import Tables
 from stillroom.store.schema import TESTS
+from stillroom.store.tables import Tables
 from stillroom.views import filters
 from stillroom.views.text import number, short, table, wrapped
 
@@ -33,8 +33,13 @@ def _listing(points: pd.DataFrame) -> Iterator[str]:
         yield f"\n{system}"
         # What is said of a whole data set is said once.
         said = members.reason.where(members.weight != 0, "a copy")
-        for _, alike in members.groupby(["dataset", "status", said.where(members.rule.isin(OF_SETS), members.point)], sort=False):
-            p, others = alike.iloc[0], f", and {len(alike) - 1} more of its data set" if len(alike) > 1 else ""
+        for _, alike in members.groupby(
+            ["dataset", "status", said.where(members.rule.isin(OF_SETS), members.point)], sort=False
+        ):
+            p, others = (
+                alike.iloc[0],
+                f", and {len(alike) - 1} more of its data set" if len(alike) > 1 else "",
+            )
             verdict = f"{p.status} ({p.rule})" if p.rule else p.status
             yield f"  {p.point}  {verdict}  {p.file}{f', sheet {p.sheet}' if p.sheet else ''}, row {p.row}{others}"
             if p.reason:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,10 @@ class Changes:
 
     def summary(self) -> str:
         parts = ((self.points, _points_text), (self.fits, _fits_text), (self.estimates, _estimates_text))
-        return "\n".join(line for rows, text in parts if len(rows) for line in text(self)).strip() or "No differences."
+        return (
+            "\n".join(line for rows, text in parts if len(rows) for line in text(self)).strip()
+            or "No differences."
+        )
 
 
 class Match(NamedTuple):
@@ -46,7 +49,11 @@ class Match(NamedTuple):
 
     def variable(self, name: str) -> str:
         """What the old fit calls one of the new fit's variables."""
-        numbered = {f"{s}{k}": f"{s}{place}" for s in ("x", "y", "K", "gamma") for k, place in enumerate(self.places, 1)}
+        numbered = {
+            f"{s}{k}": f"{s}{place}"
+            for s in ("x", "y", "K", "gamma")
+            for k, place in enumerate(self.places, 1)
+        }
         return numbered.get(name, name)
 
 
@@ -80,28 +87,46 @@ def _as_old(rows: pd.DataFrame, matches: dict[str, Match]) -> pd.DataFrame:
         for column in {"i", "j"} & set(rows):
             rows.loc[own, column] = rows.loc[own, column].replace(dict(enumerate(match.places, 1)))
         if "variable" in rows:  # the y1 of a binary has the same errors as its y2
-            rows.loc[own, "variable"] = [v if v == "y1" and len(match.places) == 2 else match.variable(v) for v in rows.variable[own]]
+            rows.loc[own, "variable"] = [
+                v if v == "y1" and len(match.places) == 2 else match.variable(v) for v in rows.variable[own]
+            ]
         rows.loc[own, "fit"] = match.old["fit"]
     return rows
 
 
-def _differing(old: pd.DataFrame, new: pd.DataFrame, keys: str, watched: str, shown: str = "") -> pd.DataFrame:
+def _side_by_side(old: pd.DataFrame, new: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    # pandas cannot join on empty columns of Arrow text.
+    old, new = (
+        rows.astype({key: object for key in keys if rows[key].dtype.kind == "O"}) for rows in (old, new)
+    )
+    return old.merge(new, "outer", keys, suffixes=ENDS, indicator="change")
+
+
+def _differing(
+    old: pd.DataFrame, new: pd.DataFrame, keys: str, watched: str, shown: str = ""
+) -> pd.DataFrame:
     columns = f"{keys} {watched} {shown}".split()
-    both = old[columns].merge(new[columns], "outer", keys.split(), suffixes=ENDS, indicator="change")
+    both = _side_by_side(old[columns], new[columns], keys.split())
     differs = both.change != "both"
     for first, second in ((both[name + ENDS[0]], both[name + ENDS[1]]) for name in watched.split()):
         if pd.api.types.is_numeric_dtype(first):
             differs |= ~np.isclose(first, second, 1e-6, 0, equal_nan=True)
         else:
             differs |= first.fillna("") != second.fillna("")
-    both["change"] = both.change.astype(str).map({"left_only": "removed", "right_only": "added", "both": "changed"})
+    both["change"] = both.change.astype(str).map(
+        {"left_only": "removed", "right_only": "added", "both": "changed"}
+    )
     return both[differs].reset_index(drop=True)
 
 
-def _completed(columns: dict[str, np.ndarray], count: int) -> dict[str, np.ndarray]:
+def _completed(columns: dict[str, Any], count: int) -> dict[str, Any]:
     """With the last mole fraction of each phase."""
     names = [[f"{phase}{k}" for k in range(1, count + 1)] for phase in "xy"]
-    return columns | {last: 1 - sum(columns[n] for n in others) for *others, last in names if others and others[0] in columns}
+    return columns | {
+        last: 1 - sum(columns[n] for n in others)
+        for *others, last in names
+        if others and others[0] in columns
+    }
 
 
 def _moves(old: Tables, new: Tables, match: Match) -> Iterator[Row]:
@@ -110,17 +135,30 @@ def _moves(old: Tables, new: Tables, match: Match) -> Iterator[Row]:
     for state in MODELS[match.old["model"]].survey(stored(match.old, [])):
         try:
             before = predict.evaluate(old, match.old, state).frame
-            given = [name for name in ("T", "P", "x1", "x2") if name in before and f"{name}_stderr" not in before]
+            given = [
+                name for name in ("T", "P", "x1", "x2") if name in before and f"{name}_stderr" not in before
+            ]
             at = _completed({name: before[name].to_numpy() for name in given}, count)
-            moved = {theirs.get(n, n): np.maximum(v, 0) for n, v in at.items() if n in theirs or symbol(n) != "x"}
+            moved = {
+                theirs.get(n, n): np.maximum(v, 0) for n, v in at.items() if n in theirs or symbol(n) != "x"
+            }
             frame = predict.evaluate(new, match.new, moved, intervals=False).frame
         except InputError:
             continue
-        after = {match.variable(n): v for n, v in _completed({n: frame[n].to_numpy() for n in frame}, count).items()}
+        after = {
+            match.variable(n): v
+            for n, v in _completed({n: frame[n].to_numpy() for n in frame}, count).items()
+        }
         if "alpha12" in after:
             after["alpha12"] = after["K1"] / after["K2"]
-        for name in (n for n in before if f"{n}_stderr" in before and n in after and symbol(n) not in UNWATCHED):
-            move, size, error = (after[name] - before[name]).abs(), before[name].abs(), before[f"{name}_stderr"]
+        for name in (
+            n for n in before if f"{n}_stderr" in before and n in after and symbol(n) not in UNWATCHED
+        ):
+            move, size, error = (
+                (after[name] - before[name]).abs(),
+                before[name].abs(),
+                before[f"{name}_stderr"],
+            )
             if move.max() > 1e-7 * size.max():
                 # That of a fraction is where it moves most; that of anything else, where it does so relatively.
                 k = (move if quantity(name).range != "positive" else move / size).idxmax()
@@ -138,21 +176,33 @@ def compare(old: Tables, new: Tables) -> Changes:
     matches = _matches(old, new)
     points = _differing(old.points, new.points, "point", "status", "system file row rule reason")
     estimates = _differing(old.estimates, new.estimates, "compound property method basis T unit", "value")
-    parameters = _differing(old.parameters, _as_old(new.parameters, matches), "fit parameter i j unit", "value", "stderr")
+    parameters = _differing(
+        old.parameters, _as_old(new.parameters, matches), "fit parameter i j unit", "value", "stderr"
+    )
     parameters["shift"] = (parameters.value_new - parameters.value_old) / parameters.stderr_old
     parameters = parameters[~(parameters["shift"].abs() < 1e-4)]  # what the solver's tolerance leaves open
-    statistics = _differing(old.statistics, _as_old(new.statistics, matches), "fit variable", "n rmse", "aae_percent")
+    statistics = _differing(
+        old.statistics, _as_old(new.statistics, matches), "fit variable", "n rmse", "aae_percent"
+    )
     columns = ["fit", "system", "status", "message", "vapor_pressures", "n"]
-    fits = old.fits[columns].merge(_as_old(new.fits[columns], matches), "outer", "fit", suffixes=ENDS)
+    fits = _side_by_side(old.fits[columns], _as_old(new.fits[columns], matches), ["fit"]).drop(
+        columns="change"
+    )
     moved = fits.fit.isin({*parameters.fit, *statistics.fit})
     for name in ("system", "status", "vapor_pressures"):
         moved |= fits[name + ENDS[0]].fillna("") != fits[name + ENDS[1]].fillna("")
     fits = fits[moved].reset_index(drop=True)
     listed = set(fits.fit)
-    common = {m.old["fit"]: m for m in matches.values() if m.old["fit"] in listed and "failed" not in (m.old["status"], m.new["status"])}
+    common = {
+        m.old["fit"]: m
+        for m in matches.values()
+        if m.old["fit"] in listed and "failed" not in (m.old["status"], m.new["status"])
+    }
     moves = [row for match in common.values() for row in _moves(old, new, match)]
     predictions = pd.DataFrame(moves, columns=["fit", "variable", "largest", "percent", "shift", "at"])
-    predictions = predictions.sort_values("percent").drop_duplicates(["fit", "variable"], keep="last").sort_index()
+    predictions = (
+        predictions.sort_values("percent").drop_duplicates(["fit", "variable"], keep="last").sort_index()
+    )
     parameters, statistics = (rows[rows.fit.isin(list(common))] for rows in (parameters, statistics))
     return Changes(points, fits, parameters, statistics, predictions, int((~moved).sum()), estimates)
 
@@ -177,15 +227,27 @@ def _fit_text(changes: Changes, fit: Row) -> Iterator[str]:
         yield table(
             ["prediction", "largest move", "in %", "in standard errors", "at (SI)"],
             [
-                [m["variable"], f"{number(m['largest'], 2)} {quantity(m['variable']).unit}", number(m["percent"], 2), number(m["shift"], 2), m["at"]]
+                [
+                    m["variable"],
+                    f"{number(m['largest'], 2)} {quantity(m['variable']).unit}",
+                    number(m["percent"], 2),
+                    number(m["shift"], 2),
+                    m["at"],
+                ]
                 for m in moves
             ],
         )
     if parameters:
-        rows = [[label(p), number(p["value_old"], 6), number(p["value_new"], 6), number(p["shift"], 2)] for p in parameters]
+        rows = [
+            [label(p), number(p["value_old"], 6), number(p["value_new"], 6), number(p["shift"], 2)]
+            for p in parameters
+        ]
         yield table(["parameter", "old", "new", "moved, in standard errors"], rows)
     if statistics:
-        rows = [[s["variable"], *(number(s[n + end]) for n in ("rmse", "aae_percent") for end in ENDS)] for s in statistics]
+        rows = [
+            [s["variable"], *(number(s[n + end]) for n in ("rmse", "aae_percent") for end in ENDS)]
+            for s in statistics
+        ]
         yield table(["variable", "old RMSE", "new RMSE", "old AAE %", "new AAE %"], rows)
 
 
@@ -196,11 +258,15 @@ def _fits_text(changes: Changes) -> Iterator[str]:
 
 
 def _counts(rows: pd.DataFrame) -> str:
-    return ", ".join(f"{(rows.change == change).sum()} {change}" for change in ("added", "removed", "changed"))
+    return ", ".join(
+        f"{(rows.change == change).sum()} {change}" for change in ("added", "removed", "changed")
+    )
 
 
 def _first(rows: pd.DataFrame) -> list[Row]:
-    return rows.sort_values("change", key=lambda change: change != "changed", kind="stable")[:MOST].to_dict("records")
+    return rows.sort_values("change", key=lambda change: change != "changed", kind="stable")[:MOST].to_dict(
+        "records"
+    )
 
 
 def _points_text(changes: Changes) -> Iterator[str]:
@@ -219,7 +285,11 @@ def _estimates_text(changes: Changes) -> Iterator[str]:
     yield f"Estimates: {_counts(changes.estimates)}."
     names = ["compound", "property", "method", "basis"]
     rows = [
-        [*(e[name] if pd.notna(e[name]) else "" for name in names), *(number(e[n], 5) for n in ("T", "value_old", "value_new")), e["unit"]]
+        [
+            *(e[name] if pd.notna(e[name]) else "" for name in names),
+            *(number(e[n], 5) for n in ("T", "value_old", "value_new")),
+            e["unit"],
+        ]
         for e in _first(changes.estimates)
     ]
     yield table([*names, "T / K", "old", "new", ""], rows, left=(0, 1, 2, 3, 7))

@@ -10,7 +10,9 @@ from stillroom.store.tables import Tables
 
 def _nothing(what: str, text: str, there: pd.Series) -> InputError:
     options = list(dict.fromkeys(there))
-    return InputError(f'no {what} matches "{text}"; there {"is" if len(options) == 1 else "are"}: {some(options, 15, "; ")}')
+    return InputError(
+        f'no {what} matches "{text}"; there {"is" if len(options) == 1 else "are"}: {some(options, 15, "; ")}'
+    )
 
 
 def names_in(text: str, compounds: pd.DataFrame) -> list[str]:
@@ -38,7 +40,11 @@ def by_system(rows: pd.DataFrame, text: str | None, compounds: pd.DataFrame) -> 
 
 
 def all_systems(results: Tables) -> pd.DataFrame:
-    return pd.concat([results.points[["system"]], results.fits[["system"]]]).drop_duplicates().sort_values("system")
+    return (
+        pd.concat([results.points[["system"]], results.fits[["system"]]])
+        .drop_duplicates()
+        .sort_values("system")
+    )
 
 
 def one_system(results: Tables, text: str) -> str:

@@ -33,7 +33,10 @@ class Predicted(NamedTuple):
     """Of the fit, and so of every row."""
 
     def rows(self, code: str) -> Array:
-        return np.any([np.zeros(len(self.frame), bool), *(rows for found, rows in self.marks if found.code == code)], axis=0)
+        return np.any(
+            [np.zeros(len(self.frame), bool), *(rows for found, rows in self.marks if found.code == code)],
+            axis=0,
+        )
 
     def notes(self) -> list[list[str]]:
         return [[found.message for found, rows in self.marks if rows[k]] for k in range(len(self.frame))]
@@ -49,7 +52,9 @@ def _conditions(given: Mapping[str, Any]) -> State:
         fraction = quantity(name).range == "fraction"
         good = (values >= 0) & (values <= 1) if fraction else (values > 0) & np.isfinite(values)
         if not len(values) or not good.all():
-            raise InputError(f"{name} must be {'between 0 and 1' if fraction else 'above zero'}, not {values[~good].tolist()}")
+            raise InputError(
+                f"{name} must be {'between 0 and 1' if fraction else 'above zero'}, not {values[~good].tolist()}"
+            )
     return state
 
 
@@ -58,14 +63,17 @@ def _outside(fit: Stored, row: dict[str, Array]) -> Marks:
     for name, (absolute, relative) in REACH.items():
         if name in row and f"{name}_min" in fit.validity:
             low, high = fit.ends(name)
-            rows = (row[name] < low * (1 - relative) - absolute) | (row[name] > high * (1 + relative) + absolute)
+            rows = (row[name] < low * (1 - relative) - absolute) | (
+                row[name] > high * (1 + relative) + absolute
+            )
             found.append((warning("outside-data", f"{name} outside the data"), rows))
     return found
 
 
 def evaluate(results: Tables, record: Row, state: State, intervals: bool = True) -> Predicted:
     parameters, pairs, samples, findings = (
-        rows[rows.fit == record["fit"]] for rows in (results.parameters, results.covariance, results.samples, results.findings)
+        rows[rows.fit == record["fit"]]
+        for rows in (results.parameters, results.covariance, results.samples, results.findings)
     )
     fit, recipe = stored(record, parameters.to_dict("records")), MODELS[record["model"]]
     found, free = list(map(finding, findings.to_dict("records"))), list(dict.fromkeys(pairs.parameter_1))
@@ -84,7 +92,9 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
         if intervals:
             covariance = pairs.covariance.to_numpy().reshape(len(free), len(free))
             drawn = samples.value.to_numpy().reshape(-1, len(free) or 1)
-            errors = uncertainty.intervals(prediction.evaluate, fit.values, free, covariance, record["degrees_of_freedom"], drawn)
+            errors = uncertainty.intervals(
+                prediction.evaluate, fit.values, free, covariance, record["degrees_of_freedom"], drawn
+            )
     unknown = ~np.isfinite(next(iter(values.values())))
     if recipe.activity and outside and any(f.code in LOOSE and f.severity != NOTE for f in found):
         beyond = np.any([rows for _, rows in outside], axis=0)
@@ -94,16 +104,22 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
     return Predicted(record, pd.DataFrame(row | errors), marks, found)
 
 
-def predict(results: Tables, fit: str | None, model: str | None, system: str | None, given: Mapping[str, Any]) -> list[Predicted]:
+def predict(
+    results: Tables, fit: str | None, model: str | None, system: str | None, given: Mapping[str, Any]
+) -> list[Predicted]:
     chosen = filters.fits(results.fits, results.compounds, fit, model, system)
     usable = chosen[chosen.status != "failed"]
     if usable.empty:
-        raise InputError(f"{chosen.fit.iloc[0]} failed, so there is nothing to evaluate: {chosen.message.iloc[0]}")
+        raise InputError(
+            f"{chosen.fit.iloc[0]} failed, so there is nothing to evaluate: {chosen.message.iloc[0]}"
+        )
     state, written, found = _conditions(given), filters.names_in(system or "", results.compounds), []
     for record in usable.to_dict("records"):
         order = record["system"].lower().split(" + ")
         if {"x1", "x2"} & set(state) and len(written) > 1 and written != order[: len(written)]:
-            raise InputError(f'the system is stored as "{record["system"]}", and x1 counts in that order; write it so')
+            raise InputError(
+                f'the system is stored as "{record["system"]}", and x1 counts in that order; write it so'
+            )
         try:
             found.append(evaluate(results, record, state))
         except InputError as error:
@@ -116,10 +132,16 @@ def as_frame(predictions: list[Predicted]) -> pd.DataFrame:
     frames = []
     for predicted in predictions:
         # A split is marked on the rows that have one.
-        warned = dict.fromkeys(CODES[f.code] for f in predicted.findings if f.severity != NOTE and f.code != "liquid-split")
+        warned = dict.fromkeys(
+            CODES[f.code] for f in predicted.findings if f.severity != NOTE and f.code != "liquid-split"
+        )
         doubts = [f"the fit warns: {', '.join(warned)}"] if warned else []
-        head = pd.DataFrame({key: predicted.record[key] for key in ("fit", "model", "system")}, predicted.frame.index)
-        frames.append(head.join(predicted.frame).assign(note=["; ".join(own + doubts) for own in predicted.notes()]))
+        head = pd.DataFrame(
+            {key: predicted.record[key] for key in ("fit", "model", "system")}, predicted.frame.index
+        )
+        frames.append(
+            head.join(predicted.frame).assign(note=["; ".join(own + doubts) for own in predicted.notes()])
+        )
     frame = pd.concat(frames, ignore_index=True)
     return frame[[*frame.columns.drop("note"), "note"]]
 
@@ -142,11 +164,17 @@ def text(predicted: Predicted) -> Iterator[str]:
     names = [name for name in frame if name not in hidden and frame[name].notna().any()]
     units = {name: "kPa" if name == "P" else quantity(name).unit for name in names}
     cells = [
-        [_cell(*(row.get(n + end, np.nan) / (1e3 if n == "P" else 1) for end in ("", "_low", "_high"))) for n in names] + ["; ".join(notes)]
+        [
+            _cell(*(row.get(n + end, np.nan) / (1e3 if n == "P" else 1) for end in ("", "_low", "_high")))
+            for n in names
+        ]
+        + ["; ".join(notes)]
         for row, notes in zip(frame.to_dict("records"), predicted.notes(), strict=True)
     ]
     yield f"{record['fit']}  (+- is half the 95 % interval; {record['uncertainty'] or 'nothing was fitted'})"
-    yield table([f"{n} [{unit}]" if unit else n for n, unit in units.items()] + ["note"], cells, left=(len(names),))
+    yield table(
+        [f"{n} [{unit}]" if unit else n for n, unit in units.items()] + ["note"], cells, left=(len(names),)
+    )
     yield from (wrapped(f"{found.severity}: {found.message}") for found in predicted.findings)
     yield ""
 

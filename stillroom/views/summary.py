@@ -31,7 +31,9 @@ def _input(results: Tables, verbose: bool) -> Iterator[str]:
     if verbose:
         by_kind = pd.crosstab(points.kind, points.status).reindex(columns=statuses, fill_value=0)
         systems = points.groupby("kind").system.nunique()
-        yield table(["kind", "systems", *statuses], [[kind, systems[kind], *row] for kind, row in by_kind.iterrows()])
+        yield table(
+            ["kind", "systems", *statuses], [[kind, systems[kind], *row] for kind, row in by_kind.iterrows()]
+        )
     notes = []
     for row in files.sort_values("status", kind="stable").itertuples():
         if row.message and not row.file.lower().endswith(".md"):
@@ -49,8 +51,17 @@ def _compounds(results: Tables, verbose: bool) -> Iterator[str]:
         known = f"({other}{row.cas}) {row.formula}" if row.cas else f"({row.formula or 'not recognised'})"
         entries[f"{row.given} {known}".rstrip()] = bool(row.cas and not other)
     names = sorted(entries, key=entries.__getitem__)
-    shown = len(names) if verbose else sum(len("; ".join(names[: k + 1])) < 6 * WIDTH for k in range(min(len(names), 40)))
-    yield wrapped("Compounds: " + "; ".join(names[:shown]) + (f"; and {len(names) - shown} more ({MORE})" if names[shown:] else ""), 0)
+    shown = (
+        len(names)
+        if verbose
+        else sum(len("; ".join(names[: k + 1])) < 6 * WIDTH for k in range(min(len(names), 40)))
+    )
+    yield wrapped(
+        "Compounds: "
+        + "; ".join(names[:shown])
+        + (f"; and {len(names) - shown} more ({MORE})" if names[shown:] else ""),
+        0,
+    )
 
 
 def _grouped(findings: pd.DataFrame, noun: str, owner: pd.Series, verbose: bool) -> Iterator[str]:
@@ -62,24 +73,42 @@ def _grouped(findings: pd.DataFrame, noun: str, owner: pd.Series, verbose: bool)
             head = f"{'failed' if severity == ERROR else severity}: {CODES[code]} [{code}]"
             if verbose:
                 alike = own.groupby("message", sort=False).owner
-                lines = (wrapped(f"- {some(names.unique(), 3, '; ')}: {message}", 4) for message, names in alike)
+                lines = (
+                    wrapped(f"- {some(names.unique(), 3, '; ')}: {message}", 4) for message, names in alike
+                )
                 yield "\n".join([f"  {head}, in {plural(len(owners), noun)}", *lines])
             elif findings.code.nunique() > 4 or len(owners) > 1:
                 yield f"  {short(f'{head}, in {plural(len(owners), noun)}: ' + some(owners, 9, '; '), WIDTH - 2)}\n    {short(own.message.iloc[0], WIDTH - 4)}"
             else:
-                yield "\n".join([f"  {head}, in {owners[0]}", *(wrapped(message, 4) for message in own.message[:2])])
+                yield "\n".join(
+                    [f"  {head}, in {owners[0]}", *(wrapped(message, 4) for message in own.message[:2])]
+                )
 
 
 def _doubts(results: Tables, verbose: bool) -> list[str]:
     """The fits have heard of the doubts about their data, so these are listed only if there is no fit."""
     findings = results.findings
-    of_fits, entries = findings[findings.fit.notna()], []
+    of_fits, entries = findings[findings.fit.notna()], list[str]()
     if verbose or results.fits.empty:
         of_sets = findings[findings.dataset.notna()]
-        of_points = findings[findings.point.notna() & (findings.severity == WARNING) & findings.code.isin(["implausible", "phase"])]
-        entries += _grouped(of_sets, "data set", of_sets.system + ", " + of_sets.dataset.map(lambda name: short(name, 40)).astype(str), verbose)
-        entries += _grouped(first := of_points.drop_duplicates(["code", "system"]), "system", first.system, verbose)
-    return [*_grouped(of_fits if verbose else of_fits[of_fits.severity != NOTE], "fit", of_fits.fit, verbose), *entries]
+        of_points = findings[
+            findings.point.notna()
+            & (findings.severity == WARNING)
+            & findings.code.isin(["implausible", "phase"])
+        ]
+        entries += _grouped(
+            of_sets,
+            "data set",
+            of_sets.system + ", " + of_sets.dataset.map(lambda name: short(name, 40)).astype(str),
+            verbose,
+        )
+        entries += _grouped(
+            first := of_points.drop_duplicates(["code", "system"]), "system", first.system, verbose
+        )
+    return [
+        *_grouped(of_fits if verbose else of_fits[of_fits.severity != NOTE], "fit", of_fits.fit, verbose),
+        *entries,
+    ]
 
 
 def _agreement(statistics: pd.DataFrame, objective: str) -> str:
@@ -99,7 +128,12 @@ def _agreement(statistics: pd.DataFrame, objective: str) -> str:
 def _fits(results: Tables) -> Iterator[str]:
     statistics = dict(list(results.statistics.groupby("fit")))
     rows = [
-        [short(row.fit, 52), row.n, row.status, _agreement(statistics[row.fit], row.objective) if row.fit in statistics else ""]
+        [
+            short(row.fit, 52),
+            row.n,
+            row.status,
+            _agreement(statistics[row.fit], row.objective) if row.fit in statistics else "",
+        ]
         for row in results.fits.itertuples()
     ]
     yield "\n" + table(["fit", "points", "status", "agreement with the data"], rows, left=(0, 2, 3))
@@ -122,7 +156,12 @@ def _parameters(results: Tables) -> Iterator[str]:
     for fit, own in results.parameters.groupby("fit", sort=False):
         yield f"\nParameters of {fit}"
         rows = [
-            [label(p), number(p["value"], 6) if p["fixed"] else with_error(p["value"], p["stderr"]), p["unit"], "fixed" if p["fixed"] else ""]
+            [
+                label(p),
+                number(p["value"], 6) if p["fixed"] else with_error(p["value"], p["stderr"]),
+                p["unit"],
+                "fixed" if p["fixed"] else "",
+            ]
             for p in own.to_dict("records")
             if p["value"] or not p["fixed"]
         ]
@@ -189,7 +228,9 @@ def _estimates(results: Tables) -> Iterator[str]:
             ],
             rows,
         )
-        yield from map(wrapped, own.message[(own.property == "hvap") & own.value.notna() & (own.message != "")].unique())
+        yield from map(
+            wrapped, own.message[(own.property == "hvap") & own.value.notna() & (own.message != "")].unique()
+        )
         refused = own[own.value.isna()].drop_duplicates(["method", "message"])
         yield from (wrapped(f"{row.method} refused: {row.message}") for row in refused.itertuples())
         for c in results.choices[results.choices.compound == compound].itertuples():
@@ -200,7 +241,11 @@ def _estimates(results: Tables) -> Iterator[str]:
 def summarise(results: Tables, verbose: bool) -> str:
     if len(results.estimates):
         return "\n".join(_estimates(results))
-    lines = "\n".join([*_input(results, verbose), *_compounds(results, verbose)]).split("\n") if len(results.points) else []
+    lines = (
+        "\n".join([*_input(results, verbose), *_compounds(results, verbose)]).split("\n")
+        if len(results.points)
+        else []
+    )
     if len(results.fits):
         count = Counter(results.fits.status)
         lines += ["", f"Fits: {count['ok']} ok, {count['warning']} with warnings, {count['failed']} failed"]
@@ -209,7 +254,11 @@ def summarise(results: Tables, verbose: bool) -> str:
         lines += doubts if verbose else _capped(doubts, SCREEN - len(lines) - 2, "kinds of finding")
     hidden = False
     for section in (_fits, _ranking, volatility, _parameters) if len(results.fits) else ():
-        text = "\n".join(section(results)).splitlines() if verbose or len(results.fits) < SCREEN else [""] * SCREEN
+        text = (
+            "\n".join(section(results)).splitlines()
+            if verbose or len(results.fits) < SCREEN
+            else [""] * SCREEN
+        )
         if verbose or len(lines) + len(text) <= SCREEN - 2:
             lines += text
         else:

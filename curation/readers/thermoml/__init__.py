@@ -13,7 +13,9 @@ VLE = ("vle", "ternary_vle")
 
 
 def _reorder(record: Record, components: tuple[Identity, ...]) -> None:
-    moved = {f"{z}{record.components.index(c) + 1}": f"{z}{i}" for i, c in enumerate(components, 1) for z in "xy"}
+    moved = {
+        f"{z}{record.components.index(c) + 1}": f"{z}{i}" for i, c in enumerate(components, 1) for z in "xy"
+    }
     record.values = {moved.get(name, name): value for name, value in record.values.items()}
     record.components = components
 

@@ -164,7 +164,9 @@ class Block:
     ) -> Record:
         own = stated[0][0]
         phase = "" if "" in KINDS[kind].phases else own.phase.lower()
-        record = Record(line, kind, self.components, {}, phase=phase, phase_stated=True, properties=[own.name])
+        record = Record(
+            line, kind, self.components, {}, phase=phase, phase_stated=True, properties=[own.name]
+        )
         shares: dict[str, list[tuple[Quantity, float]]] = {"x": [], "y": []}
         for quantity, value, error in stated:
             if quantity.name not in SCALARS and quantity.name.removeprefix(SOLVENT) not in COMPOSITIONS:

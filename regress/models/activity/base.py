@@ -44,7 +44,9 @@ class ActivityModel:
     ) -> list[Parameter]:
         known = {**self.presets(system), **locked}
         parameters = [
-            replace(p, value=known.get(p.key, p.value), fixed=p.fixed or p.key in locked, locked=p.key in locked)
+            replace(
+                p, value=known.get(p.key, p.value), fixed=p.fixed or p.key in locked, locked=p.key in locked
+            )
             for p in system.parameters(self.terms)
         ]
         parameters = adjust(parameters, fix, free)
@@ -68,7 +70,10 @@ class ActivityModel:
                 main, other = other, main
             size = scale[main.name]
             by_place[main.name, way] = main = replace(
-                main, lower=bounds[0] * size, upper=bounds[1] * size, shift=(other.label, size / scale[other.name])
+                main,
+                lower=bounds[0] * size,
+                upper=bounds[1] * size,
+                shift=(other.label, size / scale[other.name]),
             )
             if not main.fixed:
                 energies.append(main)

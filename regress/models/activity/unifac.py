@@ -25,7 +25,10 @@ def model(groups: Sequence[dict[int, int]], edition: str) -> ActivityModel:
     for m, k in permutations(present, 2):
         if main[m] != main[k] and main[k] not in table.get(main[m], ()):
             names = " and ".join(subgroups[i].main_group for i in (m, k))
-            raise FitError("missing-constant", f"the {edition} table of modified UNIFAC has no parameters for the groups {names}")
+            raise FitError(
+                "missing-constant",
+                f"the {edition} table of modified UNIFAC has no parameters for the groups {names}",
+            )
     r, q = (
         [sum(n * getattr(subgroups[k], size) for k, n in counts.items()) for counts in groups]
         for size in "RQ"

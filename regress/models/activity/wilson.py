@@ -28,7 +28,10 @@ def volume_ratios(system: System) -> dict[Key, float]:
     for compound in system:
         with suppress(FitError):
             volumes[compound.name] = float(liquid_volume(compound, np.array(298.15)))
-    return {Key("a", (i, j)): round(float(np.log(volumes[j] / volumes[i])), 4) for i, j in permutations(volumes, 2)}
+    return {
+        Key("a", (i, j)): round(float(np.log(volumes[j] / volumes[i])), 4)
+        for i, j in permutations(volumes, 2)
+    }
 
 
 WILSON = ActivityModel(ln_gamma, (A, B), bounds=(-14.0, 4.0), presets=volume_ratios, solute_first=True)

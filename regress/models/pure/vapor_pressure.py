@@ -49,9 +49,14 @@ def _wagner(given: Given) -> tuple[list[Parameter], Values]:
     compound, hottest = given.compound, given.T.max()
     Tc = given.fix.get("Tc", compound.Tc)
     if not Tc or hottest > Tc + 0.5:
-        cause = f"the data reach {hottest:.1f} K, above Tc = {Tc:.1f} K" if Tc else "no critical temperature is known"
+        cause = (
+            f"the data reach {hottest:.1f} K, above Tc = {Tc:.1f} K"
+            if Tc
+            else "no critical temperature is known"
+        )
         raise FitError(
-            "missing-constant", f"{cause}; give Wagner's equation one with --fix Tc=KELVIN, or fit another equation"
+            "missing-constant",
+            f"{cause}; give Wagner's equation one with --fix Tc=KELVIN, or fit another equation",
         )
     critical = [
         Parameter("Tc", Tc, "K", min(hottest, Tc), 2 * Tc, fixed=True),

@@ -6,8 +6,8 @@ from typing import cast
 import numpy as np
 
 from regress.core.common import Array
-from regress.core.findings import FitError
 from regress.core.compound import Compound
+from regress.core.findings import FitError
 
 
 def _on_arrays(function: Callable[..., float]) -> Callable[..., Array]:
@@ -18,8 +18,9 @@ def _on_arrays(function: Callable[..., float]) -> Callable[..., Array]:
 def _critical(compound: Compound) -> tuple[float, float, float]:
     if not (compound.Tc and compound.Pc) or compound.omega is None:
         raise FitError(
-"missing-constant",            f"a real vapour needs Tc, Pc and omega of {compound.name}; give Tc_K, Pc_kPa and omega under "
-            f'[compounds."{compound.name}"] in a study file'
+            "missing-constant",
+            f"a real vapour needs Tc, Pc and omega of {compound.name}; give Tc_K, Pc_kPa and omega under "
+            f'[compounds."{compound.name}"] in a study file',
         )
     return compound.Tc, compound.Pc, compound.omega
 

@@ -16,6 +16,7 @@ def vapor_for(system: System, options: Values) -> VaporModel:
         return VirialVapor(system, virial, poynting) if virial or poynting else VaporModel(system)
     if virial or poynting:
         raise FitError(
-            "not-applicable", "an acid's dimers already describe its vapour; leave out the options virial and poynting"
+            "not-applicable",
+            "an acid's dimers already describe its vapour; leave out the options virial and poynting",
         )
     return DimerVapor(system)

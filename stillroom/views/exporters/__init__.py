@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from regress.core.common import InputError
-from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.store import folder as store
+from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.views import filters
 from stillroom.views.exporters import libraries, simulators, tables
 from stillroom.views.exporters.entry import Entry, Files

@@ -75,7 +75,14 @@ class Entry:
         """Each pair of an NRTL fit, its parameters labelled as those of components 1 and 2."""
         p = self.matrices(NRTL)
         for i, j in combinations(range(len(self.compounds)), 2):
-            own = {"a12": p.a[i, j], "a21": p.a[j, i], "b12": p.b[i, j], "b21": p.b[j, i], "c12": p.c[i, j], "c21": p.c[j, i]}
+            own = {
+                "a12": p.a[i, j],
+                "a21": p.a[j, i],
+                "b12": p.b[i, j],
+                "b21": p.b[j, i],
+                "c12": p.c[i, j],
+                "c21": p.c[j, i],
+            }
             yield self.compounds[i], self.compounds[j], own
 
     def pure(self) -> Iterator[tuple[Compound, dict[str, float]]]:

@@ -35,9 +35,23 @@ def to_thermo(entries: Sequence[Entry]) -> Files:
         p, parameters = entry.matrices(ACTIVITY[family]), {}
         for term in ACTIVITY[family].terms:
             own = getattr(p, term.name)
-            parameters[arguments[term.name]] = [own[i] if term.arity == 1 else [own.get((i, j), 0.0) for j in n] for i in n]
+            parameters[arguments[term.name]] = [
+                own[i] if term.arity == 1 else [own.get((i, j), 0.0) for j in n] for i in n
+            ]
         compounds = {"names": [c.name for c in entry.compounds], "CASs": [c.cas for c in entry.compounds]}
-        return [(entry.name, None, {"fit": entry.name, "model": kind, **compounds, "parameters": parameters, "notes": entry.notes})]
+        return [
+            (
+                entry.name,
+                None,
+                {
+                    "fit": entry.name,
+                    "model": kind,
+                    **compounds,
+                    "parameters": parameters,
+                    "notes": entry.notes,
+                },
+            )
+        ]
 
     return {"": _json([part for _, own in exportable(entries, parts) for part in own])}
 

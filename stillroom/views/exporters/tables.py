@@ -29,7 +29,9 @@ def as_csv(rows: Iterable[Sequence[object]]) -> str:
 
 
 def _carried(entry: Entry) -> Row:
-    return {name: entry.record[name] for name in (*CARRIED, *CARRIED_TEXT)} | {"notes": "\n".join([*entry.basis, *entry.remarks])}
+    return {name: entry.record[name] for name in (*CARRIED, *CARRIED_TEXT)} | {
+        "notes": "\n".join([*entry.basis, *entry.remarks])
+    }
 
 
 def _grid(rows: list[Row]) -> list[list[object]]:
@@ -48,10 +50,13 @@ def to_xlsx(entries: Sequence[Entry]) -> Files:
     book.remove(book.active)
     sheets = {name: [row for e in entries for row in getattr(e, name)] for name in PARTS[:-1]}
     sheets["fits"] = [
-        {name: e.record[name] for name in ("fit", "model", "system")} | _carried(e)
-        for e in entries
+        {name: e.record[name] for name in ("fit", "model", "system")} | _carried(e) for e in entries
     ]
-    sheets["findings"] = [{name: row[name] for name in ("fit", "code", "severity", "message")} for e in entries for row in e.findings]
+    sheets["findings"] = [
+        {name: row[name] for name in ("fit", "code", "severity", "message")}
+        for e in entries
+        for row in e.findings
+    ]
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes, sheet.column_dimensions["A"].width = "B2", 48

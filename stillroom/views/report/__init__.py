@@ -43,7 +43,13 @@ def page(results: Tables, wanted: Sequence[str]) -> str:
         plotted = set(systems.system)
     judged = results.points[results.points.rule != ""]
     # A flag on a whole data set is shown with that set.
-    judged = judged[~((judged.status == "flagged") & (judged.rule == "consistency") & judged.duplicated(["system", "dataset", "reason"], keep=False))]
+    judged = judged[
+        ~(
+            (judged.status == "flagged")
+            & (judged.rule == "consistency")
+            & judged.duplicated(["system", "dataset", "reason"], keep=False)
+        )
+    ]
     points, fits, sets = map(
         _by_system,
         (judged.sort_values("status", ascending=False, kind="stable"), results.fits, results.datasets),

@@ -77,7 +77,9 @@ class Canvas:
         """Each fit's predictions, with how to draw them. Where the liquid would split they are left out."""
         for fit, dashes in zip(fits, cycle(DASHES)):
             try:
-                predicted = predict.evaluate(self.results, fit, {name: np.atleast_1d(value) for name, value in state.items()})
+                predicted = predict.evaluate(
+                    self.results, fit, {name: np.atleast_1d(value) for name, value in state.items()}
+                )
             except InputError:
                 continue
             label = fit["fit"].rpartition(f": {self.system}")[0]
