@@ -1,6 +1,6 @@
 """What the models need to know about a pure compound."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from regress.core.findings import FitError
@@ -38,14 +38,9 @@ class Compound:
 
     def required_molar_mass(self) -> float:
         if not self.molar_mass:
-            raise FitError(
-                "missing-constant",
-                f'no molar mass for {self.name}; give [compounds."{self.name}"] a molar_mass_g_mol',
-            )
+            text = f'no molar mass for {self.name}; give [compounds."{self.name}"] a molar_mass_g_mol'
+            raise FitError("missing-constant", text)
         return self.molar_mass
-
-    def to_record(self) -> dict[str, Any]:
-        return asdict(self)
 
     @staticmethod
     def from_record(record: dict[str, Any]) -> "Compound":

@@ -48,10 +48,8 @@ class Data:
 
 def span(**columns: Array) -> dict[str, float]:
     """`T_min`, `T_max` and so on, from the values that exist."""
-    known = {name: column[np.isfinite(column)] for name, column in columns.items()}
-    return {
-        f"{name}_{end}": float(pick(column))
-        for name, column in known.items()
-        if len(column)
-        for end, pick in (("min", np.min), ("max", np.max))
-    }
+    found: dict[str, float] = {}
+    for name, column in columns.items():
+        if len(known := column[np.isfinite(column)]):
+            found |= {f"{name}_min": float(known.min()), f"{name}_max": float(known.max())}
+    return found

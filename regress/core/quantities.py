@@ -21,9 +21,8 @@ QUANTITIES = {
     "expansivity": Quantity("1/K"),
     "compressibility": Quantity("1/Pa", "positive"),
     **dict.fromkeys(("x", "y", "x_ethanol"), Quantity("", "fraction")),
-    **dict.fromkeys(
-        ("K", "gamma", "gamma_inf", "alpha", "alpha_ethanol", "alpha_water"), Quantity("", "positive")
-    ),
+    **dict.fromkeys(("K", "gamma", "gamma_inf"), Quantity("", "positive")),
+    **dict.fromkeys(("alpha", "alpha_ethanol", "alpha_water"), Quantity("", "positive")),
 }
 
 

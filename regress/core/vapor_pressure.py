@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -25,21 +26,12 @@ def riedel(T: Array, p: Values) -> Array:
     return p["A"] + p["B"] / T + p["C"] * np.log(T) + p["D"] * T ** p["E"]
 
 
-def _wagner(T: Array, p: Values, third: float, fourth: float) -> Array:
+def wagner(T: Array, p: Values, third: float = 2.5, fourth: float = 5) -> Array:
+    """ln(p/Pc) = (A t + B t^1.5 + C t^2.5 + D t^5) Tc/T, with t = 1 - T/Tc and Pc in Pa; or with other powers."""
     t = 1 - T / p["Tc"]
     # A solver may step above Tc, where fractional powers are undefined: only the linear term goes on.
     s = np.where(np.real(t) > 1e-12, t, 1e-12)
     return np.log(p["Pc"]) + (p["A"] * t + p["B"] * s**1.5 + p["C"] * s**third + p["D"] * s**fourth) / (1 - t)
-
-
-def wagner(T: Array, p: Values) -> Array:
-    """ln(p/Pc) = (A t + B t^1.5 + C t^2.5 + D t^5) Tc/T, with t = 1 - T/Tc and Pc in Pa."""
-    return _wagner(T, p, 2.5, 5)
-
-
-def wagner_3_6(T: Array, p: Values) -> Array:
-    """ln(p/Pc) = (A t + B t^1.5 + C t^3 + D t^6) Tc/T, with t = 1 - T/Tc and Pc in Pa."""
-    return _wagner(T, p, 3, 6)
 
 
 def cox(T: Array, p: Values) -> Array:
@@ -85,7 +77,7 @@ EQUATIONS: dict[str, Callable[[Array, Values], Array]] = {
     "antoine": antoine,
     "riedel": riedel,
     "wagner": wagner,
-    "wagner-3-6": wagner_3_6,
+    "wagner-3-6": partial(wagner, third=3, fourth=6),
     "cox": cox,
     "clarke-glew": clarke_glew,
     "log-polynomial": log_polynomial,
@@ -110,10 +102,8 @@ class VaporPressure:
     """How far off ln p may be within its range. For a fitted equation, its widest 95 % interval."""
 
     def __str__(self) -> str:
-        coefficients = ", ".join(f"{name} = {value:.10g}" for name, value in self.coefficients.items())
-        return (
-            f"{self.source}; {self.equation} (Pa, K) with {coefficients}; {self.T_min:g} to {self.T_max:g} K"
-        )
+        terms = ", ".join(f"{name} = {value:.10g}" for name, value in self.coefficients.items())
+        return f"{self.source}; {self.equation} (Pa, K) with {terms}; {self.T_min:g} to {self.T_max:g} K"
 
     def ln_p(self, T: Array) -> Array:
         return EQUATIONS[self.equation](T, self.coefficients)
@@ -134,12 +124,7 @@ def corresponding_states(Tb: float, Tc: float, Pc: float, source: str) -> VaporP
     a = (3.758 * K * g + math.log(Pc / ATMOSPHERE)) / (K * g - math.log(b))
     Q = K * (3.758 - a)
     C = a + 42 * Q
-    coefficients = {
-        "A": math.log(Pc) - 35 * Q - C * math.log(Tc),
-        "B": 36 * Q * Tc,
-        "C": C,
-        "D": -Q / Tc**6,
-        "E": 6.0,
-    }
+    A = math.log(Pc) - 35 * Q - C * math.log(Tc)
+    coefficients = {"A": A, "B": 36 * Q * Tc, "C": C, "D": -Q / Tc**6, "E": 6.0}
     caution = f"is an estimate ({source}), not a measurement"
     return VaporPressure("riedel", coefficients, round(0.4 * Tc, 1), Tc, "estimated", source, caution)

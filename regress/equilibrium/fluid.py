@@ -144,10 +144,8 @@ def _converge(liquid: _Phase, start: Array) -> Array:
 def _from_pure(liquid: _Phase, i: int) -> Array:
     """Follow each isotherm from the boiling point of component i, in steps that adapt."""
     equation, p, end = liquid.binary.equation, liquid.binary.pure[i], liquid.at(1 - i)
-    rho, light = (
-        equation.saturated_density(end.T, p),
-        end.root(equation.vapor_pressure(end.T, p), liquid=False),
-    )
+    rho = equation.saturated_density(end.T, p)
+    light = end.root(equation.vapor_pressure(end.T, p), liquid=False)
     root = np.column_stack([np.log(rho), end.state(rho)[1] - end.state(light)[1] + np.log(light)[:, None]])
     found, trend = np.full((len(rho), 5), np.nan), np.zeros_like(root)
     left, stride = np.ones(len(rho)), np.where(np.isnan(root[:, 1]), 0, 0.5)  # as shares of the whole way
@@ -251,9 +249,8 @@ def _crossing(liquid: _Phase, P: Array, T: Array, ends: Array, sign: int) -> Arr
         if not going.any():
             break
         guess = new + np.where(unbounded, 0.5, now / (now - before)) * (old - new)
-        value = np.log(
-            _bubble(_Phase(liquid.binary, liquid.x1, np.where(going, 1 / guess, np.nan)))[:, 3] / P
-        )
+        trial = _Phase(liquid.binary, liquid.x1, np.where(going, 1 / guess, np.nan))
+        value = np.log(_bubble(trial)[:, 3] / P)
         value[np.isnan(value)] = sign * np.inf
         found = np.where(np.abs(value) < 1e-10, 1 / guess, found)
         old, before = np.where(value * now < 0, [new, now], [old, before / 2])

@@ -86,11 +86,9 @@ def out_of_range(compound: Compound, low: float, high: float, purpose: str = "")
 def choose(compound: Compound, low: float, high: float) -> tuple[Compound, list[Finding]]:
     """The compound with the one equation to use from `low` to `high` K."""
     if not compound.vapor_pressures:
-        raise FitError(
-            "no-vapor-pressure",
-            f"no vapour pressure for {compound.name}, and no estimate: add measurements, or give its coefficients "
-            f'under [compounds."{compound.name}".vapor_pressure] in a study file',
-        )
+        remedy = f'give its coefficients under [compounds."{compound.name}".vapor_pressure] in a study file'
+        text = f"no vapour pressure for {compound.name}, and no estimate: add measurements, or {remedy}"
+        raise FitError("no-vapor-pressure", text)
     used = _best(compound, low, high)
     chosen, head = replace(compound, vapor_pressures=(used,)), f"the vapour pressure of {compound.name}"
     findings = out_of_range(chosen, low, high)

@@ -17,13 +17,8 @@ Pair = Mapping[Key, float]
 def pair(a23: float, b23: float, a32: float, b32: float, c23: float) -> Pair:
     """From the labels of ethanol (2) + water (3)."""
     forth, back = ("ethanol", "water"), ("water", "ethanol")
-    return {
-        Key("a", forth): a23,
-        Key("b", forth): b23,
-        Key("a", back): a32,
-        Key("b", back): b32,
-        Key("c", forth): c23,
-    }
+    energies = {Key("a", forth): a23, Key("b", forth): b23, Key("a", back): a32, Key("b", back): b32}
+    return energies | {Key("c", forth): c23}
 
 
 _A23, _B23 = from_simulis(34.02, -1.8)

@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 
 from regress.core.common import Array, Values
+from regress.core.findings import Finding, warning
 from regress.equilibrium.mixture import Mixture
 
 
@@ -39,3 +40,14 @@ def probes(x: Array, T: Array) -> tuple[Array, Array]:
         liquids.append(line)
         temperatures.append(T[on][np.abs(x[i, on] - line[i][:, None]).argmin(axis=1)])
     return np.concatenate(liquids, axis=1), np.concatenate(temperatures)
+
+
+def split_inside(split: Array, x1: Array, T: Array) -> list[Finding]:
+    """The warning of a fit whose parameters split some of these liquids."""
+    if not split.any():
+        return []
+    where = (
+        f"x1 = {x1[split].min():.3g} to {x1[split].max():.3g}, {T[split].min():.1f} to {T[split].max():.1f} K"
+    )
+    text = f"the parameters predict a liquid split inside the data's range ({where})"
+    return [warning("liquid-split", f"{text}; bubble points there are those of one unstable liquid")]

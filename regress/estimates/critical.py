@@ -70,9 +70,8 @@ def _bonds(form: Any, units: Mapping[int, str | None]) -> Counter[str]:
             bridge = ", between two rings" if joins_rings else ""
             counts[_bond_name(first, second, str(bond.GetBondType()).lower() + bridge)] += 1
     for index, label in units.items():
-        if label in ("CHO", "COOH", "C(ester)") and form.GetAtomWithIdx(index).GetTotalNumHs() > (
-            label == "CHO"
-        ):
+        own_hydrogens = {"CHO": 1, "COOH": 0, "C(ester)": 0}.get(label or "", 4)
+        if label and form.GetAtomWithIdx(index).GetTotalNumHs() > own_hydrogens:
             counts[_bond_name("H", label, "single")] += 1
     return counts
 
@@ -145,19 +144,16 @@ def constantinou_gani_groups(smiles: str | None, order: int = 2) -> Groups:
     from thermo.unifac import UFSG
 
     names = {row["group"].upper(): row["group"] for row in table("constantinou_gani") if row["order"] == "1"}
-    known = {
-        k: name for k, group in UFSG.items() if (name := _RENAMED.get(k) or names.get(group.group.upper()))
-    }
-    counts = Counter({known[k]: n for k, n in unifac_groups(smiles, {k: UFSG[k] for k in known}).items()})
+    known = {k: names[own.group.upper()] for k, own in UFSG.items() if own.group.upper() in names} | _RENAMED
+    counts = Counter(
+        {known[k]: n for k, n in unifac_groups(smiles, {k: UFSG[k] for k in sorted(known)}).items()}
+    )
     if order == 2:
         found = molecule(smiles)
         counts.update({name: len(matches(found, smarts)) for name, smarts in _SECOND_ORDER.items()})
-        rings = (
-            ring
-            for ring in found.GetRingInfo().AtomRings()
-            if not found.GetAtomWithIdx(ring[0]).GetIsAromatic()
-        )
-        counts.update(f"ring{len(ring)}" for ring in rings if len(ring) < 8)
+        for ring in found.GetRingInfo().AtomRings():
+            if len(ring) < 8 and not found.GetAtomWithIdx(ring[0]).GetIsAromatic():
+                counts[f"ring{len(ring)}"] += 1
     return +counts
 
 
@@ -186,10 +182,10 @@ class Method(NamedTuple):
     def constants(self, groups: Groups, Tb: float, atoms: int) -> tuple[float, float]:
         Tc, Pc = self.formula(groups, Tb, atoms)
         if not (1.05 * Tb < Tc < 2.2 * Tb and 2e5 < Pc < 3e7):
-            raise FitError(
-                "missing-constant",
-                f"it gives Tc = {Tc:.0f} K and Pc = {Pc / 1e3:.0f} kPa, which cannot go with Tb = {Tb:.0f} K",
+            text = (
+                f"it gives Tc = {Tc:.0f} K and Pc = {Pc / 1e3:.0f} kPa, which cannot go with Tb = {Tb:.0f} K"
             )
+            raise FitError("missing-constant", text)
         return Tc, Pc
 
 

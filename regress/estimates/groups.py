@@ -10,11 +10,8 @@ from regress.core.findings import FitError
 
 @cache
 def table(name: str) -> list[dict[str, str]]:
-    return list(
-        csv.DictReader(
-            files("regress.estimates").joinpath(f"{name}.csv").read_text(encoding="utf-8").splitlines()
-        )
-    )
+    text = files("regress.estimates").joinpath(f"{name}.csv").read_text(encoding="utf-8")
+    return list(csv.DictReader(text.splitlines()))
 
 
 def molecule(smiles: str | None) -> Any:
@@ -23,18 +20,11 @@ def molecule(smiles: str | None) -> Any:
     try:
         from rdkit import Chem, rdBase
     except ImportError:
-        raise FitError(
-            "missing-package",
-            "finding groups needs RDKit: pip install '.[estimate]', or give the group counts",
-        ) from None
+        text = "finding groups needs RDKit: pip install '.[estimate]', or give the group counts"
+        raise FitError("missing-package", text) from None
     with rdBase.BlockLogs():
         found = Chem.MolFromSmiles(smiles)
-    if (
-        found is None
-        or "." in smiles
-        or Chem.GetFormalCharge(found)
-        or not found.HasSubstructMatch(Chem.MolFromSmarts("[#6]"))
-    ):
+    if found is None or "." in smiles or Chem.GetFormalCharge(found) or not matches(found, "[#6]"):
         raise FitError("missing-constant", "it is not one neutral organic molecule")
     return found
 
@@ -57,8 +47,6 @@ def unifac_groups(smiles: str | None, subgroups: dict[int, Any]) -> dict[int, in
     counts, _, matched, complete, _ = smarts_fragment_priority(catalog, found)
     if not complete:
         left = [atom.GetIdx() for atom in found.GetAtoms() if atom.GetIdx() not in matched]
-        raise FitError(
-            "missing-constant",
-            f"no group covers {Chem.MolFragmentToSmiles(found, left) if left else 'its hydrogens'} in {smiles}",
-        )
+        part = Chem.MolFragmentToSmiles(found, left) if left else "its hydrogens"
+        raise FitError("missing-constant", f"no group covers {part} in {smiles}")
     return dict(sorted(counts.items()))

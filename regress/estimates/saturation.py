@@ -18,23 +18,23 @@ VETERE = {
     "alcohol": (-13.173, 4.359, 0.00151),
     "ester": (4.814, 0.890, 0.00374),
 }
+OXYGENS = {
+    "hydrocarbon": "[#0]",
+    "alcohol": "[$([OX2H][CX4])]",
+    "ester": "[$(O=C[OX2][#6]),$([OX2]([#6])C=O)]",
+}
 
 
 def family(smiles: str | None) -> str:
     """`hydrocarbon`, `alcohol`, `ester`, or empty."""
     with suppress(FitError):
         found = molecule(smiles)
-        oxygens = {match[0] for match in matches(found, "[#8]")}
-        patterns = {
-            "hydrocarbon": "[#8]",
-            "alcohol": "[$([OX2H][CX4])]",
-            "ester": "[$(O=C[OX2][#6]),$([OX2]([#6])C=O)]",
-        }
-        for name, smarts in patterns.items() if not matches(found, "[!#6;!#8]") else ():
-            if {match[0] for match in matches(found, smarts)} == oxygens and bool(oxygens) == (
-                name != "hydrocarbon"
-            ):
-                return name
+        if not matches(found, "[!#6;!#8]"):
+            # Every oxygen atom must be of the one kind.
+            count = len(matches(found, "[#8]"))
+            return next(
+                (name for name, smarts in OXYGENS.items() if len(matches(found, smarts)) == count), ""
+            )
     return ""
 
 

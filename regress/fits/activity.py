@@ -1,6 +1,5 @@
 """An activity model fitted to bubble points, with any limiting activity coefficients and excess enthalpies."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -14,8 +13,10 @@ from regress.core.parameters import Key, label
 from regress.core.system import System
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.equilibrium.solvent import Pair
-from regress.equilibrium.stability import probes, splits
+from regress.equilibrium.stability import probes, split_inside, splits
+from regress.fits import bubble
 from regress.fits.base import Fit, Options, Task, poor_fit
+from regress.fits.recipe import Recipe, Scope
 from regress.inference import resampling
 from regress.inference.uncertainty import excuse
 from regress.models import vapor
@@ -28,11 +29,7 @@ from regress.optimize.solver import Solution, solve
 
 KINDS = tuple(kind for kind in OF_MIXTURES if kind != "ternary_vle")
 OBJECTIVES = ("relative", "pressure", "likelihood")
-OPTIONS: Mapping[str, bool | tuple[str, ...]] = {
-    "loss": ("linear", "soft_l1", "cauchy"),
-    **vapor.OPTIONS,
-    **resampling.OPTIONS,
-}
+OPTIONS: Values = {"loss": ("linear", "soft_l1", "cauchy"), **vapor.OPTIONS, **resampling.OPTIONS}
 POOR = {"P": 5.0, "K": 10.0, "gamma_inf": 15.0, "hE": 30.0}  # AAE in percent
 FIRM = 0.2  # in ln gamma: what loose parameters may leave open without a warning
 
@@ -93,24 +90,13 @@ def _along_edges(mixture: Mixture, T: Array, values: Values) -> Array:
 
 def high_pressure(mixture: Mixture, P: Array) -> list[Finding]:
     limit, name = mixture.vapor.limit
-    text = (
-        f"pressures reach {P.max() / 1e3:.0f} kPa, too high for {name} (limit {limit / 1e3:.0f} kPa): "
-        "the parameters absorb its error"
-    )
-    return [warning("high-pressure", text)] if P.max() > limit else []
+    text = f"pressures reach {P.max() / 1e3:.0f} kPa, too high for {name} (limit {limit / 1e3:.0f} kPa)"
+    return [warning("high-pressure", f"{text}: the parameters absorb its error")] if P.max() > limit else []
 
 
 def liquid_split(mixture: Mixture, x: Array, T: Array, values: Values) -> list[Finding]:
     x, T = probes(x, T)
-    split = splits(mixture, x, T, values)
-    if not split.any():
-        return []
-    text = (
-        f"the parameters predict a liquid split inside the data's range (x1 = {x[0, split].min():.3g} to "
-        f"{x[0, split].max():.3g}, {T[split].min():.1f} to {T[split].max():.1f} K); "
-        "bubble points there are those of one unstable liquid"
-    )
-    return [warning("liquid-split", text)]
+    return split_inside(splits(mixture, x, T, values), x[0], T)
 
 
 def fit(model: ActivityModel, task: Task, locked: Pair | None = None) -> Fit:
@@ -137,16 +123,12 @@ def fit(model: ActivityModel, task: Task, locked: Pair | None = None) -> Fit:
     values = solution.values
     comparisons = observed.compare(values)
     x = {f"x{i + 1}": observed.of_residuals(f"x{i + 1}") for i in range(count - 1)}
-    result = Fit(
-        solution,
-        mixture.system,
-        " + ".join(part.objective for part in observed.fitted),
-        span(T=data["T"], P=data.of_kind(*BubblePoints.KINDS)["P"], **x),
-        comparisons,
-        findings + poor_fit(comparisons, POOR),
-        task.judge(partial(observe, mixture), values),
-        held_out=resampling.held_out(solution, observed.of_residuals("source")),
-    )
+    validity = span(T=data["T"], P=data.of_kind(*BubblePoints.KINDS)["P"], **x)
+    objective = " + ".join(part.objective for part in observed.fitted)
+    findings += poor_fit(comparisons, POOR)
+    result = Fit(solution, mixture.system, objective, validity, comparisons, findings)
+    result.checks = task.judge(partial(observe, mixture), values)
+    result.held_out = resampling.held_out(solution, observed.of_residuals("source"))
     if bubbles:
         result.findings += bubbles.findings(comparisons) + high_pressure(mixture, bubbles.P)
         result.findings += liquid_split(mixture, bubbles.x, bubbles.T, values)
@@ -154,3 +136,8 @@ def fit(model: ActivityModel, task: Task, locked: Pair | None = None) -> Fit:
         result.distances, distant = bubbles.likelihood.distances(values)
         result.findings += distant
     return result
+
+
+def recipe(model: ActivityModel) -> Recipe:
+    steps = partial(fit, model), partial(bubble.predict, model), bubble.survey
+    return Recipe(Scope.BINARY, KINDS, *steps, OBJECTIVES, OPTIONS, model.terms, model)

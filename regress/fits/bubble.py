@@ -70,19 +70,12 @@ def predict(model: ActivityModel, stored: Stored, given: State) -> Prediction:
 
     def marks(row: dict[str, Array]) -> Marks:
         dense = warning("high-pressure", "pressure too high for the vapour's model")
-        found = [
-            (SPLIT, splits(mixture, x, row["T"], stored.values)),
-            (dense, row["P"] > mixture.vapor.limit[0]),
-        ]
+        found = [(SPLIT, splits(mixture, x, row["T"], stored.values))]
+        found.append((dense, row["P"] > mixture.vapor.limit[0]))
         for compound in stored.system:
-            equation = compound.vapor_pressure
+            equation, text = compound.vapor_pressure, f"vapour pressure of {compound.name} outside its range"
             outside = (row["T"] < equation.T_min - RANGE_SLACK) | (row["T"] > equation.T_max + RANGE_SLACK)
-            found.append(
-                (
-                    warning("vapor-pressure-range", f"vapour pressure of {compound.name} outside its range"),
-                    outside,
-                )
-            )
+            found.append((warning("vapor-pressure-range", text), outside))
         return found
 
     return Prediction(state, evaluate, marks)

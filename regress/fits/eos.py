@@ -32,7 +32,7 @@ OPTIONS = {"association": ("auto", *SCHEMES)}
 MODEL_ERROR = {"P": 0.01, "rho": 0.005}
 FAILED = 1.0  # the logarithmic residual of a point where the model has no such state
 POOR = {"P": 5.0, "rho": 2.0}
-METHANE, AVOGADRO = "74-82-8", 6.02214076e23
+METHANE = "74-82-8"
 
 
 def parameters_of(model: str, sites: tuple[int, int] = (0, 0), cas: str | None = None) -> list[Parameter]:
@@ -75,10 +75,8 @@ def measurements(data: Data, variable: str, calculate: Callable[[Values], Array]
 def _observe(equation: ModuleType, mass: float, data: Data) -> Observations:
     """Vapour pressures, and densities at a stated pressure or else at saturation."""
     pressures, densities = data.of_kind("vapor_pressure"), data.of_kind("density")
-    compressed, saturated = (
-        densities.where(np.isfinite(densities["P"])),
-        densities.where(np.isnan(densities["P"])),
-    )
+    stated = np.isfinite(densities["P"])
+    compressed, saturated = densities.where(stated), densities.where(~stated)
 
     def density(values: Values) -> Array:
         blocks = [equation.liquid_density(compressed["T"], compressed["P"], values)]
@@ -94,10 +92,8 @@ def _observe(equation: ModuleType, mass: float, data: Data) -> Observations:
 
 def findings_of(data: Data, comparisons: list[Comparison], Tc: float = np.inf) -> list[Finding]:
     if len(data) and not comparisons:
-        raise FitError(
-            "no-solution",
-            "the model has no liquid at any of the points; check the parameters, names and units",
-        )
+        text = "the model has no liquid at any of the points; check the parameters, names and units"
+        raise FitError("no-solution", text)
     lost = ~np.isin(data["point"], [point for c in comparisons for point in c.points])
     hot, found = lost & (data["T"] >= Tc), []
     for rows, cause in (
@@ -126,16 +122,10 @@ def _starts(mass: float, densities: Array, parameters: list[Parameter]) -> Value
     m, energy, bond = zip(*product(lengths, [90, 140, 180, 220, 260, 310, 370, 450], bonds), strict=True)
     segment = 0.42 * mass / (np.median(densities) if len(densities) else 850.0) / np.array(m)  # m3/mol
     kappa, strength = np.array(bond).T
-    return {
-        "m": np.array(m),
-        "sigma": 1e10 * (6 * segment / np.pi / AVOGADRO) ** (1 / 3),
-        "v00": 1e6 * segment / saft.TAU,
-        "epsilon_k": np.array(energy),
-        "u0_k": np.array(energy),
-        "kappa_ab": kappa,
-        "epsilon_k_ab": strength,
-        "mu": 2.0,
-    }
+    diameter = (6 * segment / np.pi / pcsaft.AVOGADRO) ** (1 / 3)
+    sizes = {"sigma": 1e10 * diameter, "v00": 1e6 * segment / saft.TAU}
+    energies = {"epsilon_k": np.array(energy), "u0_k": np.array(energy), "mu": 2.0}
+    return {"m": np.array(m), **sizes, **energies, "kappa_ab": kappa, "epsilon_k_ab": strength}
 
 
 def _calculated_pressures(compound: Compound, T: Array) -> tuple[Compound, Data, list[Finding]]:
@@ -145,19 +135,13 @@ def _calculated_pressures(compound: Compound, T: Array) -> tuple[Compound, Data,
     equation = compound.vapor_pressure
     if min(high, equation.T_max) - max(low, equation.T_min) < 30:
         low, high = equation.T_min, equation.T_max
-    grid = np.linspace(
-        max(low, equation.T_min), min(high, equation.T_max, 0.95 * (compound.Tc or np.inf)), 20
-    )
+    high = min(high, equation.T_max, 0.95 * (compound.Tc or np.inf))
+    grid = np.linspace(max(low, equation.T_min), high, 20)
     labels = {"point": np.full(20, "calculated"), "kind": np.full(20, "vapor_pressure")}
-    calculated = f"the vapour pressures are calculated, not measured ({equation.source})"
-    findings = [
-        finding for finding in findings if finding.code != "vapor-pressure-range"
-    ]  # the grid stays inside
-    return (
-        compound,
-        Data(labels | {"T": grid, "P": np.exp(equation.ln_p(grid))}),
-        [warning("vapor-pressure-calculated", calculated), *findings],
-    )
+    text = f"the vapour pressures are calculated, not measured ({equation.source})"
+    findings = [f for f in findings if f.code != "vapor-pressure-range"]  # the grid stays inside that
+    calculated = Data(labels | {"T": grid, "P": np.exp(equation.ln_p(grid))})
+    return compound, calculated, [warning("vapor-pressure-calculated", text), *findings]
 
 
 def _sites(task: Task) -> tuple[int, int]:
@@ -176,23 +160,16 @@ def fit(task: Task) -> Fit:
     mass, data = compound.required_molar_mass(), task.data
     parameters = task.options.adjusted(parameters_of(task.model, sites, compound.cas))
     observe, densities = partial(_observe, equation, mass), data.of_kind("density")
-    findings, checks, system, fitted, starts = (
-        [],
-        dict(task.checks),
-        task.system.without_vapor_pressures(),
-        data,
-        {},
-    )
+    system, fitted, checks = task.system.without_vapor_pressures(), data, dict(task.checks)
+    findings, starts = [], {}
     if compound.donors and not any(sites):
         remedy = "; pc-saft can model it" if task.model == "saft" else ""
         text = f"{compound.name} forms hydrogen bonds, and this fit has no association term{remedy}"
         findings.append(warning("association", text))
     if free := [parameter.name for parameter in parameters if not parameter.fixed]:
         if not len(densities) and (not len(data) or {"sigma", "v00"} & set(free)):
-            raise FitError(
-                "missing-data",
-                f"no liquid densities of {compound.name}: add some, or fix its published parameters",
-            )
+            text = f"no liquid densities of {compound.name}: add some, or fix its published parameters"
+            raise FitError("missing-data", text)
         if not len(data.of_kind("vapor_pressure")):
             used, calculated, doubts = _calculated_pressures(compound, data["T"])
             shared = Data({name: data[name] for name in ("point", "kind", "T", "P", "rho", "u_rho")})
@@ -200,12 +177,9 @@ def fit(task: Task) -> Fit:
             checks["calculated vapour pressures"] = calculated
             findings += doubts
         # The global search needs only a sketch of the data.
-        sketch = Data.join(
-            [thinned(fitted.of_kind("vapor_pressure"), 9), thinned(fitted.of_kind("density"), 6)]
-        )
-        rough = observe(sketch).problem(
-            parameters, _starts(mass, densities["rho"], parameters), 6 if any(sites) else 3
-        )
+        sketch = [thinned(fitted.of_kind("vapor_pressure"), 9), thinned(fitted.of_kind("density"), 6)]
+        grid = _starts(mass, densities["rho"], parameters)
+        rough = observe(Data.join(sketch)).problem(parameters, grid, 6 if any(sites) else 3)
         starts = dict(zip(free, minima(rough)[0].T, strict=True))
     solution = solve(observe(fitted).problem(parameters, starts, 2 if any(sites) else 1))
     comparisons, units = observe(data).compare(solution.values), {"Tc": "K", "Pc": "Pa", "rho_c": "kg/m3"}
@@ -227,11 +201,7 @@ def fit(task: Task) -> Fit:
 def predict(stored: Stored, given: State) -> Prediction:
     """At T or at P, the saturated liquid; at both, the stable phase."""
     equation, mass = EQUATIONS[stored.model], stored.system[0].required_molar_mass()
-    state = (
-        stored.conditions(given, "P")
-        if given.keys() == {"P"}
-        else stored.conditions(given, "T", optional=["P"])
-    )
+    state = stored.conditions(given, "P" if given.keys() == {"P"} else "T", optional=["P"])
 
     def evaluate(values: Values) -> dict[str, Array]:
         if len(state) == 2:

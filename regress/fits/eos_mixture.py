@@ -10,10 +10,11 @@ from regress.core.findings import FitError, note, warning
 from regress.core.parameters import Parameter, label
 from regress.core.system import System
 from regress.equilibrium import fluid
+from regress.equilibrium.stability import split_inside
 from regress.fits import eos
 from regress.fits.base import Fit, Task
 from regress.fits.bubble import SPLIT
-from regress.fits.recipe import Marks, Prediction, State, Stored
+from regress.fits.recipe import Marks, Prediction, Recipe, Scope, State, Stored
 from regress.observations.base import Comparison, Observations, compare
 from regress.optimize.search import minima
 from regress.optimize.solver import solve
@@ -39,9 +40,8 @@ def _observe(task: Task, data: Data) -> Observations:
 
     def density(values: Values) -> Array:
         x1, P = densities["x1"], np.nan_to_num(densities["P"], nan=ATMOSPHERE)
-        return _molar_mass(task.system, x1) * fluid.liquid_density(
-            _binary(task.model, values), x1, densities["T"], P
-        )
+        molar = fluid.liquid_density(_binary(task.model, values), x1, densities["T"], P)
+        return molar * _molar_mass(task.system, x1)
 
     return Observations(eos.measurements(vle, "P", pressure), eos.measurements(densities, "rho", density))
 
@@ -51,9 +51,8 @@ def _compare(task: Task, data: Data, values: Values) -> list[Comparison]:
     vle = data.of_kind("vle")
     P, y1 = fluid.bubble_pressure(_binary(task.model, values), vle["x1"], vle["T"])
     measured = np.where((vle["x1"] > 0) & (vle["x1"] < 1), vle["y1"], np.nan)
-    return compare(vle, {"P": (vle["P"], P), "y1": (measured, y1)}) + _observe(
-        task, data.of_kind("density")
-    ).compare(values)
+    densities = _observe(task, data.of_kind("density")).compare(values)
+    return compare(vle, {"P": (vle["P"], P), "y1": (measured, y1)}) + densities
 
 
 def fit(task: Task) -> Fit:
@@ -73,9 +72,8 @@ def fit(task: Task) -> Fit:
         raise FitError("too-few-points", "too few points: the data hold only pure end points")
     starts = {k_ij.label: np.linspace(-0.2, 0.3, 11)}
     if not k_ij.fixed:
-        starts = {
-            k_ij.label: minima(_observe(task, eos.thinned(fitted, 12)).problem(parameters, starts))[0][:, 0]
-        }
+        rough = _observe(task, eos.thinned(fitted, 12)).problem(parameters, starts)
+        starts = {k_ij.label: minima(rough)[0][:, 0]}
     solution = solve(_observe(task, fitted).problem(parameters, starts))
     comparisons = _compare(task, data, solution.values)
     findings = eos.findings_of(data, comparisons)
@@ -83,17 +81,11 @@ def fit(task: Task) -> Fit:
         text = "k_ij comes from densities, which hardly depend on it: do not use it for phase equilibria"
         findings.append(warning("narrow-data", text))
     if bare := int(np.isnan(data["P"]).sum()):
-        findings.append(
-            note("missing-data", f"{plural(bare, 'point')} without a pressure: taken at one atmosphere")
-        )
+        text = f"{plural(bare, 'point')} without a pressure: taken at one atmosphere"
+        findings.append(note("missing-data", text))
     binary, probed = _binary(task.model, solution.values), eos.thinned(vle, 40)
     split = fluid.liquid_splits(binary, probed["x1"], probed["T"], probed["P"])
-    if split.any():
-        text = (
-            f"the parameters predict a liquid split inside the data's range (x1 = {probed['x1'][split].min():.3g} to "
-            f"{probed['x1'][split].max():.3g}); bubble points there are those of one unstable liquid"
-        )
-        findings.append(warning("liquid-split", text))
+    findings += split_inside(split, probed["x1"], probed["T"])
     others = task.checks | ({"without the pure ends": mixed} if len(mixed) < len(data) else {})
     checks = {name: _compare(task, other, solution.values) for name, other in others.items()}
     objective, validity = "ln P" if len(vle) else "ln rho", span(T=data["T"], P=data["P"], x1=data["x1"])
@@ -115,18 +107,14 @@ def predict(stored: Stored, given: State) -> Prediction:
     if "x2" in given:
         raise InputError("a binary takes x1 alone, the mole fraction of its first component")
     at_P = "P" in given and "T" not in given
-    state = (
-        stored.conditions(given, "x1", "P") if at_P else stored.conditions(given, "x1", "T", optional=["P"])
-    )
+    state = stored.conditions(given, "x1", "P" if at_P else "T", optional=["P"])
     x1, single_phase = state["x1"], len(state) == 3
 
     def evaluate(values: Values) -> dict[str, Array]:
         binary = _binary(stored.model, values)
         if single_phase:
-            return {
-                "rho": _molar_mass(stored.system, x1)
-                * fluid.stable_density(binary, x1, state["T"], state["P"])[0]
-            }
+            molar = fluid.stable_density(binary, x1, state["T"], state["P"])[0]
+            return {"rho": molar * _molar_mass(stored.system, x1)}
         if at_P:
             return dict(zip(("T", "y1"), fluid.bubble_temperature(binary, x1, state["P"]), strict=True))
         return dict(zip(("P", "y1"), fluid.bubble_pressure(binary, x1, state["T"]), strict=True))
@@ -143,3 +131,7 @@ def predict(stored: Stored, given: State) -> Prediction:
         ]
 
     return Prediction(state, evaluate, marks)
+
+
+SAFT = Recipe(Scope.EQUATION_OF_STATE, eos.KINDS, fit, predict, survey, terms=(K_IJ,))
+PC_SAFT = replace(SAFT, options=eos.OPTIONS)

@@ -47,16 +47,14 @@ class Stored:
 
     def conditions(self, given: State, *takes: str, optional: Sequence[str] = ()) -> State:
         """The given conditions side by side. One that is missing runs across the data's range."""
-        if others := sorted(given.keys() - {*takes, *optional}):
-            raise InputError(f"this model takes {' and '.join([*takes, *optional])}, not {others[0]}")
+        known = dict.fromkeys([*takes, *optional])
+        if others := sorted(given.keys() - known):
+            raise InputError(f"this model takes {' and '.join(known)}, not {others[0]}")
         state = dict(given)
         for name in (name for name in takes if name not in given):
             listed = any(len(column) > 1 for column in state.values())
-            state[name] = (
-                np.array([np.mean(self.ends(name))])
-                if listed
-                else np.unique(np.linspace(*self.ends(name), 5))
-            )
+            ends = self.ends(name)
+            state[name] = np.array([np.mean(ends)]) if listed else np.unique(np.linspace(*ends, 5))
         return aligned(state)
 
     def mesh(self, **counts: int) -> State:

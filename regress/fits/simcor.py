@@ -3,6 +3,8 @@
 Ruzicka and Majer 1994; Vilas-Boas et al. 2019, section 2.6.
 """
 
+from functools import partial
+
 import numpy as np
 
 from regress.core.common import Array, Values, plural
@@ -12,7 +14,7 @@ from regress.core.findings import FitError, note, warning
 from regress.core.vapor_pressure import THETA, clarke_glew
 from regress.fits import vapor_pressure
 from regress.fits.base import Fit, Task, derive, poor_fit, sigma_r
-from regress.fits.recipe import Prediction, State, Stored
+from regress.fits.recipe import Prediction, Recipe, Scope, State, Stored
 from regress.models.pure.clarke_glew import PARAMETERS, thermal, vaporisation
 from regress.models.vapor.dimers import molecules_per_monomer
 from regress.observations.base import Observations
@@ -46,20 +48,15 @@ def fit(task: Task) -> Fit:
 
     def observe(pressures: Data, enthalpies: Data, differences: Data, virial: bool = virial) -> Observations:
         real = compound if virial else None
-        return Observations(
-            vapor_pressures(clarke_glew, pressures),
-            thermal_data(
-                "hvap", lambda T, p: _properties(compound, virial, T, p)["hvap"], enthalpies, own["KH"]
-            ),
-            thermal_data("dCp", lambda T, p: thermal(T, p, real)[1], differences, own["KC"]),
-        )
+        properties = partial(_properties, compound, virial)
+        hvap = thermal_data("hvap", lambda T, p: properties(T, p)["hvap"], enthalpies, own["KH"])
+        dCp = thermal_data("dCp", lambda T, p: thermal(T, p, real)[1], differences, own["KC"])
+        return Observations(vapor_pressures(clarke_glew, pressures), hvap, dCp)
 
     # The cuts need a vapour pressure, so a first fit takes all thermal data and an ideal vapour.
     first = solve(observe(pressures, enthalpies, differences, virial=False).problem(parameters)).values
-    cut = own["cp_below_Pa"] or CP_CUT[virial]
-    usable = (clarke_glew(differences["T"], first) < np.log(cut)) & (
-        differences["T"] <= (own["cp_below_K"] or np.inf)
-    )
+    cut, T = own["cp_below_Pa"] or CP_CUT[virial], differences["T"]
+    usable = (clarke_glew(T, first) < np.log(cut)) & ((own["cp_below_K"] or np.inf) >= T)
     warm = clarke_glew(enthalpies["T"], first) > np.log(HVAP_CUT[virial])
     observed = observe(pressures, enthalpies.where(~warm), differences.where(usable))
     solution = solve(observed.problem(parameters, first))
@@ -70,33 +67,21 @@ def fit(task: Task) -> Fit:
         text = f"SimCor takes the vapour as single molecules, and {compound.name} dimerises: only its pressures hold"
         findings.append(warning("association", text))
     if not usable.any():
-        cause = (
-            f"none lies below {cut:g} Pa"
-            if len(differences)
-            else "it needs those of both the liquid and the ideal gas"
-        )
-        findings.append(
-            warning("missing-data", f"no heat capacity is used ({cause}), so nothing checks the curvature")
-        )
+        both = "it needs those of both the liquid and the ideal gas"
+        text = f"no heat capacity is used ({f'none lies below {cut:g} Pa' if differences else both})"
+        findings.append(warning("missing-data", f"{text}, so nothing checks the curvature"))
     elif len(differences) < len(liquid):
         count = plural(len(liquid) - len(differences), "liquid heat capacity value")
         findings.append(note("left-out", f"{count} left out: outside the temperatures of the ideal-gas ones"))
     if warm.any():
-        findings.append(
-            note(
-                "left-out",
-                f"{plural(int(warm.sum()), 'enthalpy value')} left out: the vapour is too dense there",
-            )
-        )
-    checks = {
-        "beyond the cut": observe(data.of_kind(), enthalpies.where(warm), differences.where(~usable)).compare(
-            values
-        )
-    }
-    checks |= task.judge(
-        lambda other: observe(other.of_kind(KINDS[0]), other.of_kind(KINDS[2]), with_differences(other, gas)),
-        values,
-    )
+        count = plural(int(warm.sum()), "enthalpy value")
+        findings.append(note("left-out", f"{count} left out: the vapour is too dense there"))
+
+    def observe_other(other: Data) -> Observations:
+        return observe(other.of_kind(KINDS[0]), other.of_kind(KINDS[2]), with_differences(other, gas))
+
+    beyond = observe(data.of_kind(), enthalpies.where(warm), differences.where(~usable))
+    checks = {"beyond the cut": beyond.compare(values)} | task.judge(observe_other, values)
     units = {"hvap": "J/mol"} if compound.dimer else {"hvap": "J/mol", "svap": "J/(mol K)"}
     derived = derive(solution, lambda p: _properties(compound, virial, np.array([THETA]), p), units)
     validity = span(T=T, P=np.exp(clarke_glew(T, values)))
@@ -113,3 +98,6 @@ def predict(stored: Stored, given: State) -> Prediction:
         return plain.evaluate(values) | _properties(stored.system[0], stored.options["virial"], T, values)
 
     return plain._replace(evaluate=evaluate)
+
+
+RECIPE = Recipe(Scope.PURE, KINDS, fit, predict, options=OPTIONS)

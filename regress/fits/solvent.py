@@ -12,6 +12,7 @@ from regress.equilibrium.saturation import out_of_range
 from regress.equilibrium.solvent import BOILING_RANGE, solvent_bubble
 from regress.fits import activity
 from regress.fits.base import Fit, Task, poor_fit
+from regress.fits.recipe import Scope
 from regress.inference.resampling import held_out, settle_uncertainty
 from regress.inference.uncertainty import excuse
 from regress.models.activity.nrtl import NRTL
@@ -29,13 +30,11 @@ def fit_dilute(task: Task) -> Fit:
     T = solvent_bubble(task.system, options.solvent, data["x_ethanol"], data["P"], options.own).T
     if not np.isfinite(T).all():
         at = data["P"][~np.isfinite(T)][0] / 1e3
-        raise FitError(
-            "no-solution", f"ethanol + water has no bubble point at {at:g} kPa; check the unit of P"
-        )
+        text = f"ethanol + water has no bubble point at {at:g} kPa; check the unit of P"
+        raise FitError("no-solution", text)
     mixture, findings = prepare(NRTL, task.system, np.ones((3, len(T))), T, options.own)
-    points = DilutePoints(
-        mixture, data, {p.label: p.value for p in NRTL.parameters(task.system, {}, (), options.solvent)}
-    )
+    held = {p.label: p.value for p in NRTL.parameters(task.system, {}, (), options.solvent)}
+    points = DilutePoints(mixture, data, held)
     observed = Observations(points)
     bare = replace(observed.problem(()), errors="uneven", loss=options.own["loss"])
     solution = activity.regress(NRTL, task.system, float(T.mean()), options, options.solvent, bare)
@@ -49,15 +48,12 @@ def fit_dilute(task: Task) -> Fit:
     excuse(solution, ln_alpha, activity.FIRM, "the volatility at high dilution")
     comparisons = observed.compare(solution.values)
     findings += activity.high_pressure(mixture, data["P"]) + poor_fit(comparisons, {"alpha_ethanol": 20.0})
-    findings.append(
-        note("narrow-data", "it is fitted at high dilution, and says nothing of a finite concentration")
-    )
+    text = "it is fitted at high dilution, and says nothing of a finite concentration"
+    findings.append(note("narrow-data", text))
     validity = span(T=points.T, P=data["P"], x1=data["x1"], x2=data["x_ethanol"])
     if validity["x2_min"] > 0.1 or validity["x2_max"] < 0.9:
-        text = (
-            f"the data span x_ethanol = {validity['x2_min']:.3g} to {validity['x2_max']:.3g}, "
-            "so the volatility ranges and the class, which cover 0 to 1, are extrapolated"
-        )
+        text = f"the data span x_ethanol = {validity['x2_min']:.3g} to {validity['x2_max']:.3g}, "
+        text += "so the volatility ranges and the class, which cover 0 to 1, are extrapolated"
         findings.append(warning("narrow-data", text))
     fit = Fit(solution, mixture.system, points.objective, validity, comparisons, findings)
     fit.held_out = held_out(solution, observed.of_residuals("source"))
@@ -69,10 +65,8 @@ def fit_binaries(task: Task) -> Fit:
     mixed = (task.data.fractions("x", 3).max(axis=0) < 1) | (task.data["kind"] == "gamma_inf")
     for solvent, member in zip(task.system.compounds[1:], task.data.fractions("member", 3)[1:], strict=True):
         if not (mixed & member).any():
-            raise FitError(
-                "missing-data",
-                f"no data for {task.system[0].name} + {solvent.name}; NRTL-B needs the binaries with both ethanol and water",
-            )
+            text = f"no data for {task.system[0].name} + {solvent.name}"
+            raise FitError("missing-data", f"{text}; NRTL-B needs the binaries with both ethanol and water")
     fit = activity.fit(NRTL, task, task.options.solvent)
     fit.validity |= {"x2_min": 0.0, "x2_max": 1.0}
     return classify(task, fit, "binary data")
@@ -106,3 +100,8 @@ def observe_all(mixture: Mixture, data: Data, values: Values) -> Observations:
     """With any volatilities at high dilution, which a set is judged on whatever it was fitted to."""
     dilute = [DilutePoints(mixture, own, values) for own in [data.of_kind("dilute")] if len(own)]
     return Observations(*observe(mixture, data).parts, *dilute)
+
+
+NRTL_B = replace(activity.recipe(NRTL), scope=Scope.SOLVENT, fit=fit_binaries)
+NRTL_0 = replace(NRTL_B, kinds=("dilute",), fit=fit_dilute, objectives=())
+NRTL_T = replace(NRTL_B, kinds=("ternary_vle",), fit=fit_ternary)

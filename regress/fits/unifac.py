@@ -15,7 +15,7 @@ from regress.equilibrium.solvent import solvent_bubble
 from regress.estimates.groups import unifac_groups
 from regress.fits import activity, bubble, solvent
 from regress.fits.base import Derived, Fit, Task, poor_fit
-from regress.fits.recipe import Prediction, State, Stored
+from regress.fits.recipe import Prediction, Recipe, Scope, State, Stored
 from regress.models.activity import unifac
 from regress.models.activity.nrtl import NRTL
 from regress.observations import OF_MIXTURES
@@ -42,10 +42,8 @@ def _with_groups(compound: Compound) -> Compound:
     try:
         groups = published or unifac_groups(compound.smiles, DOUFSG)
     except FitError as error:
-        text = (
-            f'no UNIFAC groups for {compound.name}: {error}. Set them as [compounds."{compound.name}"] unifac'
-        )
-        raise FitError(error.finding.code, text) from None
+        text = f'no UNIFAC groups for {compound.name}: {error}. Set them as [compounds."{compound.name}"]'
+        raise FitError(error.finding.code, f"{text} unifac") from None
     return replace(compound, unifac=tuple(sorted(groups.items())))
 
 
@@ -71,11 +69,8 @@ def _judged(
     comparisons = observed.compare(values)
     for name in ("T", "y"):
         if gaps := [np.abs(c.measured - c.calculated) for c in comparisons if symbol(c.variable) == name]:
-            derived.append(
-                Derived(
-                    f"mean_deviation_{name}", float(np.concatenate(gaps).mean()), np.nan, quantity(name).unit
-                )
-            )
+            mean = float(np.concatenate(gaps).mean())
+            derived.append(Derived(f"mean_deviation_{name}", mean, np.nan, quantity(name).unit))
     findings = findings + poor_fit(comparisons, activity.POOR)
     for points in (part for part in observed.fitted if isinstance(part, BubblePoints)):
         findings += points.findings(comparisons) + activity.high_pressure(mixture, points.P)
@@ -100,9 +95,8 @@ def fit_nrtl(task: Task) -> Fit:
     """To ln gamma along a bubble line: of a compound at high dilution in the solvent, or of both parts of a binary."""
     in_solvent, options = task.system.in_solvent, task.options
     if len(task.system) > 2 and not in_solvent:
-        raise FitError(
-            "not-applicable", "this model is for a binary, or for one compound with ethanol and water"
-        )
+        text = "this model is for a binary, or for one compound with ethanol and water"
+        raise FitError("not-applicable", text)
     source, T, findings = _setup(task)
     if in_solvent:
         x, P = np.array([np.zeros_like(X), X, 1 - X]), np.array([ATMOSPHERE])
@@ -112,20 +106,17 @@ def fit_nrtl(task: Task) -> Fit:
         with np.errstate(all="ignore"):
             T = source.bubble_temperature(x, P, {}, float(T.mean())).T
     if not np.isfinite(T).all():
-        raise FitError(
-            "no-solution", f"UNIFAC gives no bubble point at {P[0] / 1e3:g} kPa for some compositions"
-        )
+        text = f"UNIFAC gives no bubble point at {P[0] / 1e3:g} kPa for some compositions"
+        raise FitError("no-solution", text)
     mixture, target = replace(source, activity=NRTL), source.ln_gamma(x, T, {})[: 1 if in_solvent else 2]
 
     def misfit(values: Values) -> Array:
-        return side_by_side(
-            [theirs - ours for theirs, ours in zip(target, mixture.ln_gamma(x, T, values), strict=False)]
-        )
+        ours = mixture.ln_gamma(x, T, values)
+        return side_by_side([theirs - ours[i] for i, theirs in enumerate(target)])
 
     bare = Problem((), misfit, {}, np.arange(len(target) * len(X)))
-    solution = activity.regress(
-        NRTL, mixture.system, float(T.mean()), options, options.solvent if in_solvent else {}, bare
-    )
+    held = options.solvent if in_solvent else {}
+    solution = activity.regress(NRTL, mixture.system, float(T.mean()), options, held, bare)
     # The scatter about a smooth model says nothing about the error of a prediction.
     solution = replace(solution, covariance=np.full_like(solution.covariance, np.nan), findings=[])
     if (worst := np.abs(misfit(solution.values)).max()) > 0.1:
@@ -134,3 +125,7 @@ def fit_nrtl(task: Task) -> Fit:
     validity = span(T=T, P=P, **{f"x{i + 1}": row for i, row in enumerate(x[:-1])})
     fit = replace(_judged(task, mixture, solution, validity, findings), objective="ln gamma of UNIFAC")
     return solvent.classify(task, fit, "UNIFAC prediction") if in_solvent else fit
+
+
+UNIFAC = Recipe(Scope.MIXTURE, KINDS, judge, predict, bubble.survey, options=OPTIONS)
+NRTL_UNIFAC = replace(UNIFAC, fit=fit_nrtl, predict=solvent.NRTL_B.predict, terms=NRTL.terms, activity=NRTL)

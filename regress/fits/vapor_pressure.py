@@ -13,7 +13,7 @@ from regress.core.parameters import Parameter
 from regress.core.system import System
 from regress.core.vapor_pressure import EQUATIONS, EVALUATED_ERROR, VaporPressure
 from regress.fits.base import Fit, Task, poor_fit, sigma_r
-from regress.fits.recipe import Marks, Prediction, State, Stored
+from regress.fits.recipe import Marks, Prediction, Recipe, Scope, State, Stored
 from regress.inference.uncertainty import excuse, looseness
 from regress.models.pure import clarke_glew
 from regress.models.pure.vapor_pressure import FORMS, Given
@@ -35,26 +35,16 @@ def offer(task: Task, fit: Fit, equation: str) -> Fit:
             text = "the equation does not rise with temperature over the whole range of the data"
             fit.findings.append(warning("poor-fit", text))
     doubts = [f for f in (*fit.findings, *solution.findings, *task.doubts) if f.severity != NOTE]
-    found = VaporPressure(
-        equation,
-        solution.values,
-        low,
-        high,
-        "fitted",
-        f"{task.model} fitted to this study's measurements"
-        if solution.free
-        else f"{task.model} as the study fixes it",
-        f"rests on a doubtful fit ({doubts[0].message})" if doubts else "",
-        min(looseness(solution, ln_p), 1.0),
-    )
+    origin = "fitted to this study's measurements" if solution.free else "as the study fixes it"
+    caution = f"rests on a doubtful fit ({doubts[0].message})" if doubts else ""
+    error, source = min(looseness(solution, ln_p), 1.0), f"{task.model} {origin}"
+    found = VaporPressure(equation, solution.values, low, high, "fitted", source, caution, error)
     return replace(fit, system=System((replace(task.system[0], vapor_pressures=(found,)),)))
 
 
 def _form(task: Task) -> tuple[list[Parameter], Values]:
-    fix, free = (
-        {key.name: value for key, value in task.options.fix.items()},
-        [key.name for key in task.options.free],
-    )
+    fix = {key.name: value for key, value in task.options.fix.items()}
+    free = [key.name for key in task.options.free]
     return FORMS[task.model](Given(task.system[0], task.data["T"], np.log(task.data["P"]), fix, free))
 
 
@@ -80,10 +70,8 @@ def fit(task: Task) -> Fit:
     excuse(solution, partial(equation, data["T"]), EVALUATED_ERROR, "the pressure")
     comparisons = observe(data).compare(solution.values)
     if not comparisons or len(comparisons[0].points) < len(data) or not comparisons[0].calculated.all():
-        raise FitError(
-            "no-solution",
-            "the equation has no finite value at some of the points; check the fixed coefficients",
-        )
+        text = "the equation has no finite value at some of the points; check the fixed coefficients"
+        raise FitError("no-solution", text)
     result = Fit(solution, task.system, "ln P", span(T=data["T"], P=data["P"]), comparisons)
     result.checks, result.derived = task.judge(observe, solution.values), [sigma_r(comparisons[0], solution)]
     return offer(task, result, task.model)
@@ -131,3 +119,6 @@ def predict(stored: Stored, given: State) -> Prediction:
         return ({"P": P} if "T" in state else {"T": T}) | {"hvap": Z * R * T**2 * slope}
 
     return Prediction(state, evaluate, partial(_marks, compound, bool(stored.options.get("virial"))))
+
+
+RECIPE = Recipe(Scope.PURE, ("vapor_pressure",), fit, predict)

@@ -19,12 +19,8 @@ def settle_uncertainty(solution: Solution, choice: str, noise: Array | None = No
     anew; otherwise each point keeps its own and only their sign is drawn (the wild bootstrap).
     """
     problem = solution.problem
-    if (
-        not solution.free
-        or not solution.identified
-        or choice == "linear"
-        or (choice == "auto" and solution.regular)
-    ):
+    linear = choice == "linear" or (choice == "auto" and solution.regular)
+    if linear or not solution.free or not solution.identified:
         return
     r, J = (array[0] for array in problem.linearise(solution.minima[:1]))
     basis = np.linalg.svd(J, full_matrices=False)[0]
@@ -42,9 +38,8 @@ def settle_uncertainty(solution: Solution, choice: str, noise: Array | None = No
     shifts = errors - r
     candidates = solution.minima[:5]
     costs = np.sum((problem.evaluate(candidates)[None] + shifts[:, None]) ** 2, axis=2)
-    samples, cost = descend(
-        problem, candidates[np.nan_to_num(costs, nan=np.inf).argmin(axis=1)], shifts=shifts, rough=True
-    )
+    starts = candidates[np.nan_to_num(costs, nan=np.inf).argmin(axis=1)]
+    samples, cost = descend(problem, starts, shifts=shifts, rough=True)
     if np.isfinite(cost).mean() > 0.9:
         drawn = problem.values(samples[np.isfinite(cost)].T)
         solution.samples = np.array([drawn[parameter.label] for parameter in problem.free]).T

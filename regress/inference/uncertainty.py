@@ -9,6 +9,8 @@ from regress.core.findings import note
 from regress.core.quantities import quantity
 from regress.optimize.solver import Solution
 
+PARTS = ("stderr", "low", "high")
+
 
 def propagate(
     evaluate: Callable[[Values], dict[str, Array]], values: Values, free: Sequence[str], covariance: Array
@@ -67,31 +69,17 @@ def intervals(
         results, errors = propagate(evaluate, values, free, covariance)
         t = stdtrit(freedom, 0.975)
         spreads = {name: (e, *_interval(name, results[name], t * e)) for name, e in errors.items()}
-    return {
-        f"{name}_{part}": column
-        for name, three in spreads.items()
-        for part, column in zip(("stderr", "low", "high"), three, strict=True)
-    }
+    return {f"{name}_{part}": own[k] for name, own in spreads.items() for k, part in enumerate(PARTS)}
 
 
 def looseness(solution: Solution, evaluate: Callable[[Values], Array]) -> float:
     """The most that any of these results may be off: by its 95 % interval, or at a rival minimum."""
-    values, samples = solution.values, solution.samples
+    values, spread = solution.values, (solution.covariance, solution.freedom, solution.samples)
     with np.errstate(all="ignore"):
         best = evaluate(values)
-        found = intervals(
-            lambda v: {"z": evaluate(v)},
-            values,
-            list(solution.stderr),
-            solution.covariance,
-            solution.freedom,
-            samples,
-        )
-        reaches = [
-            found["z_high"] - best,
-            best - found["z_low"],
-            *(np.abs(evaluate(rival) - best) for rival in solution.rivals),
-        ]
+        found = intervals(lambda p: {"z": evaluate(p)}, values, list(solution.stderr), *spread)
+        others = [found["z_low"], found["z_high"], *map(evaluate, solution.rivals)]
+        reaches = [np.abs(other - best) for other in others]
     return float(np.nan_to_num(np.max(reaches), nan=np.inf, posinf=np.inf))
 
 
@@ -99,9 +87,7 @@ def excuse(solution: Solution, evaluate: Callable[[Values], Array], limit: float
     """Loose parameters are only worth a note if what they are for, the logarithm of `what`, is still firm."""
     if solution.regular or not (reach := looseness(solution, evaluate)) <= limit:
         return
-    solution.findings = [
-        note(f.code, f"{f.message}; the set as a whole gives {what} to {100 * np.expm1(reach):.2g} %")
-        if f.code in ("undetermined", "rival-minimum")
-        else f
-        for f in solution.findings
-    ]
+    excused = f"the set as a whole gives {what} to {100 * np.expm1(reach):.2g} %"
+    for k, finding in enumerate(solution.findings):
+        if finding.code in ("undetermined", "rival-minimum"):
+            solution.findings[k] = note(finding.code, f"{finding.message}; {excused}")

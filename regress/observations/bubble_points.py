@@ -62,10 +62,8 @@ class BubblePoints(Observation):
     @property
     def all_stated(self) -> bool:
         """Whether every uncertainty that the likelihood needs comes from the data."""
-        stated = [self.data[f"u_{name}"] > 0 for name in "TPx"] + [
-            (self.data["u_y"] > 0) | ~self.has_y.any(axis=0)
-        ]
-        return bool(np.all(stated))
+        vapor = (self.data["u_y"] > 0) | ~self.has_y.any(axis=0)
+        return bool(np.all([vapor, *(self.data[f"u_{name}"] > 0 for name in "TPx")]))
 
     def residuals(self, values: Values) -> Array:
         if self.likelihood:
@@ -109,9 +107,9 @@ class BubblePoints(Observation):
             found.append(warning("no-solution", text))
         for i, gap in self.end_point_gaps().items():
             if abs(gap) > END_POINT_LIMIT:
-                text = (
-                    f"the vapour pressure used for {self.mixture.system[i].name} is {100 * gap:+.3g} % off the pure end "
-                    "points of these data: check the compound, the order of the components and the units"
+                text = f"the vapour pressure used for {self.mixture.system[i].name} is {100 * gap:+.3g} % off the pure "
+                text += (
+                    "end points of these data: check the compound, the order of the components and the units"
                 )
                 found.append(warning("end-points", text))
         return found
@@ -127,23 +125,17 @@ def subcritical(system: System, data: Data) -> tuple[Data, list[Finding]]:
     names = [f"{c.name} (Tc = {c.Tc:.1f} K)" for c, rows in zip(system, above, strict=True) if rows.any()]
     cause = f"above the critical temperature of {' and '.join(names)}, where it has no vapour pressure"
     if not (keep & boiling & (x.max(axis=0) < 1)).any():
-        raise FitError(
-            "supercritical",
-            f"supercritical component: every mixture point lies {cause}; use an equation of state",
-        )
-    return data.where(keep), [
-        warning("supercritical", f"{plural(int((~keep).sum()), 'point')} left out: {cause}")
-    ]
+        text = f"supercritical component: every mixture point lies {cause}; use an equation of state"
+        raise FitError("supercritical", text)
+    text = f"{plural(int((~keep).sum()), 'point')} left out: {cause}"
+    return data.where(keep), [warning("supercritical", text)]
 
 
 def drop_absurd_pressures(mixture: Mixture, data: Data) -> tuple[Data, list[Finding]]:
     """Without the bubble points that no activity coefficients could explain."""
     x, boiling = data.fractions("x", len(mixture.system)), np.isin(data["kind"], BubblePoints.KINDS)
     with np.errstate(all="ignore"):
-        ideal = sum(
-            share * np.exp(c.vapor_pressure.ln_p(data["T"]))
-            for share, c in zip(x, mixture.system, strict=True)
-        )
+        ideal = (x * np.exp([c.vapor_pressure.ln_p(data["T"]) for c in mixture.system])).sum(axis=0)
         absurd = boiling & ~(np.abs(np.log10(ideal / data["P"])) < 4)
     if not absurd.any():
         return data, []

@@ -35,7 +35,5 @@ class DilutePoints(Observation):
         return self.measured["alpha_ethanol"] - self.calculated(values)["alpha_ethanol"]
 
     def compare(self, values: Values) -> list[Comparison]:
-        calculated = self.calculated(values)
-        return compare(
-            self.data, {name: (column, calculated[name]) for name, column in self.measured.items()}
-        )
+        found = self.calculated(values)
+        return compare(self.data, {name: (column, found[name]) for name, column in self.measured.items()})

@@ -56,15 +56,12 @@ class Likelihood:
         shift, identity = np.zeros((len(self.T), size)), np.eye(size)
         for _ in range(25):
             probes = [self._gaps(shift + 1j * STEP * direction, real) for direction in identity]
-            slopes = np.nan_to_num(np.stack([-probe.imag / STEP for probe in probes], axis=-1)).clip(
-                -1e6, 1e6
-            )
-            spread = identity + slopes @ np.swapaxes(slopes, -1, -2)
+            slopes = np.stack([-probe.imag / STEP for probe in probes], axis=-1)
+            slopes = np.nan_to_num(slopes).clip(-1e6, 1e6)
+            spread = identity + slopes @ slopes.mT
             carried = slopes @ shift[..., None]
             total = probes[0].real[..., None] + carried
-            step = np.nan_to_num(
-                (np.swapaxes(slopes, -1, -2) @ np.linalg.solve(spread, total))[..., 0] - shift
-            )
+            step = np.nan_to_num((slopes.mT @ np.linalg.solve(spread, total))[..., 0] - shift)
             if np.abs(step).max(initial=0) < 1e-7:
                 break
             anchor, shift = shift, shift + step.clip(-20, 20)
@@ -82,9 +79,11 @@ class Likelihood:
 
     def distances(self, values: Values) -> tuple[tuple[Array, Array, Array], list[Finding]]:
         """The points, their distances from the model, and the limits that 95 % of sound points stay within."""
+        from scipy.special import chdtri
+
         with np.errstate(all="ignore"):
             distance = np.linalg.norm(self.gaps(values), axis=-1)
-        limit = _limit(self.used.sum(axis=0))
+        limit = np.sqrt(chdtri(self.used.sum(axis=0), 0.05)).round(2)  # by chi-square: 1.96, 2.45, 2.80, ...
         beyond, expected = int((~(distance <= limit)).sum()), 0.05 * len(limit)
         text = (
             f"{beyond} of {len(limit)} points lie beyond the 95 % limit of distance ({limit.max():.2f}): "
@@ -92,10 +91,3 @@ class Likelihood:
         )
         findings = [warning("beyond-limit", text)] if beyond > expected + 3 * expected**0.5 else []
         return (self.ids, distance, limit), findings
-
-
-def _limit(freedom: Array) -> Array:
-    """The root of chi-square's 95 % quantile: 1.96, 2.45, 2.80, ..."""
-    from scipy.special import chdtri
-
-    return np.sqrt(chdtri(freedom, 0.05)).round(2)

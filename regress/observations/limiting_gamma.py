@@ -20,9 +20,8 @@ def limiting_gammas(mixture: Mixture, data: Data, objective: str | None) -> Meas
     x, own = data.fractions("x", len(mixture.system)), solutes(data, len(mixture.system))
 
     def ln_gamma(values: Values) -> Array:
-        return np.asarray(
-            sum(g * mask for g, mask in zip(mixture.ln_gamma(x, data["T"], values), own, strict=True))
-        )
+        every = mixture.ln_gamma(x, data["T"], values)
+        return np.asarray(sum(g * mask for g, mask in zip(every, own, strict=True)))
 
     error = np.ones(len(data))
     if objective == "likelihood":

@@ -12,7 +12,7 @@ The search moves in coordinates that are each bounded alone. They are the free v
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -44,9 +44,6 @@ class Problem:
     errors: str = "alike"
     """Of the residuals: `alike` in size, `known` to be 1, or `uneven` and related within a point."""
     loss: str = "linear"
-
-    def starting(self, starts: Values, pursued: int) -> "Problem":
-        return replace(self, starts=starts, pursued=pursued)
 
     @cached_property
     def free(self) -> list[Parameter]:
@@ -85,9 +82,8 @@ class Problem:
         count = len(self.free)
         perturbed = trials.T[:, None, :, None] + 1j * STEP * np.eye(count)[:, :, None, None]
         with np.errstate(all="ignore"):
-            r = np.broadcast_to(
-                self.residuals(self.values(perturbed)), (count, len(trials), len(self.points))
-            )
+            r = self.residuals(self.values(perturbed))
+        r = np.broadcast_to(r, (count, len(trials), len(self.points)))
         J = np.moveaxis(r.imag, 0, -1) / STEP
         for shifted, other in np.argwhere(self.shifts):
             # Where a shift cancels a parameter's whole effect, rounding must not pass for information.

@@ -121,10 +121,8 @@ def descend(
 
 def minima(problem: Problem, rough: bool = False) -> tuple[Array, Array]:
     """Distinct local minima and their sums of squares, best first."""
-    columns = np.broadcast_arrays(
-        *(np.atleast_1d(problem.starts.get(p.label, p.value)) for p in problem.free)
-    )
-    starts = np.clip(np.array(columns, dtype=float).T, *problem.bounds)
+    given = [np.atleast_1d(problem.starts.get(p.label, p.value)) for p in problem.free]
+    starts = np.clip(np.array(np.broadcast_arrays(*given), dtype=float).T, *problem.bounds)
     spread = np.where(starts.std(axis=0) > 0, starts.std(axis=0), 1.0)
     chosen = _promising(problem, starts, spread)
     if len(chosen):
@@ -132,8 +130,5 @@ def minima(problem: Problem, rough: bool = False) -> tuple[Array, Array]:
         order = np.argsort(cost, kind="stable")[: np.isfinite(cost).sum()]
         if len(order):
             return ends[order], cost[order]
-    raise FitError(
-        "no-solution",
-        "no parameters within the bounds let the model be solved at every point; "
-        "check the units and the compounds' names",
-    )
+    text = "no parameters within the bounds let the model be solved at every point"
+    raise FitError("no-solution", f"{text}; check the units and the compounds' names")

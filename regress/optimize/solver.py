@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -77,11 +78,8 @@ def solve(problem: Problem) -> Solution:
         findings.append(warning("too-few-points", f"too few points to trust: {sizes}"))
     if not converged:
         findings.append(warning("not-converged", "the solver stopped before it converged"))
-    doubts = [
-        warning("at-bound", f"{p.label} is at its bound, {p.value:.5g} {p.unit}".rstrip())
-        for p, held in zip(solution.free, bound, strict=True)
-        if held
-    ]
+    held = (f"{p.label} is at its bound, {p.value:.5g} {p.unit}" for p in compress(solution.free, bound))
+    doubts = [warning("at-bound", text.rstrip()) for text in held]
     doubts += [warning("undetermined", text) for text in _undetermined(solution, bound)]
     doubts += _rivals(solution, costs)
     findings += doubts
@@ -113,9 +111,8 @@ def _robust(problem: Problem, ends: Array) -> tuple[Problem, Array, Array]:
     for _ in range(4):
         typical = np.median(np.sqrt(np.bincount(owners, plain.evaluate(ends[:1])[0] ** 2)))
         problem = replace(plain, residuals=partial(damped, max(2 * float(typical), 1e-12)))
-        ends, costs = minima(
-            problem.starting({p.label: ends[:, k] for k, p in enumerate(plain.free)}, len(ends))
-        )
+        starts = {p.label: ends[:, k] for k, p in enumerate(plain.free)}
+        ends, costs = minima(replace(problem, starts=starts, pursued=len(ends)))
     return problem, ends, costs
 
 
@@ -197,10 +194,8 @@ def _undetermined(solution: Solution, bound: Array) -> list[str]:
         if k in told:
             continue
         partner = int(np.argmax(np.abs(correlation[k]) * np.isfinite(error)))
-        size = (
-            f"{free[k].label} = {free[k].value:.4g} +- {error[k]:.2g} {free[k].unit}".rstrip()
-            + " to first order"
-        )
+        size = f"{free[k].label} = {free[k].value:.4g} +- {error[k]:.2g} {free[k].unit}".rstrip()
+        size += " to first order"
         if abs(correlation[k, partner]) > 0.99:
             told.add(partner)
             found.append(

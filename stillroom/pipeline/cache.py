@@ -8,7 +8,7 @@ import json
 from collections import defaultdict
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import PackageNotFoundError, version
+from importlib.metadata import distributions, version
 from pathlib import Path
 
 from regress.core.common import InputError
@@ -19,7 +19,6 @@ from stillroom.store.schema import TABLES
 from stillroom.version import VERSION
 
 PACKAGES = ("chemicals", "feos", "lmfit", "numpy", "scipy", "thermo")
-OPTIONAL = ("rdkit",)
 OF_FITS = [name for name, schema in TABLES.items() if "fit" in schema.names]
 PASSING = ("missing-package", "fault")  # causes of failure that may be gone by the next run
 
@@ -30,12 +29,9 @@ def versions() -> dict[str, str]:
 
 
 @cache
-def _optional_versions() -> dict[str, str]:
-    found = {}
-    for name in OPTIONAL:
-        with suppress(PackageNotFoundError):
-            found[name] = version(name)
-    return found
+def _rdkit_version() -> str:
+    """The one optional package that a fit can depend on."""
+    return next((found.version for found in distributions(name="rdkit")), "")
 
 
 @cache
@@ -51,7 +47,7 @@ def code_digest() -> str:
 def key(job: Job) -> str:
     task = job.task
     described = (job.fit, job.refusal, task.model, task.system, task.options, task.pure, task.doubts)
-    digest = hashlib.sha256(repr((code_digest(), _optional_versions(), described)).encode())
+    digest = hashlib.sha256(repr((code_digest(), _rdkit_version(), described)).encode())
     for label, data in [("", task.data), *sorted(task.checks.items())]:
         for name, column in sorted(data.columns.items()):
             digest.update(f"{label}|{name}|{column.dtype}".encode() + column.tobytes())
@@ -86,10 +82,8 @@ class Cache:
         self.found = {tables["fits"][0]["key"]: tables for tables in by_fit.values() if tables["fits"]}
 
     def get(self, key: str) -> Rows | None:
-        found = self.found.get(key)
-        return (
-            None if not found or any(row["code"] in PASSING for row in found.get("findings", ())) else found
-        )
+        found = self.found.get(key, {})
+        return None if any(row["code"] in PASSING for row in found.get("findings", ())) else found
 
     def add(self, tables: Rows) -> None:
         if self.journal and self.journal.parent.is_dir():

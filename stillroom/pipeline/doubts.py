@@ -37,16 +37,14 @@ def of_points(points: Points) -> list[Finding]:
             text = f"{plural(len(rows), 'point')} {words}, of {len(fitted)}, such as {example}"
             found.append(Finding(rule, WARNING if weighty >= share * len(fitted) else NOTE, text))
     if restored := sum(bool(findings) for findings in fitted["overruled"]):
-        found.append(
-            note("override", f"{plural(restored, 'point')} that the rules doubt, accepted by your override")
-        )
+        text = f"{plural(restored, 'point')} that the rules doubt, accepted by your override"
+        found.append(note("override", text))
     if copies := int((points.kept & ~points.fitted).sum()):
         found.append(note("repeated", f"{plural(copies, 'point')} left out as a copy of others"))
     judged = points.where((points["weight"] > 0) & ~points.rejected_by("override"))
     if len(fitted) and (lost := int((~judged.kept).sum())) >= MUCH * len(judged) > 0:
-        found.append(
-            warning("left-out", f"the rules reject {lost} of its {len(judged)} points; see `stillroom audit`")
-        )
+        text = f"the rules reject {lost} of its {len(judged)} points; see `stillroom audit`"
+        found.append(warning("left-out", text))
     return found
 
 

@@ -25,27 +25,20 @@ def _boiling_point(compound: Compound, tb: float | None, groups: Groups) -> Row:
     if tb or compound.Tb:
         return {"property": "Tb", "method": "user" if tb else "packaged", "value": tb or compound.Tb}
     try:
-        value = critical.boiling_point(
-            groups.get("constantinou-gani") or critical.constantinou_gani_groups(compound.smiles)
-        )
+        counts = groups.get("constantinou-gani") or critical.constantinou_gani_groups(compound.smiles)
+        value = critical.boiling_point(counts)
     except FitError as error:
-        raise InputError(
-            f"{compound.name}: its boiling point cannot be estimated ({error}); give it with --tb"
-        ) from None
-    return {
-        "property": "Tb",
-        "method": "constantinou-gani",
-        "value": value,
-        "message": "Tb is itself an estimate; give --tb",
-    }
+        text = f"{compound.name}: its boiling point cannot be estimated ({error}); give it with --tb"
+        raise InputError(text) from None
+    message = "Tb is itself an estimate; give --tb"
+    return {"property": "Tb", "method": "constantinou-gani", "value": value, "message": message}
 
 
 def _from_constants(
     compound: Compound, basis: str, Tb: float, Tc: float, Pc: float, at: Mapping[str, Sequence[float]]
 ) -> Iterator[Row]:
-    yield from (
-        {"property": name, "method": basis, "value": value} for name, value in (("Tc", Tc), ("Pc", Pc))
-    )
+    yield {"property": "Tc", "method": basis, "value": Tc}
+    yield {"property": "Pc", "method": basis, "value": Pc}
     curve = corresponding_states(Tb, Tc, Pc, basis)
     for T in at["P"]:
         known = {"value": float(np.exp(curve.ln_p(np.array(T))))} if Tc >= T else {"message": "above Tc"}
@@ -73,17 +66,13 @@ def _rows(
     for name, method in critical.METHODS.items():
         try:
             if not compound.atoms and "gani" not in name:
-                raise FitError(
-                    "missing-constant",
-                    "it needs the number of atoms; give the compound's SMILES or --formula",
-                )
+                text = "it needs the number of atoms; give the compound's SMILES or --formula"
+                raise FitError("missing-constant", text)
             Tc, Pc = method.constants(groups.get(name) or method.groups(compound.smiles), Tb, compound.atoms)
         except FitError as error:
-            yield from (
-                {"property": constant, "method": name, "message": str(error)} for constant in ("Tc", "Pc")
-            )
-            continue
-        yield from _from_constants(compound, name, Tb, Tc, Pc, at)
+            yield from ({"property": own, "method": name, "message": str(error)} for own in ("Tc", "Pc"))
+        else:
+            yield from _from_constants(compound, name, Tb, Tc, Pc, at)
 
 
 def _choices(rows: list[Row]) -> Iterator[Row]:
@@ -92,24 +81,30 @@ def _choices(rows: list[Row]) -> Iterator[Row]:
         curves: dict[tuple[str, str], dict[float, float]] = {}
         for row in (row for row in rows if row["property"] == name and "error_percent" in row):
             curves.setdefault((row["method"], row["basis"]), {})[row["T"]] = row["error_percent"]
-        if curves:
-            known = [T for curve in curves.values() for T in curve]
-            T = np.unique([*np.linspace(min(known), max(known), 400), *known])
-            errors = np.abs(
-                [np.interp(T, list(c), list(c.values()), np.inf, np.inf) for c in curves.values()]
-            )
-            best = errors.round(6).argmin(axis=0)
-            best[-1] = best[max(len(T) - 2, 0)]  # all methods tie at Tb, and one point is no range
-            for k, run in groupby(range(len(T)), key=best.__getitem__):
-                span, (method, basis) = list(run), list(curves)[k]
-                ends = {"T_min": T[span[0]], "T_max": T[min(span[-1] + 1, len(T) - 1)]}
-                yield {
-                    "property": name,
-                    "method": method,
-                    "basis": basis,
-                    **ends,
-                    "aae_percent": errors[k, span].mean(),
-                }
+        if not curves:
+            continue
+        known = [T for curve in curves.values() for T in curve]
+        T = np.unique([*np.linspace(min(known), max(known), 400), *known])
+        errors = np.abs([np.interp(T, list(c), list(c.values()), np.inf, np.inf) for c in curves.values()])
+        best = errors.round(6).argmin(axis=0)
+        best[-1] = best[max(len(T) - 2, 0)]  # all methods tie at Tb, and one point is no range
+        for k, run in groupby(range(len(T)), key=best.__getitem__):
+            span, (method, basis) = list(run), list(curves)[k]
+            ends = {"T_min": T[span[0]], "T_max": T[min(span[-1] + 1, len(T) - 1)]}
+            head = {"property": name, "method": method, "basis": basis}
+            yield head | ends | {"aae_percent": errors[k, span].mean()}
+
+
+def _reference(measured: Tables, name: str, known: Compounds) -> dict[str, dict[float, float]]:
+    """The compound's measured values, by variable and temperature."""
+    family, points, named = known.identify(name).family, measured.points, measured.compounds.itertuples()
+    same = {c.name for c in named if known.identify(c.given, c.cas).family == family}
+    points = points[points.system.isin(same) & (points.status != "rejected")]
+    kinds = {"P": "vapor_pressure", "hvap": "vaporization_enthalpy"}
+    data = {v: points[points.kind == kind].groupby("T")[v].mean().to_dict() for v, kind in kinds.items()}
+    if not any(data.values()):
+        raise InputError(f"the reference data hold no vapour pressure or enthalpy of vaporisation of {name}")
+    return data
 
 
 def estimate(
@@ -125,9 +120,8 @@ def estimate(
     (tb, tc, pc), known = constants, Compounds()
     if len(names) != 1 and (tb or tc or pc or groups or formula or not names):
         raise InputError("tb, tc, pc, groups and formula describe one compound; name exactly one")
-    if (tc is None) != (pc is None) or not all(
-        0 < value < np.inf for value in (tb, tc, pc, *T) if value is not None
-    ):
+    positive = all(0 < value < np.inf for value in (tb, tc, pc, *T) if value is not None)
+    if (tc is None) != (pc is None) or not positive:
         raise InputError("temperatures and pressures must be above zero, and tc and pc go together")
     for method in groups.keys() - critical.METHODS.keys():
         raise InputError(f'groups: no method "{method}"; the methods are {", ".join(critical.METHODS)}')
@@ -136,25 +130,10 @@ def estimate(
         identity = known.identify(name)
         compound = known.properties(replace(identity, inchi=formula) if formula else identity)
         if not (compound.smiles or groups or tc):
-            raise InputError(
-                f'"{name}" is not recognised; give its SMILES, its group counts, or --tb, --tc and --pc'
-            )
-        data: dict[str, dict[float, float]] = {"P": {}, "hvap": {}}
-        if measured:
-            written = measured.compounds.itertuples()
-            same = {c.name for c in written if known.identify(c.given, c.cas).family == identity.family}
-            points = measured.points[
-                measured.points.system.isin(same) & (measured.points.status != "rejected")
-            ]
-            for variable, kind in (("P", "vapor_pressure"), ("hvap", "vaporization_enthalpy")):
-                data[variable] = points[points.kind == kind].groupby("T")[variable].mean().to_dict()
-            if not any(data.values()):
-                raise InputError(
-                    f"the reference data hold no vapour pressure or enthalpy of vaporisation of {name}"
-                )
-        rows = list(
-            _rows(compound, (tb, tc, pc), groups, {variable: [*T, *own] for variable, own in data.items()})
-        )
+            remedy = "give its SMILES, its group counts, or --tb, --tc and --pc"
+            raise InputError(f'"{name}" is not recognised; {remedy}')
+        data = _reference(measured, name, known) if measured else {"P": {}, "hvap": {}}
+        rows = list(_rows(compound, constants, groups, {own: [*T, *data[own]] for own in data}))
         for row in rows:
             if "value" in row and (value := data.get(row["property"], {}).get(row.get("T", 0))):
                 row |= {"measured": value, "error_percent": 100 * (row["value"] / value - 1)}

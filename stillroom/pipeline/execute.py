@@ -66,10 +66,8 @@ def execute(
         owners = (*points["written"], *(job.components for job in jobs))
         settings.compounds.check_used({component for owner in owners for component in owner})
     except InputError as error:
-        unread = [
-            f"\nThis may be why: {reading.message}" for reading in readings if reading.status == "failed"
-        ]
-        raise InputError(f"{error}{''.join(unread)}") from None
+        unread = "".join(f"\nThis may be why: {r.message}" for r in readings if r.status == "failed")
+        raise InputError(f"{error}{unread}") from None
     known = cache.Cache(out if jobs else None)
     try:
         with Workers(study.jobs, study.scheduler if jobs else None) as workers:

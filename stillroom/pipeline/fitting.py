@@ -32,9 +32,7 @@ def _with_vapor_pressures(job: Job, done: dict[str, Rows]) -> Job:
     compounds, doubts = [], list(job.task.doubts)
     for compound, names in zip(job.task.system, job.bases, strict=True):
         records = [done[name]["fits"][0] for name in names]
-        fitted = [
-            stored(record, []).system[0].vapor_pressure for record in records if record["status"] != "failed"
-        ]
+        fitted = [stored(own, []).system[0].vapor_pressure for own in records if own["status"] != "failed"]
         compounds.append(replace(compound, vapor_pressures=(*fitted, *compound.vapor_pressures)))
         if records and not fitted:
             text = f'your vapour pressures of {compound.name} are not used, since "{names[0]}" failed'
@@ -47,20 +45,16 @@ def _with_pure_parameters(job: Job, done: dict[str, Rows]) -> Job:
     for component, names in zip(job.components, job.bases, strict=True):
         base = done[names[0]] if names else {}
         if not base.get("parameters"):
-            cause = (
-                base["fits"][0]["message"]
-                if base
-                else "add its vapour pressures and densities, or fix published ones"
-            )
+            remedy = "add its vapour pressures and densities, or fix published ones"
+            cause = base["fits"][0]["message"] if base else remedy
             text = f"no {job.task.model} parameters for {component.name}: {cause.splitlines()[0]}"
             return replace(job, refusal=Finding("missing-data", ERROR, text))
         record = base["fits"][0]
         pure.append(stored(record, base["parameters"]).values)
         if record["status"] == "warning":
             causes = "; ".join(record["message"].splitlines())
-            doubts.append(
-                warning("doubtful-basis", f'it rests on "{record["fit"]}", which has warnings: {causes}')
-            )
+            text = f'it rests on "{record["fit"]}", which has warnings: {causes}'
+            doubts.append(warning("doubtful-basis", text))
     return replace(job, task=replace(job.task, pure=tuple(pure), doubts=tuple(doubts)))
 
 

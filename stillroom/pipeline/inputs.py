@@ -44,9 +44,8 @@ def read(inputs: Sequence[Input], base: Path, compounds: Compounds) -> list[Read
         if named or path.suffix.lower() in readers.SUFFIXES:
             readings += readers.read_file(name, path, hints, compounds)
         else:
-            readings.append(
-                Reading(name, "", status="skipped", message=f"{name}: not a kind of file that holds data")
-            )
+            message = f"{name}: not a kind of file that holds data"
+            readings.append(Reading(name, "", status="skipped", message=message))
     if inputs and not any(reading.points for reading in readings):
         failures = [reading.message for reading in readings if reading.status == "failed"]
         failures = failures or [reading.message for reading in readings if reading.sha256][:20]

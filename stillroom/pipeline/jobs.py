@@ -17,7 +17,7 @@ from regress.fits import MODELS, vapor_pressure
 from regress.fits.base import Options, Task
 from regress.fits.recipe import Scope
 from stillroom.pipeline import doubts
-from stillroom.pipeline.selection import Selection, select
+from stillroom.pipeline.selection import Selection, name_of, select
 from stillroom.study.file import FitSpec
 
 EMPTIED = Finding("too-few-points", ERROR, "too few points: all were rejected or left out")
@@ -63,25 +63,18 @@ def job_for(
     """Sources that are left out have no say in the verdicts on the others, and the fit is judged on them."""
     components, label, points = selection.components, spec.name or spec.model, selection.points
     outside, found = np.isin(points["source"], list(left_out)), []
-    checks = selection.checks | (others := points.where(outside & points.kept)).split(others["source"])
+    others = points.where(outside & points.kept)
+    checks = {name: own.where(own.fitted) for name, own in selection.checks.items()}
+    checks |= others.split(others["source"])
     if outside.any():
         together = points.where(~outside)
         points = judge.apart(together)
         found = doubts.of_judging_apart(together, points)
     task = _task(spec.model, components, points, options, judge.settings)
-    data = {
-        name: own.where(own.fitted if name in selection.checks else own.kept).to_data(components)
-        for name, own in checks.items()
-    }
+    data = {name: own.to_data(components) for name, own in checks.items()}
     task = replace(task, checks=data, doubts=(*task.doubts, *found))
     refusal = selection.refusal or (EMPTIED if len(selection.points) and not len(task.data) else None)
-    return Job(
-        f"{label}: {' + '.join(c.name for c in components)}{selection.suffix}",
-        label,
-        components,
-        task,
-        refusal,
-    )
+    return Job(f"{label}: {name_of(components)}{selection.suffix}", label, components, task, refusal)
 
 
 class _Bases:
@@ -102,13 +95,8 @@ class _Bases:
             return tuple(own[:1]) or self._add(job.task.model, job.label, family, job.excluded)
         if not recipe.uses_vapor_pressures and recipe.scope is not Scope.EQUATION_OF_STATE:
             return ()
-        own = [
-            other.fit
-            for other in self.pure[family]
-            if other.stage == 0
-            and not job.excluded & {*other.task.data["source"]}
-            and not vapor_pressure.only_judges(other.task)
-        ]
+        free = [o for o in self.pure[family] if o.stage == 0 and not vapor_pressure.only_judges(o.task)]
+        own = [other.fit for other in free if not job.excluded & {*other.task.data["source"]}]
         given = any(equation.origin == "user" for equation in job.task.system[k].vapor_pressures)
         if own or given or not recipe.uses_vapor_pressures:
             return tuple(own)

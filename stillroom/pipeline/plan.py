@@ -19,7 +19,7 @@ from regress.fits.base import Options
 from regress.fits.recipe import Recipe, Scope
 from stillroom.pipeline import labels
 from stillroom.pipeline.jobs import Job, job_for, with_bases
-from stillroom.pipeline.selection import Selection, select, solvent
+from stillroom.pipeline.selection import Selection, name_of, select, solvent
 from stillroom.store.folder import Previous
 from stillroom.study.file import AROMA, FitSpec
 
@@ -36,15 +36,23 @@ def declared_orders(specs: Sequence[FitSpec], compounds: Compounds) -> list[Orde
     return found
 
 
-def _name(components: Order) -> str:
-    return " + ".join(component.name for component in components)
-
-
 def _turned(selection: Selection) -> Points:
     """The rows that list the components in another order. A limiting coefficient has no choice: its solute is first."""
     points = selection.points
     points = points.where(points["kind"] != "gamma_inf") or points
     return points.where(points["turned"] == 1)
+
+
+def _left_out(spec: FitSpec, chosen: list[Points]) -> tuple[set[str], frozenset[str]]:
+    """The sources that are not fitted, and those of them that are excluded by name."""
+    if not spec.sources and not spec.exclude_sources:
+        return set(), frozenset()
+    points = Points.join(chosen)
+    only = {s for text in spec.sources for s in sources_named(text, points, "sources")} or {*points["source"]}
+    excluded = {s for text in spec.exclude_sources for s in sources_named(text, points, "exclude_sources")}
+    if not only - excluded:
+        raise InputError("sources and exclude_sources leave no source to fit")
+    return ({*points["source"]} - only) | excluded, frozenset(excluded)
 
 
 @dataclass
@@ -68,9 +76,8 @@ class Planner:
                 raise InputError(f"{place}, fit {k}: {error}" if place else str(error)) from None
         for fit, count in Counter(job.fit for job in asked).items():
             if count > 1:
-                raise InputError(
-                    f'{place or "systems"}: two entries both make the fit "{fit}"; give one of them a name'
-                )
+                text = f'two entries both make the fit "{fit}"; give one of them a name'
+                raise InputError(f"{place or 'systems'}: {text}")
         return with_bases(asked, self.points, self.judge)
 
     def _entry(self, spec: FitSpec, as_written: FitSpec) -> Iterator[Job]:
@@ -83,39 +90,16 @@ class Planner:
         chosen = [entry for text in spec.systems for entry in self._named(text, selections, recipe)]
         if not chosen:
             # Limiting activity coefficients or enthalpies alone make a fit only on request, or for want of anything else.
-            usual = (
-                [s for s in selections if s.points.of_kind("vle")]
-                if recipe.scope in (Scope.BINARY, Scope.SOLVENT)
-                else []
-            )
+            with_vle = recipe.scope in (Scope.BINARY, Scope.SOLVENT)
+            usual = [s for s in selections if with_vle and s.points.of_kind("vle")]
             chosen = [(selection, selection.components) for selection in usual or selections]
-        pool = (
-            Points.join([selection.points for selection, _ in chosen])
-            if spec.sources or spec.exclude_sources
-            else None
-        )
-        left_out, excluded = self._left_out(spec, pool) if pool is not None else (set(), frozenset[str]())
+        left_out, excluded = _left_out(spec, [selection.points for selection, _ in chosen])
         # One entry may serve both compounds and mixtures, and then each takes the parameters that are its own.
         shared = recipe.scope is Scope.EQUATION_OF_STATE and len({len(s.components) for s, _ in chosen}) > 1
         for selection, order in chosen:
             if spec.systems or set(selection.points["source"]) - left_out:
                 job = job_for(spec, selection, self._options(spec, order, shared), left_out, self.judge)
                 yield self._with_order(replace(job, excluded=excluded), selection, as_written)
-
-    def _left_out(self, spec: FitSpec, points: Points) -> tuple[set[str], frozenset[str]]:
-        """The sources that are not fitted, and those of them that are excluded by name."""
-        sources = set(points["source"])
-        only = {
-            source for text in spec.sources for source in sources_named(text, points, "sources")
-        } or sources
-        excluded = {
-            source
-            for text in spec.exclude_sources
-            for source in sources_named(text, points, "exclude_sources")
-        }
-        if not only - excluded:
-            raise InputError("sources and exclude_sources leave no source to fit")
-        return (sources - only) | excluded, frozenset(excluded)
 
     def _named(self, text: str, selections: list[Selection], recipe: Recipe) -> list[tuple[Selection, Order]]:
         """The selections that a `systems` entry means, each with its components in the order written."""
@@ -128,13 +112,11 @@ class Planner:
         if not found and recipe.scope is Scope.EQUATION_OF_STATE and len(written) == 1:
             # Its published parameters may be entered for the sake of a mixture.
             parts = {c for selection in selections for c in selection.components if c.family in families}
-            found = [
-                Selection((component,), nothing) for component in sorted(parts, key=lambda c: c.name)[:1]
-            ]
+            found = [Selection((min(parts, key=lambda c: c.name),), nothing)] if parts else []
         if not found and recipe.scope is Scope.MIXTURE and len(set(written)) == len(written) <= 3:
             found = [Selection(written, nothing)]  # a prediction needs no data
         if not found:
-            there = some(dict.fromkeys(_name(s.components) for s in selections), 12, "; ")
+            there = some(dict.fromkeys(name_of(s.components) for s in selections), 12, "; ")
             raise InputError(f'no data for the system "{text}"; there are data for {there or "none"}')
 
         def theirs(selection: Selection) -> Order:
@@ -160,12 +142,9 @@ class Planner:
             return job
         if not (turned := _turned(selection)):
             return job
-        name, other = _name(components), f"{turned.at(0, 'file')} has {_name(turned.at(0, 'written'))}"
-        unclear = [
-            text
-            for text in (*spec.fixed(), *spec.free)
-            if labels.depends_on_order(text, recipe.terms, len(components))
-        ]
+        name, other = name_of(components), f"{turned.at(0, 'file')} has {name_of(turned.at(0, 'written'))}"
+        given = (*spec.fixed(), *spec.free)
+        unclear = [text for text in given if labels.depends_on_order(text, recipe.terms, len(components))]
         # The same labels, in the run before, counted in the order that its folder has kept.
         settled = tuple(token(c.cas, c.name) for c in components) in self.previous.orders and any(
             (entry["fix"], entry["free"], entry["systems"]) == (spec.fix, spec.free, [])
@@ -185,18 +164,10 @@ class Planner:
         for model in ("nrtl-0", "nrtl-b", "nrtl-t"):
             for selection in select(self.points, MODELS[model], self.compounds):
                 kept = selection.points.where(selection.points.fitted)
-                met = {
-                    c
-                    for components in kept["components"][kept["kind"] != "excess_enthalpy"]
-                    for c in components
-                }
+                met = set().union(*kept["components"][kept["kind"] != "excess_enthalpy"])
                 if met == set(selection.components) and len(kept) >= 5 and not selection.refusal:
                     best.setdefault(selection.components[0].family, model)
-        systems = defaultdict(list)
-        for name in (
-            spec.systems or files(__package__).joinpath("aroma.txt").read_text(encoding="utf-8").splitlines()
-        ):
+        systems, listed = defaultdict(list), files(__package__).joinpath("aroma.txt")
+        for name in spec.systems or listed.read_text(encoding="utf-8").splitlines():
             systems[best.get(self.compounds.named(name).family, "nrtl-unifac")].append(name)
-        return [
-            FitSpec(model=model, name=spec.name or AROMA, systems=names) for model, names in systems.items()
-        ]
+        return [FitSpec(model=model, name=spec.name or AROMA, systems=own) for model, own in systems.items()]

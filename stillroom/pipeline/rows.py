@@ -3,13 +3,14 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
 from itertools import product
 
 import numpy as np
 
 from curation.judge import Judge
 from curation.kinds import MEASURED, UNCERTAINTIES
-from curation.points import Points
+from curation.points import LABELS, Points
 from curation.readers.sheet import Reading
 from curation.systems import Order
 from regress.core.common import Array, Row
@@ -20,25 +21,14 @@ from regress.fits.base import Fit
 from regress.inference.ranking import aicc
 from regress.observations.base import Comparison
 from stillroom.pipeline.jobs import Job
+from stillroom.pipeline.selection import name_of
+from stillroom.store.schema import TABLES
 
 Rows = dict[str, list[Row]]
 """By table."""
 POINT_STATUS = {NOTE: "accepted", WARNING: "flagged", ERROR: "rejected"}
 FIT_STATUS = {NOTE: "ok", WARNING: "warning", ERROR: "failed"}
-COPIED = (
-    "point",
-    "file",
-    "sheet",
-    "row",
-    "kind",
-    "system",
-    "source",
-    "dataset",
-    "series",
-    "phase",
-    "weight",
-    "extra",
-)
+COPIED = ("file", "sheet", "row", "system", "weight", "extra", *LABELS)
 
 
 def _worst_first(findings: Iterable[Finding]) -> list[Finding]:
@@ -60,75 +50,52 @@ def _verdict(findings: Sequence[Finding], prefix: str = "") -> Row:
     return {f"{prefix}status": status, f"{prefix}rule": rule, f"{prefix}reason": reason}
 
 
+def _zipped(names: Sequence[str], columns: Iterable[Array]) -> list[Row]:
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def _compounds(points: Points) -> list[Row]:
+    """Each spelling, with what it was taken for."""
+    found = set()
+    for group in points.split(map(id, points["written"])).values():
+        for own, used in product(group.at(0, "written"), group.components):
+            if own.given and (own == used or len(group.components) == 1):
+                found.add((own.given, used.name, own.cas or "", own.taken_for or "", own.formula or ""))
+    return [dict(zip(TABLES["compounds"].names, entry, strict=True)) for entry in sorted(found)]
+
+
 def of_points(points: Points, judge: Judge) -> Rows:
     names = [*COPIED, *(name for name in (*MEASURED, *UNCERTAINTIES) if name in points.measured)]
-    rows = [
-        dict(zip(names, row, strict=True))
-        for row in zip(*(points[name].tolist() for name in names), strict=True)
-    ]
-    findings, datasets = [], []
-    for row, components, own, overruled in zip(
-        rows, points["components"], points["findings"], points["overruled"], strict=True
-    ):
-        row |= {"cas": _cas(components)} | _verdict(own)
+    rows, findings, datasets = _zipped(names, (points[name] for name in names)), [], []
+    for k, row in enumerate(rows):
+        own, overruled = points.at(k, "findings"), points.at(k, "overruled")
+        row |= {"cas": _cas(points.at(k, "components"))} | _verdict(own)
         if overruled is not None:
             row |= _verdict(overruled, "overruled_")
             own = (*own, *(note(finding.code, f"Overruled: {finding.message}") for finding in overruled))
         findings += _findings(own, point=row["point"], system=row["system"])
-    grouped = points.where(points["possible"])
-    for key, members in sorted(
-        grouped.split(zip(grouped["system"], grouped["kind"], grouped["dataset"], strict=True)).items()
-    ):
+    possible = points.where(points["possible"])
+    keys = zip(possible["system"], possible["kind"], possible["dataset"], strict=True)
+    for key, members in sorted(possible.split(keys).items()):
         columns, own = judge.datasets.get(key, ({}, []))
         findings += _findings(own, dataset=key[2], system=key[0])
-        datasets.append(
-            {name: members.at(0, name) for name in ("dataset", "kind", "system", "source", "series")}
-            | {
-                "n": len(members),
-                "n_flagged": int(members.flagged.sum()),
-                "n_rejected": int((~members.kept).sum()),
-            }
-            | span(**{name: members[name] for name in ("T", "P", "x1", "x2")})
-            | columns
-        )
-    spellings = {
-        (id(written), used): written
-        for written, used in zip(points["written"], points["components"], strict=True)
-    }
-    compounds = {
-        (own.given, other.name, own.cas or "", own.taken_for or "", own.formula or "")
-        for (_, used), written in spellings.items()
-        for own in written
-        for other in used
-        if own.given and (own == other or len(used) == 1)
-    }
-    named = [
-        dict(zip(("given", "name", "cas", "taken_for", "formula"), entry, strict=True))
-        for entry in sorted(compounds)
-    ]
-    return {
-        "points": rows,
-        "datasets": datasets,
-        "pairs": judge.pairs,
-        "findings": findings,
-        "compounds": named,
-    }
+        head = {name: members.at(0, name) for name in ("dataset", "kind", "system", "source", "series")}
+        counts = {"n": len(members), "n_flagged": sum(members.flagged), "n_rejected": sum(~members.kept)}
+        datasets.append(head | counts | span(**{n: members[n] for n in ("T", "P", "x1", "x2")}) | columns)
+    tables = {"points": rows, "datasets": datasets, "findings": findings}
+    return tables | {"pairs": judge.pairs, "compounds": _compounds(points)}
 
 
 def of_readings(readings: Sequence[Reading]) -> Rows:
-    files = [
-        {name: getattr(reading, name) for name in ("file", "sheet", "sha256", "status", "message")}
-        | {"n": len(reading.points)}
-        for reading in readings
-    ]
-    unsupported = [
-        {"file": r.file, "property": name, "n": n} for r in readings for name, n in r.unsupported.items()
-    ]
-    return {"files": files, "unsupported": unsupported}
+    names = ("file", "sheet", "sha256", "status", "message")
+    files = [{name: getattr(r, name) for name in names} | {"n": len(r.points)} for r in readings]
+    unread = [{"file": r.file, "property": p, "n": n} for r in readings for p, n in r.unsupported.items()]
+    return {"files": files, "unsupported": unread}
 
 
 def _head(job: Job) -> Row:
-    return {"fit": job.fit, "model": job.task.model, "system": " + ".join(c.name for c in job.components)}
+    return {"fit": job.fit, "model": job.task.model, "system": name_of(job.components)}
 
 
 def _record(job: Job, findings: Iterable[Finding], columns: Row) -> Rows:
@@ -136,10 +103,8 @@ def _record(job: Job, findings: Iterable[Finding], columns: Row) -> Rows:
     head, findings = _head(job), _worst_first([*findings, *job.task.doubts])
     message = "\n".join(" ".join(f.message.splitlines()) for f in findings if f.severity != NOTE)
     verdict = {"cas": _cas(job.components), "status": FIT_STATUS[worst(findings)], "message": message}
-    return {
-        "fits": [head | verdict | columns],
-        "findings": _findings(findings, fit=job.fit, system=head["system"]),
-    }
+    rows = _findings(findings, fit=job.fit, system=head["system"])
+    return {"fits": [head | verdict | columns], "findings": rows}
 
 
 def of_failure(job: Job, cause: Finding) -> Rows:
@@ -168,11 +133,8 @@ def _parameters(fit: Fit) -> Iterator[Row]:
 def _covariance(fit: Fit) -> Iterator[Row]:
     matrix, stderr = fit.solution.covariance, fit.solution.stderr
     for (i, first), (j, second) in product(enumerate(stderr), repeat=2):
-        scale = stderr[first] * stderr[second]
-        numbers = {
-            "covariance": float(matrix[i, j]),
-            "correlation": float(matrix[i, j]) / scale if scale else None,
-        }
+        value, scale = float(matrix[i, j]), stderr[first] * stderr[second]
+        numbers = {"covariance": value, "correlation": value / scale if scale else None}
         yield {"parameter_1": first, "parameter_2": second, **numbers}
 
 
@@ -180,12 +142,8 @@ def _ranking(job: Job, fit: Fit) -> Row:
     solution, owners = fit.solution, fit.solution.problem.points
     n, total = len(np.unique(owners)), solution.sum_of_squares
     # Sums of squares compare only for the same points and objective. A robust loss has a scale of its own.
-    basis = [
-        job.task.data["point"].tolist(),
-        len(owners),
-        fit.objective,
-        "" if solution.problem.loss == "linear" else job.fit,
-    ]
+    scale = "" if solution.problem.loss == "linear" else job.fit
+    basis = [job.task.data["point"].tolist(), len(owners), fit.objective, scale]
     return {
         "group": hashlib.sha256(repr(basis).encode()).hexdigest()[:8],
         "free": " ".join(solution.stderr),
@@ -194,13 +152,6 @@ def _ranking(job: Job, fit: Fit) -> Row:
         "held_out_rms": fit.held_out,
         "aicc": aicc(total, n, len(solution.free)),
     }
-
-
-def _zipped(names: Sequence[str], columns: Iterable[Array]) -> Iterator[Row]:
-    return (
-        dict(zip(names, row, strict=True))
-        for row in zip(*(column.tolist() for column in columns), strict=True)
-    )
 
 
 def of_fit(job: Job, fit: Fit) -> Rows:
@@ -214,11 +165,9 @@ def of_fit(job: Job, fit: Fit) -> Rows:
         "uncertainty": method if solution.free else "",
         "degrees_of_freedom": solution.freedom,
         "sum_of_squares": solution.sum_of_squares,
-        "vapor_pressures": "\n".join(
-            f"{c.name}: {c.vapor_pressure}" for c in fit.system if c.vapor_pressures
-        ),
+        "vapor_pressures": "\n".join(f"{c.name}: {e}" for c in fit.system for e in c.vapor_pressures[:1]),
         "sources": "\n".join(sorted(set(job.task.data["source"][used].tolist()))),
-        "compounds": json.dumps([compound.to_record() for compound in fit.system]),
+        "compounds": json.dumps(list(map(asdict, fit.system))),
     }
     labels, samples = list(solution.stderr), [] if solution.samples is None else solution.samples.tolist()
     return _record(job, [*solution.findings, *fit.findings], record | fit.validity) | {

@@ -29,6 +29,10 @@ class Selection:
     """What tells its name from that of other fits of the system."""
 
 
+def name_of(components: Order) -> str:
+    return " + ".join(component.name for component in components)
+
+
 def solvent(compounds: Compounds) -> Order:
     return compounds.identify("ethanol"), compounds.identify("water")
 
@@ -41,14 +45,11 @@ def _mixtures(points: Points, recipe: Recipe, compounds: Compounds) -> Iterator[
 
 def _in_solvent(points: Points, recipe: Recipe, compounds: Compounds) -> Iterator[Selection]:
     usable = points.of_kind(*COMPARED, *recipe.kinds)
-    solutes = (
-        tuple(c for c in components if c.key not in (ETHANOL, WATER)) for components in usable["components"]
-    )
+    solutes = (tuple(c for c in own if c.key not in (ETHANOL, WATER)) for own in usable["components"])
     for others, members in usable.split(solutes).items():
         if len(others) == 1 and (fitted := members.of_kind(*recipe.kinds)):
-            checks = {
-                label: own for kind, label in COMPARED.items() if (own := members.of_kind(kind)).fitted.any()
-            }
+            compared = {name: members.of_kind(kind) for kind, name in COMPARED.items()}
+            checks = {name: own for name, own in compared.items() if own.fitted.any()}
             yield Selection((*others, *solvent(compounds)), fitted, checks)
         elif len(others) > 1:
             for selection in _mixtures(members, recipe, compounds):
@@ -61,10 +62,7 @@ def _pure(points: Points, recipe: Recipe, compounds: Compounds) -> Iterator[Sele
     usable = points.of_kind(*recipe.kinds)
     alone = np.array([len(components) == 1 for components in usable["components"]], bool)
     usable = usable.where(alone | ((usable["kind"] == "density") & np.isin(usable["x1"], (0, 1))))
-    owners = [
-        components[-1 if x1 == 0 else 0]
-        for components, x1 in zip(usable["components"], usable["x1"], strict=True)
-    ]
+    owners = [usable.at(k, "components")[-1 if x1 == 0 else 0] for k, x1 in enumerate(usable["x1"])]
     for rows in positions(owner.family for owner in owners).values():
         members = usable.where(rows)
         if recipe.scope is not Scope.PURE or members.of_kind(recipe.kinds[0]):
@@ -101,6 +99,4 @@ SCOPES: dict[Scope, Callable[[Points, Recipe, Compounds], Iterator[Selection]]] 
 
 def select(points: Points, recipe: Recipe, compounds: Compounds) -> list[Selection]:
     found = SCOPES[recipe.scope](points, recipe, compounds)
-    return sorted(
-        found, key=lambda selection: (len(selection.components), [c.name for c in selection.components])
-    )
+    return sorted(found, key=lambda own: (len(own.components), [c.name for c in own.components]))

@@ -1,11 +1,13 @@
 """Where fits run: here, in processes on this machine, or on a Dask cluster. The code is the same."""
 
+import os
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import ExitStack
-from multiprocessing import get_context
+from multiprocessing import get_context, parent_process
 from typing import Any, TypeVar
 
 from regress.core.common import InputError
@@ -13,16 +15,13 @@ from stillroom.pipeline.cache import code_digest
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+Finished = Iterator[tuple[int, Outcome]]
 ATTEMPTS = 3
 
 
 def _die_with_parent() -> None:
     """A killed run must not leave its workers waiting for ever."""
-    import multiprocessing
-    import os
-    import threading
-
-    parent = multiprocessing.parent_process()
+    parent = parent_process()
     if parent:
         threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()  # type: ignore[func-returns-value]
 
@@ -33,38 +32,25 @@ class Workers(ExitStack):
         self.jobs = jobs
         self.client = self.enter_context(_connect(scheduler)) if scheduler else None
 
-    def map(
-        self, function: Callable[[Item], Outcome], items: Sequence[Item]
-    ) -> Iterator[tuple[int, Outcome]]:
+    def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Finished[Outcome]:
         """Each item's index and outcome, as they finish, with a progress bar on a terminal."""
         if len(items) < 5 or not sys.stderr.isatty():
             return self._map(function, items)
         from rich.console import Console
         from rich.progress import track
 
-        return iter(
-            track(
-                self._map(function, items),
-                "Fitting",
-                len(items),
-                console=Console(stderr=True),
-                transient=True,
-            )
-        )
+        finished = self._map(function, items)
+        return iter(track(finished, "Fitting", len(items), console=Console(stderr=True), transient=True))
 
-    def _map(
-        self, function: Callable[[Item], Outcome], items: Sequence[Item]
-    ) -> Iterator[tuple[int, Outcome]]:
+    def _map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Finished[Outcome]:
         waiting = dict(enumerate(items))
         if self.client and items:
             from distributed import as_completed as completed
 
             # The scheduler gives the tasks of a lost worker to another.
             futures = {self.client.submit(function, item, pure=False): k for k, item in waiting.items()}
-            yield from (
-                (futures.pop(future), outcome)
-                for future, outcome in completed(futures, self.client.loop, with_results=True)
-            )
+            for future, outcome in completed(futures, self.client.loop, with_results=True):
+                yield futures.pop(future), outcome
             return
         for _ in range(ATTEMPTS if self.jobs > 1 and len(items) > 1 else 0):
             pool = ProcessPoolExecutor(min(self.jobs, len(waiting)), get_context("spawn"), _die_with_parent)
@@ -85,27 +71,21 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            "--scheduler needs Dask; install Stillroom with its extra: pip install '.[cluster]'"
-        ) from None
+        text = "--scheduler needs Dask; install Stillroom with its extra: pip install '.[cluster]'"
+        raise InputError(text) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error})") from None
     try:
         client.wait_for_workers(1, timeout=60)
-        alike = set(client.run(_worker_digest).values()) == {code_digest()}
+        if set(client.run(_worker_digest).values()) == {code_digest()}:
+            return client
+        cause = "a worker has other versions of Stillroom or its packages; install the same"
     except (OSError, ImportError, TimeoutError) as error:
-        client.close()
-        raise InputError(
-            f"--scheduler {address}: it has no worker with Stillroom installed ({error})"
-        ) from None
-    if not alike:
-        client.close()
-        raise InputError(
-            f"--scheduler {address}: a worker has other versions of Stillroom or its packages; install the same"
-        )
-    return client
+        cause = f"it has no worker with Stillroom installed ({error})"
+    client.close()
+    raise InputError(f"--scheduler {address}: {cause}")
 
 
 def _worker_digest() -> str:

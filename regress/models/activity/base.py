@@ -24,6 +24,8 @@ class ActivityModel:
     ln_gamma: Callable[[Any, Array, Matrices], list[Array]]
     """Of each component, from the mole fractions (one row a component) and T in K."""
     terms: tuple[Parameter, ...] = ()
+    form: str = ""
+    """What its parameters mean, for whoever gets them in an export."""
     bounds: Bounds = (-np.inf, np.inf)
     """Of a + b/T at the data's mean temperature."""
     wide_bounds: Bounds | None = None
@@ -43,13 +45,9 @@ class ActivityModel:
         self, system: System, fix: Mapping[Key, float], free: Iterable[Key], locked: Mapping[Key, float]
     ) -> list[Parameter]:
         known = {**self.presets(system), **locked}
-        parameters = [
-            replace(
-                p, value=known.get(p.key, p.value), fixed=p.fixed or p.key in locked, locked=p.key in locked
-            )
-            for p in system.parameters(self.terms)
-        ]
-        parameters = adjust(parameters, fix, free)
+        preset = [replace(p, value=known.get(p.key, p.value)) for p in system.parameters(self.terms)]
+        held = [replace(p, fixed=True, locked=True) if p.key in locked else p for p in preset]
+        parameters = adjust(held, fix, free)
         if unknown := [parameter for parameter in parameters if np.isnan(parameter.value)]:
             names = " and ".join(dict.fromkeys(p.name for p in unknown))
             compounds = " and ".join(dict.fromkeys(name for p in unknown for name in p.compounds))
@@ -68,13 +66,9 @@ class ActivityModel:
             main, other = (by_place[name, way] for name in self.energy_terms)
             if main.fixed and not other.fixed:
                 main, other = other, main
-            size = scale[main.name]
-            by_place[main.name, way] = main = replace(
-                main,
-                lower=bounds[0] * size,
-                upper=bounds[1] * size,
-                shift=(other.label, size / scale[other.name]),
-            )
+            size, shift = scale[main.name], (other.label, scale[main.name] / scale[other.name])
+            main = replace(main, lower=bounds[0] * size, upper=bounds[1] * size, shift=shift)
+            by_place[main.name, way] = main
             if not main.fixed:
                 energies.append(main)
         shapes = [p for p in parameters if not p.fixed and p.arity == 2 and p.name not in scale]

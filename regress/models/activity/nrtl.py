@@ -9,13 +9,13 @@ from regress.core.parameters import Parameter
 from regress.core.system import Matrices
 from regress.models.activity.base import A, ActivityModel, B
 
+FORM = "tau_ij = a_ij + b_ij/T and G_ij = exp(-c_ij tau_ij)"
 ALPHA = 0.3
 R_CAL = R / CALORIE
 C = Parameter("c", ALPHA, "", 0.05, 0.8, fixed=True, arity=2, symmetric=True, aliases=("alpha",))
 
 
 def ln_gamma(x: Sequence[Array], T: Array, p: Matrices) -> list[Array]:
-    """tau_ij = a_ij + b_ij/T and G_ij = exp(-c_ij tau_ij), with c_ij = c_ji."""
     n = range(len(x))
     others = [[j for j in n if j != i] for i in n]
     tau = {(i, j): p.a[i, j] + p.b[i, j] / T for i in n for j in others[i]}
@@ -37,4 +37,4 @@ def from_simulis(A0: float, AT: float) -> tuple[float, float]:
 # tau = -6 is a stronger attraction than molecular pairs show. Above 8, G is so small that the term becomes a spike
 # at one end of the composition range: it fits errors in the data, and predicts two liquids where there is one.
 # Only mixtures such as a terpene in water, with limiting activity coefficients above 1e4, need more.
-NRTL = ActivityModel(ln_gamma, (A, B, C), bounds=(-6.0, 8.0), wide_bounds=(-6.0, 16.0))
+NRTL = ActivityModel(ln_gamma, (A, B, C), FORM, bounds=(-6.0, 8.0), wide_bounds=(-6.0, 16.0))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import permutations
+from typing import Any
 
 import numpy as np
 
@@ -25,46 +26,26 @@ def model(groups: Sequence[dict[int, int]], edition: str) -> ActivityModel:
     for m, k in permutations(present, 2):
         if main[m] != main[k] and main[k] not in table.get(main[m], ()):
             names = " and ".join(subgroups[i].main_group for i in (m, k))
-            raise FitError(
-                "missing-constant",
-                f"the {edition} table of modified UNIFAC has no parameters for the groups {names}",
-            )
-    r, q = (
-        [sum(n * getattr(subgroups[k], size) for k, n in counts.items()) for counts in groups]
-        for size in "RQ"
-    )
+            text = f"the {edition} table of modified UNIFAC has no parameters for the groups {names}"
+            raise FitError("missing-constant", text)
+    terms = {(m, k): table[main[m]][main[k]] if main[m] != main[k] else (0, 0, 0) for m in Q for k in Q}
+    r = [sum(n * subgroups[k].R for k, n in counts.items()) for counts in groups]
+    q = [sum(n * Q[k] for k, n in counts.items()) for counts in groups]
+    n = range(len(groups))
+
+    def ln_Gamma(x: Sequence[Any], psi: dict[tuple[int, int], Array]) -> dict[int, Array]:
+        area = {k: Q[k] * sum(x[i] * groups[i].get(k, 0) for i in n) for k in present}
+        theta = {k: area[k] / sum(area.values()) for k in present}
+        S = {k: sum(theta[m] * psi[m, k] for m in present) for k in present}
+        return {k: Q[k] * (1 - np.log(S[k]) - sum(theta[m] * psi[k, m] / S[m] for m in S)) for k in present}
 
     def ln_gamma(x: Sequence[Array], T: Array, p: Matrices) -> list[Array]:
-        terms = {
-            (m, k): table[main[m]][main[k]] if main[m] != main[k] else (0, 0, 0)
-            for m in present
-            for k in present
-        }
         psi = {pair: np.exp(-(a / T + b + c * T)) for pair, (a, b, c) in terms.items()}
-
-        def ln_Gamma(shares: Sequence[Array | float]) -> dict[int, Array]:
-            area = {
-                k: Q[k] * sum(s * counts.get(k, 0) for s, counts in zip(shares, groups, strict=True))
-                for k in present
-            }
-            total = sum(area.values())
-            S = {k: sum(area[m] * psi[m, k] for m in present) / total for k in present}
-            return {
-                k: Q[k] * (1 - np.log(S[k]) - sum(area[m] * psi[k, m] / S[m] for m in present) / total)
-                for k in present
-            }
-
-        def over_mean(sizes: Sequence[float]) -> list[Array]:
-            return [
-                np.divide(size, sum(s * other for s, other in zip(x, sizes, strict=True))) for size in sizes
-            ]
-
-        mixed, found = ln_Gamma(x), []
-        for i, (W, V, F) in enumerate(
-            zip(over_mean([size**0.75 for size in r]), over_mean(r), over_mean(q), strict=True)
-        ):
-            pure = ln_Gamma([float(i == j) for j in range(len(groups))])
-            residual = sum(n * (mixed[k] - pure[k]) for k, n in groups[i].items())
+        mixed, found = ln_Gamma(x, psi), []
+        for i in n:
+            W, V, F = (s[i] / sum(x[j] * s[j] for j in n) for s in (np.power(r, 0.75), r, q))
+            pure = ln_Gamma([float(i == j) for j in n], psi)
+            residual = sum(count * (mixed[k] - pure[k]) for k, count in groups[i].items())
             found.append(1 - W + np.log(W) - 5 * q[i] * (1 - V / F + np.log(V / F)) + residual)
         return found
 

@@ -13,9 +13,10 @@ from regress.core.system import Matrices, System
 from regress.models.activity.base import A, ActivityModel, B
 from regress.models.pure.volumes import liquid_volume
 
+FORM = "ln Lambda_ij = a_ij + b_ij/T"
+
 
 def ln_gamma(x: Sequence[Array], T: Array, p: Matrices) -> list[Array]:
-    """ln Lambda_ij = a_ij + b_ij/T."""
     n = range(len(x))
     L = [[np.exp(p.a[i, j] + p.b[i, j] / T) if i != j else 1.0 for j in n] for i in n]
     S = [sum(x[j] * L[i][j] for j in n) for i in n]
@@ -24,14 +25,11 @@ def ln_gamma(x: Sequence[Array], T: Array, p: Matrices) -> list[Array]:
 
 def volume_ratios(system: System) -> dict[Key, float]:
     """a_ij is ln(V_j/V_i) at 298.15 K; where a volume is unknown it is 0, and b makes up for it."""
-    volumes = {}
+    V = {}
     for compound in system:
         with suppress(FitError):
-            volumes[compound.name] = float(liquid_volume(compound, np.array(298.15)))
-    return {
-        Key("a", (i, j)): round(float(np.log(volumes[j] / volumes[i])), 4)
-        for i, j in permutations(volumes, 2)
-    }
+            V[compound.name] = float(liquid_volume(compound, np.array(298.15)))
+    return {Key("a", (i, j)): round(float(np.log(V[j] / V[i])), 4) for i, j in permutations(V, 2)}
 
 
-WILSON = ActivityModel(ln_gamma, (A, B), bounds=(-14.0, 4.0), presets=volume_ratios, solute_first=True)
+WILSON = ActivityModel(ln_gamma, (A, B), FORM, bounds=(-14.0, 4.0), presets=volume_ratios, solute_first=True)

@@ -1,6 +1,6 @@
 """The coefficients of each vapour-pressure equation as parameters, with starts from the data."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -49,15 +49,11 @@ def _wagner(given: Given) -> tuple[list[Parameter], Values]:
     compound, hottest = given.compound, given.T.max()
     Tc = given.fix.get("Tc", compound.Tc)
     if not Tc or hottest > Tc + 0.5:
-        cause = (
-            f"the data reach {hottest:.1f} K, above Tc = {Tc:.1f} K"
-            if Tc
-            else "no critical temperature is known"
-        )
-        raise FitError(
-            "missing-constant",
-            f"{cause}; give Wagner's equation one with --fix Tc=KELVIN, or fit another equation",
-        )
+        cause = "no critical temperature is known"
+        if Tc:
+            cause = f"the data reach {hottest:.1f} K, above Tc = {Tc:.1f} K"
+        remedy = "give Wagner's equation one with --fix Tc=KELVIN, or fit another equation"
+        raise FitError("missing-constant", f"{cause}; {remedy}")
     critical = [
         Parameter("Tc", Tc, "K", min(hottest, Tc), 2 * Tc, fixed=True),
         Parameter("Pc", compound.Pc or 3e6, "Pa", 1e5, 1e8, fixed=bool(compound.Pc)),
@@ -69,19 +65,9 @@ def _cox(given: Given) -> tuple[list[Parameter], Values]:
     intercept, slope = straight_line(1 / given.T, given.ln_p)
     P0 = given.fix.get("P0", ATMOSPHERE)
     T0 = float(np.clip(slope / (np.log(P0) - intercept), 5, 5000))
-    parameters = [
-        _flexible("A0", np.log(max(-slope, 1.0) / T0)),
-        _flexible("A1", 0, "1/K"),
-        _flexible("A2", 0, "1/K2"),
-        Parameter("T0", T0, "K", 1, 1e4),
-        Parameter("P0", P0, "Pa", fixed=True),
-    ]
-    return parameters, {}
+    A0 = np.log(max(-slope, 1.0) / T0)
+    exponent = [_flexible("A0", A0), _flexible("A1", 0, "1/K"), _flexible("A2", 0, "1/K2")]
+    return [*exponent, Parameter("T0", T0, "K", 1, 1e4), Parameter("P0", P0, "Pa", fixed=True)], {}
 
 
-FORMS: dict[str, Callable[[Given], tuple[list[Parameter], Values]]] = {
-    "antoine": _antoine,
-    "riedel": _riedel,
-    "wagner": _wagner,
-    "cox": _cox,
-}
+FORMS = {"antoine": _antoine, "riedel": _riedel, "wagner": _wagner, "cox": _cox}

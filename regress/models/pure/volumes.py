@@ -9,19 +9,14 @@ from regress.core.common import Array
 from regress.core.compound import Compound
 from regress.core.findings import FitError
 
-
-def _on_arrays(function: Callable[..., float]) -> Callable[..., Array]:
-    """These functions are typed for numbers, but are plain arithmetic in T."""
-    return cast(Callable[..., Array], function)
+OnArrays = Callable[..., Array]  # its functions are typed for numbers, but are plain arithmetic in T
 
 
 def _critical(compound: Compound) -> tuple[float, float, float]:
     if not (compound.Tc and compound.Pc) or compound.omega is None:
-        raise FitError(
-            "missing-constant",
-            f"a real vapour needs Tc, Pc and omega of {compound.name}; give Tc_K, Pc_kPa and omega under "
-            f'[compounds."{compound.name}"] in a study file',
-        )
+        remedy = f'give Tc_K, Pc_kPa and omega under [compounds."{compound.name}"] in a study file'
+        text = f"a real vapour needs Tc, Pc and omega of {compound.name}; {remedy}"
+        raise FitError("missing-constant", text)
     return compound.Tc, compound.Pc, compound.omega
 
 
@@ -35,7 +30,7 @@ def second_virial(compound: Compound, T: Array, order: int = 0, other: Compound 
     (T1, P1, w1), (T2, P2, w2) = _critical(compound), _critical(other or compound)
     Tc, (V1, V2) = (T1 * T2) ** 0.5, ((0.291 - 0.08 * w) * t / p for t, p, w in ((T1, P1, w1), (T2, P2, w2)))
     Pc = 4 * Tc * (P1 * V1 / T1 + P2 * V2 / T2) / (V1 ** (1 / 3) + V2 ** (1 / 3)) ** 3
-    return _on_arrays(BVirial_Tsonopoulos)(T, Tc, Pc, (w1 + w2) / 2, order=order)
+    return cast(OnArrays, BVirial_Tsonopoulos)(T, Tc, Pc, (w1 + w2) / 2, order=order)
 
 
 def liquid_volume(compound: Compound, T: Array) -> Array:
@@ -43,4 +38,4 @@ def liquid_volume(compound: Compound, T: Array) -> Array:
     from chemicals.volume import Yamada_Gunn
 
     Tc, Pc, omega = _critical(compound)
-    return _on_arrays(Yamada_Gunn)(np.where(np.real(T) < 0.99 * Tc, T, 0.99 * Tc), Tc, Pc, omega)
+    return cast(OnArrays, Yamada_Gunn)(np.where(np.real(T) < 0.99 * Tc, T, 0.99 * Tc), Tc, Pc, omega)

@@ -15,8 +15,6 @@ def vapor_for(system: System, options: Values) -> VaporModel:
     if not any(compound.dimer for compound in system):
         return VirialVapor(system, virial, poynting) if virial or poynting else VaporModel(system)
     if virial or poynting:
-        raise FitError(
-            "not-applicable",
-            "an acid's dimers already describe its vapour; leave out the options virial and poynting",
-        )
+        text = "an acid's dimers already describe its vapour; leave out the options virial and poynting"
+        raise FitError("not-applicable", text)
     return DimerVapor(system)
