@@ -14,9 +14,8 @@ SAME_P = 0.03  # relative, either side of an isobar's commonest value: a baromet
 
 def levels(values: Array, width: float) -> Array:
     """Number the clusters of values: the commonest takes all within `width` of it, then the next, and so on."""
-    distinct, which, counts = np.unique(
-        np.nan_to_num(values, nan=-1e300), return_inverse=True, return_counts=True
-    )
+    values = np.nan_to_num(values, nan=-1e300)
+    distinct, which, counts = np.unique(values, return_inverse=True, return_counts=True)
     first = np.searchsorted(distinct, distinct - width * (1 + 1e-9))
     last = np.searchsorted(distinct, distinct + width * (1 + 1e-9), side="right")
     level = np.full(len(distinct), -1)
@@ -39,21 +38,15 @@ def isolines(points: Points, allowed: Sequence[str]) -> list[tuple[str, Points]]
     """
     numbers = {"isobar": levels(np.log(points["P"]), SAME_P), "isotherm": levels(points["T"], SAME_T)}
     sources, liquids = points["source"], list(map(tuple, points.fractions("x").T.tolist()))
-    options = list(
-        zip(*([(series, level) for level in numbers[series].tolist()] for series in allowed), strict=True)
-    )
-    seen = {
-        (line, source, x)
-        for lines, source, x in zip(options, sources, liquids, strict=True)
-        for line in lines
-    }
+    candidates = [[(series, level) for level in numbers[series].tolist()] for series in allowed]
+    options = list(zip(*candidates, strict=True))
+    seen = {(line, sources[k], liquids[k]) for k, lines in enumerate(options) for line in lines}
     own, pooled = Counter((line, source) for line, source, _ in seen), Counter(line for line, _, _ in seen)
 
     def best(lines: tuple[tuple[str, int], ...], source: str) -> tuple[str, int]:
         # In a tie an isotherm, being the narrower band, is the likelier.
-        return max(
-            lines, key=lambda at: (own[at, source], own[at, source] > 1 and at[0] == "isotherm", pooled[at])
-        )
+        narrow = {line: own[line, source] > 1 and line[0] == "isotherm" for line in lines}
+        return max(lines, key=lambda line: (own[line, source], narrow[line], pooled[line]))
 
     return [(series, line) for (series, _), line in points.split(map(best, options, sources)).items()]
 

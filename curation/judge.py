@@ -31,14 +31,13 @@ def identify(
 ) -> None:
     """Give fresh rows their ids, sources and systems, and reject the impossible ones."""
     points.add(point="", source="", system="", dataset="", series="", components=(), turned=False, rank=0)
-    points.add(
-        findings=(), severity=0, weight=1.0, overruled=None, override=None, possible=True, inconsistent=False
-    )
+    points.add(findings=(), severity=0, weight=1.0, overruled=None, override=None, inconsistent=False)
     systems.assign_ids(points)
     systems.tell_sources_apart(points)
     systems.unify(points, settings.compounds, kept, declared)
     systems.rank(points)
     impossible.apply(points)
+    points.add(possible=True)
     points["possible"] = points.kept
 
 
@@ -76,21 +75,17 @@ class Judge:
 
     def _groups(self, points: Points) -> list[Points]:
         """By kind and system. Pure compounds come first: the tests of VLE need their vapour pressures."""
-        possible = points.where(points["possible"])
-        groups = possible.split(zip(possible["kind"], possible["components"], strict=True)).values()
+        groups = points.where(points["possible"]).by("kind", "components")
         return sorted((group.ordered() for group in groups), key=lambda group: len(group.components))
 
     def _compound(self, component: Identity) -> Compound:
         if component not in self._compounds:
-            compound, measured = (
-                self.settings.compounds.properties(component),
-                self._pressures.get(component.family),
-            )
+            compound = self.settings.compounds.properties(component)
+            measured = self._pressures.get(component.family)
             if measured and can_give_an_equation(measured["T"][measured.fitted]):
                 with suppress(FitError):
-                    compound = replace(
-                        compound, vapor_pressures=(self._fit_equation(measured), *compound.vapor_pressures)
-                    )
+                    equations = (self._fit_equation(measured), *compound.vapor_pressures)
+                    compound = replace(compound, vapor_pressures=equations)
             self._compounds[component] = compound
         return self._compounds[component]
 
@@ -108,7 +103,7 @@ class Judge:
         settings, kind = self.settings, KINDS[points.kind]
         points.clear()
         copies = repeated.copies(points, kind)
-        originals = points.where(np.setdiff1d(np.arange(len(points)), list(copies)))
+        originals = points.without(copies)
         pairs, assessments = [], dict[str, Assessment]()
         if settings.curate:
             pairs = list(point_to_point.pairs(originals, kind, settings))
@@ -116,18 +111,13 @@ class Judge:
             for k, original in copies.items():
                 points.set_findings(k, points.at(original, "findings"))
         if settings.curate and kind.tested:
-            twice = [
-                k
-                for k, original in copies.items()
-                if points.at(k, "dataset") == points.at(original, "dataset")
-            ]
-            published = points.where(np.setdiff1d(np.arange(len(points)), twice))
+            dataset = points["dataset"]
+            published = points.without(k for k, original in copies.items() if dataset[k] == dataset[original])
             compounds = tuple(map(self._compound, points.components))
             sets = published.split(published["dataset"])
             assessments = {name: assess(members, compounds, settings) for name, members in sets.items()}
-        for name, (source, finding) in repeated.set_aside(
-            points, copies, WARNING if settings.curate else NOTE
-        ).items():
+        severity = WARNING if settings.curate else NOTE
+        for name, (source, finding) in repeated.set_aside(points, copies, severity).items():
             known = assessments.get(name, Assessment({}, []))
             assessments[name] = Assessment(known.columns | {"repeats": source}, [*known.findings, finding])
         return pairs, assessments
@@ -154,6 +144,5 @@ def _overrule(points: Points) -> None:
     for k, override in enumerate(points["override"]):
         if override:
             points.where([k])["overruled"] = objects([points.at(k, "findings")])
-            points.set_findings(
-                k, (Finding(overrides.NAME, NOTE if override.accept else ERROR, override.reason),)
-            )
+            severity = NOTE if override.accept else ERROR
+            points.set_findings(k, (Finding(overrides.NAME, severity, override.reason),))

@@ -36,7 +36,7 @@ def sources_named(text: str, points: Points, place: str) -> set[str]:
 
     A bare file name stands for the files of that name in every folder.
     """
-    known = sorted(set(zip(points["source"], points["written_source"], strict=True)))
+    known = sorted(set(points.tuples("source", "written_source")))
     readings = (
         [pair for pair in known if pair[1] == text],
         [(source, source) for source, _ in known if source == text],
@@ -45,9 +45,8 @@ def sources_named(text: str, points: Points, place: str) -> set[str]:
     )
     found = next(filter(None, readings), [])
     if len(names := sorted({name for _, name in found})) > 1:
-        raise InputError(
-            f'{place}: "{text}" is part of {len(names)} sources; write one in full: {some(names, 5, " | ")}'
-        )
+        listed = some(names, 5, " | ")
+        raise InputError(f'{place}: "{text}" is part of {len(names)} sources; write one in full: {listed}')
     if not found:
         close = get_close_matches(text, [source for source, _ in known], 1, 0.3)
         hint = f'; the nearest is "{close[0]}"' if close else ""
@@ -70,18 +69,14 @@ def _chosen(override: Override, points: Points, compounds: Compounds) -> Points:
                 "is edited; `stillroom audit` shows the present ones"
             )
         if override.accept and not chosen.kept.all():
-            reason = chosen.at(0, "findings")[0].message
-            raise InputError(
-                f"{override.place}: {chosen.place(0)} cannot be accepted, since {reason} Correct the row instead"
-            )
+            cause = f"{chosen.place(0)} cannot be accepted, since {chosen.at(0, 'findings')[0].message}"
+            raise InputError(f"{override.place}: {cause} Correct the row instead")
     else:
         sources = sources_named(override.source or "", points, override.place)
         chosen = points.where(np.isin(points["source"], list(sources)))
     if override.system:
         wanted = {compounds.named(name).family for name in override.system.split(" + ")}
-        chosen = chosen.where(
-            np.array([_is_system(components, wanted) for components in chosen["components"]])
-        )
+        chosen = chosen.where([k for k, own in enumerate(chosen["components"]) if _is_system(own, wanted)])
         if not chosen:
             raise InputError(f'{override.place}: it matches nothing in the system "{override.system}"')
     # Accepting a whole source does not make its impossible rows usable.

@@ -79,12 +79,23 @@ class Points:
     def where(self, which: Array | list[int]) -> "Points":
         return Points(self._columns, self._rows[which])
 
+    def without(self, rows: Iterable[int]) -> "Points":
+        return self.where(np.setdiff1d(np.arange(len(self)), list(rows)))
+
     def of_kind(self, *kinds: str) -> "Points":
         return self.where(np.isin(self["kind"], kinds))
 
     def split(self, keys: Iterable[Hashable]) -> dict[Any, "Points"]:
         """By a key for each row."""
         return {key: self.where(rows) for key, rows in positions(keys).items()}
+
+    def by(self, *names: str) -> list["Points"]:
+        """The groups of rows that agree in these columns."""
+        return list(self.split(self.tuples(*names)).values())
+
+    def tuples(self, *names: str) -> list[tuple[Any, ...]]:
+        """Each row's entries in these columns."""
+        return list(zip(*(self[name].tolist() for name in names), strict=True))
 
     def ordered(self) -> "Points":
         """Sorted by what they say, so that no result depends on the order of rows or files."""
@@ -141,14 +152,18 @@ class Points:
     def flag(self, k: Position, rule: str, reason: str, severity: str = WARNING) -> None:
         self.set_findings(k, (*self.at(k, "findings"), Finding(rule, severity, reason)))
 
+    def flag_values(self, which: Array, name: str, rule: str, remark: str) -> None:
+        """Flag these points, each with its value of `name` and then the remark."""
+        for k in np.flatnonzero(which):
+            self.flag(k, rule, f"{self.show(k, name)} {remark}")
+
     def reject(self, k: Position, rule: str, reason: str) -> None:
         self.flag(k, rule, reason, ERROR)
 
     def rejected_by(self, rule: str) -> Array:
         found = ~self.kept
-        found[found] = [
-            any((f.code, f.severity) == (rule, ERROR) for f in own) for own in self["findings"][found]
-        ]
+        for k in np.flatnonzero(found):
+            found[k] = any(f.code == rule and f.severity == ERROR for f in self.at(k, "findings"))
         return found
 
     def to_data(self, system: Sequence[Identity]) -> Data:

@@ -22,18 +22,16 @@ def assign_ids(points: Points) -> None:
 
     Override files hold ids, so what goes into them must never change.
     """
-    values = zip(*(points[name].tolist() for name in MEASURED), strict=True)
     digests = []
-    for kind, written, phase, source, row in zip(
-        *(points[name] for name in ("kind", "written", "phase", "written_source")), values, strict=True
+    for kind, written, phase, source, *row in points.tuples(
+        "kind", "written", "phase", "written_source", *MEASURED
     ):
         names = "+".join(component.given.lower() for component in written)
-        given = ",".join(
-            f"{name}={value:.9g}" for name, value in zip(MEASURED, row, strict=True) if value == value
-        )
+        values = dict(zip(MEASURED, row, strict=True))
+        given = ",".join(f"{name}={value:.9g}" for name, value in values.items() if value == value)
         text = "|".join((kind, names, phase, source, given))
         digests.append("p" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:10])
-    places, seen = list(zip(points["file"], points["sheet"], points["row"], strict=True)), Counter[str]()
+    places, seen = points.tuples("file", "sheet", "row"), Counter[str]()
     for k in sorted(range(len(points)), key=places.__getitem__):
         seen[digests[k]] += 1
         if seen[digests[k]] > 1:
@@ -48,9 +46,8 @@ def tell_sources_apart(points: Points) -> None:
     for source, alike in anonymous.split(anonymous["source"]).items():
         files = alike.split(alike["file"])
         folders = {file: PurePath(file).parent.parts for file in files}
-        depth = next(
-            (n for n in range(1, 99) if len({parts[-n:] for parts in folders.values()}) == len(files)), 99
-        )
+        telling = (n for n in range(1, 99) if len({parts[-n:] for parts in folders.values()}) == len(files))
+        depth = next(telling, 99)
         for file, own in files.items() if len(files) > 1 else ():
             own["source"] = PurePath(*folders[file][-depth:], source).as_posix()
 
@@ -65,14 +62,9 @@ def _one_name_each(groups: Sequence[Points]) -> dict[Identity, Identity]:
     for group in groups:
         for component in group.at(0, "written"):
             spellings[component][component.name] += len(group)
-    names = {
-        identity: min(count, key=lambda name: (-count[name], name)) for identity, count in spellings.items()
-    }
+    names = {c: min(count, key=lambda name: (-count[name], name)) for c, count in spellings.items()}
     uses = Counter(names.values())
-    return {
-        identity: replace(identity, name=name if uses[name] == 1 else f"{name} [{identity.key}]")
-        for identity, name in names.items()
-    }
+    return {c: replace(c, name=name if uses[name] == 1 else f"{name} [{c.key}]") for c, name in names.items()}
 
 
 def _pooled(members: list[Identity], compounds: Compounds) -> Identity:
@@ -139,17 +131,14 @@ def unify(
                 columns = [group[f"{symbol}{written.index(component) + 1}"] for component in order]
                 for i, column in enumerate(columns, 1):
                     group[f"{symbol}{i}"] = column
-        group["components"], group["system"] = (
-            objects([order] * len(group)),
-            " + ".join(c.name for c in order),
-        )
+        group["components"] = objects([order] * len(group))
+        group["system"] = " + ".join(component.name for component in order)
 
 
 def rank(points: Points) -> None:
     """Number the points in the order of what they say."""
-    texts = {
-        name: np.unique(points[name], return_inverse=True)[1] for name in ("kind", "phase", "source", "point")
-    }
+    labels = ("kind", "phase", "source", "point")
+    kind, phase, source, point = (np.unique(points[name], return_inverse=True)[1] for name in labels)
     numbers = [points[name] for name in sorted((*MEASURED, *UNCERTAINTIES))]
-    keys = [texts["kind"], texts["phase"], *numbers, texts["source"], texts["point"]]
+    keys = [kind, phase, *numbers, source, point]
     points["rank"] = np.argsort(np.lexsort(keys[::-1]))

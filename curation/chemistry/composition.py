@@ -50,9 +50,8 @@ def mole_fractions(
     if basis == "volume":
         order = [component.cas or "" for component in components]
         if sorted(order) != [ETHANOL, WATER]:
-            raise InputError(
-                "% by volume can be converted for ethanol + water only; give mole or mass fractions"
-            )
+            advice = "give mole or mass fractions"
+            raise InputError(f"% by volume can be converted for ethanol + water only; {advice}")
         mass = ethanol_mass_fraction(given[order.index(ETHANOL)])
         given = {order.index(ETHANOL): mass, order.index(WATER): 1 - mass}
     if basis != "mole":

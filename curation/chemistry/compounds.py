@@ -34,12 +34,11 @@ UNEVALUATED_CAUTION = (
     "add measured vapour pressures or your own coefficients"
 )
 ESTIMATES = ("JOBACK", "WILSON_JASPERSON", "FEDORS", "ACENTRIC_DEFINITION")
+Fields = Mapping[str, Any]
 CARBOXYL = re.compile(r"C\(=O\)O(?=$|\))|^OC\(=O\)|^O=C\(O\)|C\(O\)=O|^OC=O$")
 
 
-def _convert(
-    model: str, given: Mapping[str, Any], extra: Mapping[str, Any] | None
-) -> tuple[str, dict[str, float]]:
+def _convert(model: str, given: Fields, extra: Fields | None) -> tuple[str, dict[str, float]]:
     if model == "Antoine":
         scale = math.log10(given["base"])
         return "antoine", {"A": given["A"] * scale, "B": given["B"] * scale, "C": given["C"]}
@@ -48,10 +47,8 @@ def _convert(
     if model in ("Wagner", "Wagner_original"):
         coefficients = {name: given[name.lower()] for name in "ABCD"} | {"Tc": given["Tc"], "Pc": given["Pc"]}
         return "wagner" if model == "Wagner" else "wagner-3-6", coefficients
-    return "log-polynomial", {
-        **(extra or {}),
-        **{f"a{k}": a for k, a in enumerate(reversed(given["coeffs"]))},
-    }
+    powers = {f"a{k}": a for k, a in enumerate(reversed(given["coeffs"]))}
+    return "log-polynomial", {**(extra or {}), **powers}
 
 
 @cache
@@ -64,15 +61,13 @@ def packaged_vapor_pressures(cas: str) -> tuple[VaporPressure, ...]:
             _, given, model, extra = packaged.correlations[method]
             if method == "HEOS_FIT" and model != "exp_stable_polynomial":
                 continue
-            equation, coefficients = _convert(model, given, extra)
+            form, coefficients = _convert(model, given, extra)
             low, high = map(float, packaged.T_limits[method])
             caution, error = "", REFERENCE_ERROR if method == "HEOS_FIT" else EVALUATED_ERROR
             if method in UNEVALUATED:
                 caution, error = UNEVALUATED_CAUTION.format(source), 0.3
             if all(map(math.isfinite, [low, high, *coefficients.values()])):
-                found.append(
-                    VaporPressure(equation, coefficients, low, high, "packaged", source, caution, error)
-                )
+                found.append(VaporPressure(form, coefficients, low, high, "packaged", source, caution, error))
     return tuple(found)
 
 
@@ -111,10 +106,8 @@ def _molar_mass(formula: str | None) -> float | None:
     from chemicals.elements import molecular_weight, simple_formula_parser
 
     try:
-        parts = [re.fullmatch(r"(\d*)(.+)", part) for part in (formula or "").split(".")]
-        mass = sum(
-            int(part[1] or 1) * molecular_weight(simple_formula_parser(part[2])) for part in parts if part
-        )
+        parts = re.findall(r"(\d*)([^.]+)", formula or "")
+        mass = sum(int(count or 1) * molecular_weight(simple_formula_parser(part)) for count, part in parts)
     except (ValueError, KeyError):
         return None
     return mass / 1e3 or None
@@ -150,7 +143,7 @@ class Compounds:
     A definition maps fields of `Compound` to their values.
     """
 
-    def __init__(self, definitions: Mapping[str, Mapping[str, Any]] | None = None) -> None:
+    def __init__(self, definitions: Mapping[str, Fields] | None = None) -> None:
         definitions = definitions or {}
         self._cas = {plain(name).lower(): fields.get("cas", "") for name, fields in definitions.items()}
         self._identities: dict[tuple[str, str], Identity] = {}
@@ -158,10 +151,9 @@ class Compounds:
         self._families = {name: self.identify(name).family for name in definitions}
         for name, family in self._families.items():
             if (first := next(n for n, f in self._families.items() if f == family)) != name:
-                raise InputError(
-                    f'[compounds."{first}"] and [compounds."{name}"] are the same compound; merge them'
-                )
-        self._defined = {self.identify(name).family: dict(fields) for name, fields in definitions.items()}
+                both = f'[compounds."{first}"] and [compounds."{name}"]'
+                raise InputError(f"{both} are the same compound; merge them")
+        self._defined = {self._families[name]: dict(fields) for name, fields in definitions.items()}
 
     def identify(self, name: str, structure: str = "") -> Identity:
         if (name, structure) not in self._identities:
@@ -179,14 +171,11 @@ class Compounds:
 
     def check_used(self, present: Iterable[Identity]) -> None:
         """A definition that nothing uses is most likely a misspelt name."""
-        families = {
-            identity.family for identity in (*present, self.identify("ethanol"), self.identify("water"))
-        }
+        families = {c.family for c in (*present, self.identify("ethanol"), self.identify("water"))}
         for name, family in self._families.items():
             if family not in families:
-                raise InputError(
-                    f'[compounds."{name}"] matches no compound in the data; correct the name or remove it'
-                )
+                advice = "correct the name or remove it"
+                raise InputError(f'[compounds."{name}"] matches no compound in the data; {advice}')
 
     def properties(self, identity: Identity) -> Compound:
         if (key := (identity.key, identity.name)) not in self._properties:
@@ -224,9 +213,7 @@ class Compounds:
             hfus=hfus,
         )
         compound = replace(packaged, **{**defined, "cas": identity.cas})
-        if "vapor_pressures" not in defined and all(equation.caution for equation in equations):
-            estimate = estimated_vapor_pressure(compound)
-            compound = replace(
-                compound, vapor_pressures=(*compound.vapor_pressures, *filter(None, [estimate]))
-            )
+        lacking = "vapor_pressures" not in defined and all(equation.caution for equation in equations)
+        if lacking and (estimate := estimated_vapor_pressure(compound)):
+            return replace(compound, vapor_pressures=(*compound.vapor_pressures, estimate))
         return compound

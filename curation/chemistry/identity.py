@@ -23,23 +23,7 @@ WORD = re.compile(
 # What a user may call a sample, provided that the index has no such name: "oil 7", "cut-3", "A", "my oil".
 LABEL = re.compile(r"(?:.+ |[A-Za-z][a-z]{2,}[-_]?|[A-Za-z])\d{1,2}|(?:.+ )?[A-Za-z]|.+ [Oo]il")
 REFRIGERANT = re.compile(r"(?:r|h?cfc|hf[ac]|hc?fo|freon)[- ]?(.+)")
-ISOMERS = (
-    "o-",
-    "m-",
-    "p-",
-    "1-",
-    "2-",
-    "3-",
-    "4-",
-    "1,1-",
-    "1,2-",
-    "1,3-",
-    "1,4-",
-    "cis-",
-    "trans-",
-    "alpha-",
-    "beta-",
-)
+ISOMERS = ("o", "m", "p", "1", "2", "3", "4", "1,1", "1,2", "1,3", "1,4", "cis", "trans", "alpha", "beta")
 
 
 class UnsettledName(InputError):
@@ -80,9 +64,8 @@ class Identity:
 def _names() -> dict[str, Any]:
     table = tomllib.loads(files("curation.chemistry").joinpath("names.toml").read_text(encoding="utf-8"))
     table["aliases"] = {name.lower(): cas for cas, names in table["aliases"].items() for name in names}
-    table["aliases"] |= {
-        record[key].lower(): cas for cas, record in table["records"].items() for key in record
-    }
+    for cas, record in table["records"].items():
+        table["aliases"] |= {text.lower(): cas for text in record.values()}
     table["ambiguous"] = {name.lower(): options for name, options in table["ambiguous"].items()}
     table["mixtures"] = re.compile(rf"\b(?:{'|'.join(table['mixtures'])})(?![a-z])", re.IGNORECASE)
     return table
@@ -111,9 +94,8 @@ def _bridged(inchi: str) -> bool:
 
 def _from_record(record: Any) -> Identity:
     name = _names()["renamed"].get(record.CASs, record.common_name)
-    return Identity(
-        record.CASs, name.lower(), "", record.CASs, name, record.InChI or None, record.smiles or None
-    )
+    inchi, smiles = record.InChI or None, record.smiles or None
+    return Identity(record.CASs, name.lower(), cas=record.CASs, taken_for=name, inchi=inchi, smiles=smiles)
 
 
 def _by_cas(cas: str) -> Identity:
@@ -209,12 +191,10 @@ def _by_name(name: str) -> Identity | None:
         raise _ambiguous(name, ["geraniol", "nerol"])
     if record and lower in (record.common_name.lower(), record.iupac_name.lower()):
         return _from_record(record)
-    isomers = {
-        other.CASs: prefix + lower
-        for prefix in reversed(ISOMERS)
-        if (other := pubchem_db.search_name(prefix + lower))
-        and (not record or other.formula == record.formula)
-    }
+    isomers = {}
+    for isomer in (f"{prefix}-{lower}" for prefix in reversed(ISOMERS)):
+        if (other := pubchem_db.search_name(isomer)) and (not record or other.formula == record.formula):
+            isomers[other.CASs] = isomer
     if len(isomers) > 1 and (not record or record.CASs in isomers):
         raise _ambiguous(name, sorted(isomers.values()))
     return _from_record(record) if record else None

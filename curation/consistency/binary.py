@@ -36,13 +36,8 @@ def _graded(
 ) -> Outcome:
     """Each statistic counts as between one and ten times its limit."""
     factor = best * limit / float(np.mean(np.clip(judged, limit, 10 * limit)))
-    return Outcome(
-        PASS if max(judged) < limit else FAIL,
-        factor,
-        statistics,
-        f"{text} (limit {limit:g})",
-        max(judged) / limit,
-    )
+    verdict = PASS if max(judged) < limit else FAIL
+    return Outcome(verdict, factor, statistics, f"{text} (limit {limit:g})", max(judged) / limit)
 
 
 class Measured:
@@ -51,9 +46,8 @@ class Measured:
     def __init__(self, points: BubblePoints) -> None:
         usable = np.isfinite(points.K).all(axis=0)
         self.points, self.x, self.T = points, points.x[0, usable], points.T[usable]
-        ln_gamma = points.mixture.implied_ln_gamma(
-            points.x[:, usable], points.y[:, usable], self.T, points.P[usable]
-        )
+        x, y, P = points.x[:, usable], points.y[:, usable], points.P[usable]
+        ln_gamma = points.mixture.implied_ln_gamma(x, y, self.T, P)
         self.ratio = ln_gamma[0] - ln_gamma[1]
         self.excess = self.x * ln_gamma[0] + (1 - self.x) * ln_gamma[1]
         self.isothermal = points.data["series"][0] == "isotherm"
@@ -86,9 +80,8 @@ def area(data: Measured) -> Outcome:
     D = float(100 * abs(curve.sum()) / max(np.abs(curve).sum(), 1e-300))
     J = 0.0 if data.isothermal else float(150 * np.ptp(data.points.T) / data.points.T.min())
     # J is what the heat of mixing may add to D, so a D below J is no fault.
-    statistic, limit, text = (
-        (D, 5, f"D = {D:.3g}") if data.isothermal else (D - J, 10, f"D - J = {D - J:.3g}")
-    )
+    statistic, limit = D - J, 5 if data.isothermal else 10
+    text = f"D = {D:.3g}" if data.isothermal else f"D - J = {D - J:.3g}"
     if statistic >= limit and abs(curve.mean()) < NEARLY_IDEAL / 2:
         return declined("the mixture is too nearly ideal")
     return _graded({"area": D, "area_J": J}, [statistic], limit, text)
@@ -101,9 +94,8 @@ def van_ness(data: Measured) -> Outcome:
     points, T = data.points, float(data.T.mean())
     values: dict[str, float] = {}
     for free in ([Key("c")], [Key("c"), Key("a")])[: 1 if data.isothermal else 2]:
-        parameters, starts, _ = NRTL.search_space(
-            NRTL.parameters(points.mixture.system, {}, free, {}), T, NRTL.bounds
-        )
+        declared = NRTL.parameters(points.mixture.system, {}, free, {})
+        parameters, starts, _ = NRTL.search_space(declared, T, NRTL.bounds)
         problem = Problem(parameters, points.residuals, values or starts, points.rows, 1 if values else 4)
         values = problem.values(minima(problem, rough=True)[0][0].tolist())
     bubble = points.mixture.bubble_pressure(points.x, points.T, values)
@@ -129,9 +121,8 @@ def infinite_dilution(data: Measured) -> Outcome:
     ln_gamma = data.ratio_curve()(ends) * [1, -1]
     gaps = np.abs(data.reduced_excess()(ends) - ln_gamma)
     first, second = (100 * gaps / np.maximum(np.abs(ln_gamma), 1e-12)).tolist()
-    if max(first, second) >= 30 and all(
-        gap < 2 * NEARLY_IDEAL or i < 30 for gap, i in zip(gaps, (first, second), strict=True)
-    ):
+    harmless = (gaps < 2 * NEARLY_IDEAL) | [first < 30, second < 30]
+    if max(first, second) >= 30 and harmless.all():
         return declined("the mixture is too nearly ideal")
     statistics = {"infinite_dilution_1": first, "infinite_dilution_2": second}
     return _graded(statistics, [first, second], 30, f"gaps of {first:.3g} and {second:.3g} %")
@@ -143,9 +134,8 @@ def pure_component(points: BubblePoints) -> Outcome:
         return declined("no pure end points", 1.0)
     text = ", ".join(f"{points.mixture.system[i - 1].name} {gap:.2g} %" for i, gap in gaps.items())
     judged = [gaps.get(i + 1, 0.0) for i in range(len(points.x))]
-    return _graded(
-        {"pure_component": max(judged)}, judged, 1, f"end points off the vapour pressure: {text}", best=1.0
-    )
+    text = f"end points off the vapour pressure: {text}"
+    return _graded({"pure_component": max(judged)}, judged, 1, text, best=1.0)
 
 
 TESTS = {"area": area, "van_ness": van_ness, "point_test": point, "infinite_dilution": infinite_dilution}

@@ -52,10 +52,8 @@ def _bubble_points(members: Points, system: System) -> BubblePoints:
     mixture = prepare(NRTL, system, data.fractions("x", len(system)), T, {})[0]
     for compound in mixture.system:
         if compound.vapor_pressure.caution or compound.vapor_pressure.shortfall(T.min(), T.max()) > 10:
-            raise FitError(
-                "no-vapor-pressure",
-                f"no trustworthy vapour pressure of {compound.name} at these temperatures",
-            )
+            cause = f"no trustworthy vapour pressure of {compound.name} at these temperatures"
+            raise FitError("no-vapor-pressure", cause)
     if highest > mixture.vapor.limit[0] and not any(compound.dimer for compound in system):
         mixture = Mixture(NRTL, VirialVapor(mixture.system))
     if highest > mixture.vapor.limit[0]:
@@ -98,10 +96,8 @@ def assess(members: Points, compounds: tuple[Compound, ...], settings: Settings)
         lenient = _quality(outcomes | {"area": outcomes["area"]._replace(factor=0.25)})
     if lenient < settings.min_quality:
         cause = f"It fails {failures}" if failed else "Tests that cannot run count half"
-        severity, reason = (
-            ERROR,
-            f"Its data set has the quality {quality:.2f} (limit {settings.min_quality:g}). {cause}.",
-        )
+        severity = ERROR
+        reason = f"Its data set has the quality {quality:.2f} (limit {settings.min_quality:g}). {cause}."
     # The Van Ness and McDermott-Ellis tests speak for the whole set; any other alone must miss by twice its limit.
     misses = [outcomes[name].miss for name in failed if name != "area"]
     grave = bool({"van_ness", "mcdermott_ellis"} & set(failed)) or sum(misses) >= 2
@@ -115,10 +111,8 @@ def assess(members: Points, compounds: tuple[Compound, ...], settings: Settings)
             members.flag(k, NAME, reason, severity)
     columns: Row = {f"{name}_verdict": outcome.verdict for name, outcome in outcomes.items()}
     columns |= {name: value for outcome in outcomes.values() for name, value in outcome.statistics.items()}
-    notes = "\n".join(
-        f"{TITLES[name]}: {outcome.verdict}, {outcome.text}" for name, outcome in outcomes.items()
-    )
+    notes = [f"{TITLES[name]}: {outcome.verdict}, {outcome.text}" for name, outcome in outcomes.items()]
     text = f"quality {quality:.2f}; " + (f"fails {failures}" if failed else "below the limit")
     finding = Finding(NAME, severity if grave or severity == ERROR else NOTE, text)
     findings = [finding] if failed or severity == ERROR else []
-    return Assessment(columns | {"quality": quality, "notes": notes}, findings)
+    return Assessment(columns | {"quality": quality, "notes": "\n".join(notes)}, findings)

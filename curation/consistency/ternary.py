@@ -28,12 +28,9 @@ def mcdermott_ellis(points: BubblePoints) -> tuple[Outcome, dict[str, str]]:
     slopes = np.array([1e20 * c.vapor_pressure.ln_p(T + 1e-20j).imag for c in points.mixture.system])
     s, q = x[:, a] + x[:, b], ln_gamma[:, b] - ln_gamma[:, a]
     D = np.sum(s * q, axis=0)
-    limit = (
-        u["x"][a]
-        * np.sum(s * (1 / x[:, a] + 1 / y[:, a] + 1 / x[:, b] + 1 / y[:, b]) + 2 * np.abs(q), axis=0)
-        + (u["P"] / P)[a] * s.sum(axis=0)
-        + u["T"][a] * np.sum(s * (slopes[:, a] + slopes[:, b]), axis=0)
-    )
+    from_x = np.sum(s * (1 / x[:, a] + 1 / y[:, a] + 1 / x[:, b] + 1 / y[:, b]) + 2 * np.abs(q), axis=0)
+    from_T = np.sum(s * (slopes[:, a] + slopes[:, b]), axis=0)
+    limit = u["x"][a] * from_x + (u["P"] / P)[a] * s.sum(axis=0) + u["T"][a] * from_T
     failed = np.abs(D) > limit
     twice = np.bincount(a[failed], minlength=len(data)) > 1
     reasons = {

@@ -35,31 +35,26 @@ def _series(points: Points, settings: Settings) -> Iterator[Series]:
     shapes = {"T": (PEAK,) if watery else (FALLING,), "P": (RISING,), "x1": (PEAK, VALLEY)}
     for axis in list(WINDOWS)[: 1 + len(points.components)]:
         held, given = [name for name in WINDOWS if name != axis], np.isfinite(points[axis])
-        for members in (
-            points.where(given).split(zip(*(level[name][given] for name in held), strict=True)).values()
-        ):
+        held_levels = zip(*(level[name][given] for name in held), strict=True)
+        for members in points.where(given).split(held_levels).values():
             if len(members) < (2 if axis == "T" else 3):
                 continue
             at = ", ".join(members.show(0, name) for name in held if np.isfinite(members.at(0, name)))
-            label, line = (
-                f"the density at {at}" if at else "the density",
-                curve(members, "rho", TOLERANCE, settings, shapes[axis]),
-            )
-            yield (
-                against_T(members, line, label, LIMIT)
-                if axis == "T"
-                else Series(members, label, (axis,), [line], [], WINDOWS[axis])
-            )
+            label = f"the density at {at}" if at else "the density"
+            line = curve(members, "rho", TOLERANCE, settings, shapes[axis])
+            if axis == "T":
+                yield against_T(members, line, label, LIMIT)
+            else:
+                yield Series(members, label, (axis,), [line], [], WINDOWS[axis])
 
 
+RHO = Variable("rho", "density", r"density|dens|rho|ρ", "rho/(kg/m3)", ("Mass density, kg/m3", 1.0))
 KIND = Kind(
     "density",
     components=(1, 2),
     reads=("T", "P", "x", "phase"),
     needs=("T", "rho"),
-    variables=(
-        Variable("rho", "density", r"density|dens|rho|ρ", "rho/(kg/m3)", ("Mass density, kg/m3", 1.0)),
-    ),
+    variables=(RHO,),
     checks=(too_cold, _check),
     series=_series,
     tolerances=(TOLERANCE,),

@@ -34,11 +34,8 @@ def _faults(points: Points) -> Iterator[Fault]:
     for rows in positions(points["source"]).values():
         for name, gap in gaps.items():
             if gap[rows].mean() < 0.5:
-                yield from (
-                    (k, f"{name} is missing, though most rows of this source give it")
-                    for k in rows
-                    if gap[k] and not both[k]
-                )
+                fault = f"{name} is missing, though most rows of this source give it"
+                yield from ((k, fault) for k in rows if gap[k] and not both[k])
 
 
 def _against_the_solvent(points: Points, settings: Settings) -> None:

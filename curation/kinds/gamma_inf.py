@@ -17,20 +17,13 @@ def _series(points: Points, settings: Settings) -> Iterator[Series]:
         yield against_T(members, line, "the limiting activity coefficient", settings.pair_limit)
 
 
+SPELLINGS = r"(?:gamma|γ) ?1? ?\^?(?:infinity|inf|∞)"
 KIND = Kind(
     "gamma_inf",
     components=(2,),
     reads=("T",),
     needs=("T", "gamma_inf"),
-    variables=(
-        Variable(
-            "gamma_inf",
-            "number",
-            r"(?:gamma|γ) ?1? ?\^?(?:infinity|inf|∞)",
-            "gamma_inf",
-            ("Activity coefficient", 1.0),
-        ),
-    ),
+    variables=(Variable("gamma_inf", "number", SPELLINGS, "gamma_inf", ("Activity coefficient", 1.0)),),
     checks=(too_cold, supercritical),
     series=_series,
     tolerances=(TOLERANCE,),

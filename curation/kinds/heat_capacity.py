@@ -40,14 +40,13 @@ def _series(points: Points, settings: Settings) -> Iterator[Series]:
 
 
 THERMOML = ("Molar heat capacity at constant pressure, J/K/mol", 1.0)
+CP = Variable("cp", "heat capacity", r"heat capacity|c ?p(?:,? ?m\b)?", "cp/(J/(mol K))", THERMOML)
 KIND = Kind(
     "heat_capacity",
     components=(1,),
     reads=("T", "P", "phase"),
     needs=("T", "cp"),
-    variables=(
-        Variable("cp", "heat capacity", r"heat capacity|c ?p(?:,? ?m\b)?", "cp/(J/(mol K))", THERMOML),
-    ),
+    variables=(CP,),
     phases=("liquid", "ideal gas"),
     checks=(plausible.too_cold, plausible.supercritical, plausible.flag_compressed, _check),
     series=_series,

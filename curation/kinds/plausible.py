@@ -10,9 +10,7 @@ from regress.equilibrium.saturation import choose
 
 IMPLAUSIBLE, PHASE = "implausible", "phase"
 FACTOR = 3.0  # how far a pressure may be from what the compounds' vapour pressures allow
-COMPRESSED = (
-    2e6  # Pa above the vapour pressure; a liquid's heat capacity or enthalpy has moved by some 0.2 % there
-)
+COMPRESSED = 2e6  # Pa above the vapour pressure, where a liquid's cp or enthalpy has moved by some 0.2 %
 
 
 def compounds_of(points: Points, settings: Settings) -> list[Compound]:
@@ -34,26 +32,23 @@ def rough_ln_p(compound: Compound, T: Array) -> tuple[Array, Array]:
 
 def too_cold(points: Points, settings: Settings) -> None:
     coldest = 0.2 * min(c.Tc or 1.45 * (c.Tb or 350) for c in compounds_of(points, settings))
-    for k in np.flatnonzero((points["T"] < coldest) & (points["phase"] != "ideal gas")):
-        reason = (
-            f"{points.show(k, 'T')} is far below where {points.system} can be a liquid; it may be in degC."
-        )
-        points.flag(k, IMPLAUSIBLE, reason)
+    remark = f"is far below where {points.system} can be a liquid; it may be in degC."
+    points.flag_values((points["T"] < coldest) & (points["phase"] != "ideal gas"), "T", IMPLAUSIBLE, remark)
 
 
 def beyond_any_liquid(points: Points, name: str, low: float, high: float) -> None:
-    for k in np.flatnonzero((points[name] <= low) | (points[name] >= high)):
-        points.flag(k, IMPLAUSIBLE, f"{points.show(k, name)} is beyond any liquid's; check the unit.")
+    outside = (points[name] <= low) | (points[name] >= high)
+    points.flag_values(outside, name, IMPLAUSIBLE, "is beyond any liquid's; check the unit.")
 
 
 def supercritical(points: Points, settings: Settings) -> None:
     """For a property that only a liquid has."""
     for compound in compounds_of(points, settings):
-        for k in np.flatnonzero(
-            (points["T"] > (compound.Tc or np.inf) + 1) & (points["phase"] != "ideal gas")
-        ):
-            reason = f"is above the critical temperature of {compound.name}, {compound.Tc:.1f} K, where it is no liquid."
-            points.flag(k, PHASE, f"{points.show(k, 'T')} {reason}")
+        if Tc := compound.Tc:
+            remark = (
+                f"is above the critical temperature of {compound.name}, {Tc:.1f} K, where it is no liquid."
+            )
+            points.flag_values((points["T"] > Tc + 1) & (points["phase"] != "ideal gas"), "T", PHASE, remark)
 
 
 def frozen(points: Points, compound: Compound, margin: float = 0.0) -> Array:
@@ -62,27 +57,21 @@ def frozen(points: Points, compound: Compound, margin: float = 0.0) -> Array:
 
 
 def maybe_solid(points: Points, compound: Compound, rows: Array) -> None:
-    for k in np.flatnonzero(rows):
-        points.flag(
-            k,
-            PHASE,
-            f"{points.show(k, 'T')} is below the melting point, {compound.Tm:.1f} K, so it may be of the solid. "
-            'If the liquid was supercooled, say so in a column "phase".',
-        )
+    if rows.any():
+        doubt = f"is below the melting point, {compound.Tm:.1f} K, so it may be of the solid."
+        advice = 'If the liquid was supercooled, say so in a column "phase".'
+        points.flag_values(rows, "T", PHASE, f"{doubt} {advice}")
 
 
 def compressed(points: Points, settings: Settings) -> Array:
     """Which points lie far above the vapour pressures of their compounds."""
-    highest = np.max(
-        [rough_ln_p(compound, points["T"])[0] for compound in compounds_of(points, settings)], axis=0
-    )
+    highest = np.max([rough_ln_p(c, points["T"])[0] for c in compounds_of(points, settings)], axis=0)
     return points["P"] > np.nan_to_num(np.exp(np.minimum(highest, 20))) + COMPRESSED
 
 
 def flag_compressed(points: Points, settings: Settings) -> None:
-    for k in np.flatnonzero(compressed(points, settings) & (points["phase"] != "ideal gas")):
-        reason = "is far above saturation, and the fits take the value as that of the saturated liquid."
-        points.flag(k, PHASE, f"{points.show(k, 'P')} {reason}")
+    remark = "is far above saturation, and the fits take the value as that of the saturated liquid."
+    points.flag_values(compressed(points, settings) & (points["phase"] != "ideal gas"), "P", PHASE, remark)
 
 
 def boiling(points: Points, settings: Settings) -> None:
@@ -91,16 +80,13 @@ def boiling(points: Points, settings: Settings) -> None:
     x = np.nan_to_num(points.fractions("x"), nan=1.0)
     ln_p, doubt = np.array([rough_ln_p(compound, T) for compound in compounds]).transpose(1, 0, 2)
     gas = np.array([[compound.Tc or np.inf] for compound in compounds]) < T
-    highest = np.logaddexp.reduce(
-        np.where(x > 0, np.where(gas | np.isnan(ln_p), np.inf, ln_p + doubt), -np.inf)
-    )
+    ceilings = np.where(gas | np.isnan(ln_p), np.inf, ln_p + doubt)
+    highest = np.logaddexp.reduce(np.where(x > 0, ceilings, -np.inf))
     lowest = np.where(x > 0, np.nan_to_num(ln_p - doubt, nan=-np.inf), np.inf).min(axis=0)
     # Strong attraction, as of a salt or an acid for water, lowers the pressure far more than repulsion raises it.
     lowest -= np.where(x.max(axis=0) < 1, 2, 0)
     for k in np.flatnonzero((ln_P > highest + np.log(FACTOR)) | (ln_P < lowest - np.log(FACTOR))):
-        known = [
-            (c, p) for c, p, share in zip(compounds, ln_p[:, k], x[:, k], strict=True) if share > 0 and p == p
-        ]
+        known = [(c, ln_p[i, k]) for i, c in enumerate(compounds) if x[i, k] > 0 and not np.isnan(ln_p[i, k])]
         theirs = " and ".join(f"{show('P', float(f'{np.exp(p):.2g}'))} for {c.name}" for c, p in known)
         celsius = abs(np.mean([rough_ln_p(c, T[k : k + 1] + CELSIUS)[0] for c, _ in known]) - ln_P[k]) < 2
         hint = "The temperature would make sense in degC." if celsius else "Check the units and the names."

@@ -17,10 +17,8 @@ TOLERANCE = Tolerance("vapor_pressure", 0.05, 0.05)
 LIMIT, LOW_PRESSURE = 0.05, 1e3  # by which two sources may differ; below that many Pa the general limit holds
 WALDEN = 56.5  # J/(mol K), the usual entropy of fusion
 BEND = -0.0015  # 1/K, a usual dCp over the enthalpy of vaporisation; a third of its effect counts as unsure
-HARMLESS, CLEAR = (
-    0.03,
-    0.1,
-)  # in ln p between solid and liquid: too little to matter; enough to tell by one point
+HARMLESS = 0.03  # in ln p between solid and liquid: too little to matter
+CLEAR = 0.1  # likewise: enough to tell by one point
 
 
 def _liquid(points: Points, compound: Compound, Tm: float) -> tuple[Array, Array]:
@@ -40,9 +38,8 @@ def _liquid(points: Points, compound: Compound, Tm: float) -> tuple[Array, Array
     slope, intercept = np.polyfit(known, ln_p, 1)
     scatter = max(np.sqrt(np.sum((ln_p - intercept - slope * known) ** 2) / (len(T) - 2)), least)
     leverage = (1 + (wanted - known.mean()) ** 2 / known.var()) / len(T)
-    return intercept + slope * wanted, np.hypot(
-        scatter * np.sqrt(1 + leverage), slope * bend(points["T"]) / 3
-    )
+    error = np.hypot(scatter * np.sqrt(1 + leverage), slope * bend(points["T"]) / 3)
+    return intercept + slope * wanted, error
 
 
 def _sublimation(points: Points, settings: Settings) -> None:
@@ -74,9 +71,8 @@ def _sublimation(points: Points, settings: Settings) -> None:
 
 def _series(points: Points, settings: Settings) -> Iterator[Series]:
     limit = np.where(points["P"] < LOW_PRESSURE, settings.pair_limit, LIMIT)
-    series = against_T(
-        points, curve(points, "P", TOLERANCE, settings, (RISING,)), "the vapour pressure", limit
-    )
+    line = curve(points, "P", TOLERANCE, settings, (RISING,))
+    series = against_T(points, line, "the vapour pressure", limit)
     series.straightened = 1 / points["T"][:, None]
     yield series
 

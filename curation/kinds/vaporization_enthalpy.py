@@ -20,9 +20,8 @@ def _check(points: Points, settings: Settings) -> None:
 
 def _series(points: Points, settings: Settings) -> Iterator[Series]:
     # An acid's rises at first, while the dimers of its vapour come apart.
-    yield against_T(
-        points, curve(points, "hvap", TOLERANCE, settings, (PEAK,)), "the enthalpy of vaporisation", LIMIT
-    )
+    line = curve(points, "hvap", TOLERANCE, settings, (PEAK,))
+    yield against_T(points, line, "the enthalpy of vaporisation", LIMIT)
 
 
 SPELLINGS = r"enthalpy of vapori[sz]ation|(?:d|δ|delta ?)?(?:h ?vap|vap ?h)"

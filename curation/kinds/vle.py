@@ -16,21 +16,16 @@ from regress.observations.bubble_points import TRACE
 
 LINES = ("isobar", "isotherm")
 RETROGRADE = 1e6  # Pa, above which y may turn back on the way to a critical point
-Y, T, P = (
-    Tolerance("y1", 0.02, 0.02, absolute=True),
-    Tolerance("T", 0.5, 0.5, absolute=True),
-    Tolerance("P", 0.02, 0.02),
-)
+Y = Tolerance("y1", 0.02, 0.02, absolute=True)
+T = Tolerance("T", 0.5, 0.5, absolute=True)
+P = Tolerance("P", 0.02, 0.02)
 
 
 def _empty_vapor(points: Points, settings: Settings) -> None:
     x = points.fractions("x")
     for i, k in np.argwhere((points.fractions("y") == 0) & (x > TRACE)):
-        points.flag(
-            k,
-            IMPLAUSIBLE,
-            f"y{i + 1} = 0 over x{i + 1} = {x[i, k]:.4g}, so the vapour is taken as not measured.",
-        )
+        reason = f"y{i + 1} = 0 over x{i + 1} = {x[i, k]:.4g}, so the vapour is taken as not measured."
+        points.flag(k, IMPLAUSIBLE, reason)
 
 
 def _swapped(points: Points, settings: Settings) -> None:
@@ -90,23 +85,18 @@ def _series(points: Points, settings: Settings) -> Iterator[Series]:
         vapor.smooth, bubble.decisive = compared[0].smooth, np.isnan(line["y1"])
         if pascals.max() > RETROGRADE:
             vapor.shapes = (PEAK, VALLEY)
-        yield Series(
-            line,
-            f"the {datasets.conditions(line, series)} {series}",
-            tuple(f"x{i + 1}" for i in range(count - 1)),
-            [vapor, bubble] if count == 2 else [],
-            compared,
-            margin=COVERAGE * np.nan_to_num(line["u_x"]),
-        )
+        label = f"the {datasets.conditions(line, series)} {series}"
+        axes = tuple(f"x{i + 1}" for i in range(count - 1))
+        curves = [vapor, bubble] if count == 2 else []
+        yield Series(line, label, axes, curves, compared, margin=COVERAGE * np.nan_to_num(line["u_x"]))
 
 
 def _signatures(points: Points) -> list[list[Hashable]]:
     """A copy may round a digit, restate the pressure of an isobar, or leave the vapour out."""
     liquids, vapors = (points.fractions(symbol).round(3).T.tolist() for symbol in "xy")
+    conditions = zip(points["series"], points["T"], points["P"], strict=True)
     found: list[list[Hashable]] = []
-    for series, kelvins, pascals, x, y in zip(
-        points["series"], points["T"], points["P"], liquids, vapors, strict=True
-    ):
+    for (series, kelvins, pascals), x, y in zip(conditions, liquids, vapors, strict=True):
         state = (f"{pascals:.{2 if series == 'isobar' else 4}g}", *x)
         bare = (round(kelvins, 2), *state)
         found.append([bare] if np.isnan(y).any() else [(round(kelvins, 1), *state, *y), bare])

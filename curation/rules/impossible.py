@@ -62,7 +62,7 @@ def _faults(points: Points) -> Iterator[Fault]:
 
 
 def apply(points: Points) -> None:
-    for group in points.split(zip(points["kind"], points["components"], strict=True)).values():
+    for group in points.by("kind", "components"):
         found = defaultdict(list)
         with np.errstate(invalid="ignore", over="ignore"):
             for k, fault in _faults(group):

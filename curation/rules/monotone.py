@@ -34,12 +34,14 @@ class Path:
     offset: float
     """Extra tolerance between different sources."""
 
+    def allowed(self, first: Array | int, second: Array | int) -> Array:
+        """The tolerance between two points."""
+        other_source = self.source[first] != self.source[second]
+        return self.slack[first] + self.slack[second] + self.offset * other_source
+
     def excess(self, first: Array, second: Array, sign: int) -> Array:
         """By how much `first` and then `second` go against the direction, beyond their tolerance."""
-        allowed = (
-            self.slack[first] + self.slack[second] + self.offset * (self.source[first] != self.source[second])
-        )
-        against = sign * (self.values[first] - self.values[second]) - allowed
+        against = sign * (self.values[first] - self.values[second]) - self.allowed(first, second)
         return np.where(self.end[first] < self.start[second], against - 1e-12, -1.0)
 
     def suspects(self, members: Array, sign: int) -> Array:
@@ -118,12 +120,10 @@ def _cheapest_cover(conflicts: Array, costs: Array) -> Array:
     count = len(costs)
     source, sink, points = 2 * count, 2 * count + 1, np.arange(count)
     first, second = np.nonzero(conflicts)
-    tails = np.concatenate([np.full(count, source), count + points, first])
-    heads = np.concatenate([points, np.full(count, sink), count + second])
+    tails = np.concatenate([np.full(count, source), count + points, first]).astype(np.int32)
+    heads = np.concatenate([points, np.full(count, sink), count + second]).astype(np.int32)
     capacity = np.concatenate([costs, costs, np.full(len(first), costs.max() + 1)]).astype(np.int32)
-    graph = csr_array(
-        (capacity, (tails.astype(np.int32), heads.astype(np.int32))), shape=(sink + 1, sink + 1)
-    )
+    graph = csr_array((capacity, (tails, heads)), shape=(sink + 1, sink + 1))
     spare = graph - maximum_flow(graph, source, sink).flow
     spare.eliminate_zeros()
     reached = np.zeros(sink + 1, bool)

@@ -66,9 +66,7 @@ def _comparisons(series: Series, settings: Settings) -> Iterator[Comparison]:
     first, second = _neighbours(series)
     for quantity in series.compared:
         size = _size(quantity)
-        limits = np.broadcast_to(
-            settings.pair_limit if quantity.limit is None else quantity.limit, size.shape
-        )
+        limits = np.full(size.shape, settings.pair_limit) if quantity.limit is None else quantity.limit
         differences = settings.difference(size[first], size[second])
         for k in np.flatnonzero(np.isfinite(differences)):
             a, b, difference = int(first[k]), int(second[k]), float(differences[k])
@@ -96,15 +94,12 @@ def pairs(points: Points, kind: Kind, settings: Settings) -> Iterator[Row]:
 
 def _settle(series: Series, clashes: dict[int, dict[int, Comparison]]) -> None:
     """Go from the most credible point to the least, keeping each that clashes with none kept so far."""
-    points, involved = series.points, np.array(sorted(clashes))
-    flagged, kept_now = points.flagged, points.kept
+    points, flagged, involved = series.points, series.points.flagged, np.array(sorted(clashes))
     off: dict[str, Array] = {}
-    for quantity in {
-        id(c.quantity): c.quantity for others in clashes.values() for c in others.values()
-    }.values():
-        values = np.where(
-            kept_now, np.log(_size(quantity)) if quantity.smooth is None else quantity.smooth, np.nan
-        )
+    quantities = {id(c.quantity): c.quantity for others in clashes.values() for c in others.values()}
+    for quantity in quantities.values():
+        smooth = np.log(_size(quantity)) if quantity.smooth is None else quantity.smooth
+        values = np.where(points.kept, smooth, np.nan)
         off[quantity.name] = np.full(len(points), np.nan)
         off[quantity.name][involved] = distance_from_trend(series.coordinates, values, ~flagged, involved)
     distance = np.full(len(points), np.nan)
@@ -116,9 +111,7 @@ def _settle(series: Series, clashes: dict[int, dict[int, Comparison]]) -> None:
     kept: dict[int, None] = {}
     for k in sorted(clashes, key=lambda k: (flagged[k], round(np.nan_to_num(distance[k], nan=np.inf), 9), k)):
         rivals = [other for other in kept if other in clashes[k]]
-        decided = [
-            other for other in rivals if flagged[k] > flagged[other] or distance[k] > distance[other] + 1e-9
-        ]
+        decided = [j for j in rivals if flagged[k] > flagged[j] or distance[k] > distance[j] + 1e-9]
         if decided:
             clash = clashes[k][decided[0]]
             if flagged[k] > flagged[decided[0]]:

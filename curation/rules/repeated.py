@@ -21,11 +21,8 @@ LEAST = 5  # rows that make a part of a table a copy
 
 
 def _values(points: Points, digits: int = 12) -> list[Hashable]:
-    columns = [
-        [f"{value:.{digits}g}" for value in column.tolist()]
-        for name in MEASURED
-        if np.isfinite(column := points[name]).any()
-    ]
+    given = [points[name].tolist() for name in MEASURED if np.isfinite(points[name]).any()]
+    columns = [[f"{value:.{digits}g}" for value in column] for column in given]
     return list(zip(points["phase"], *columns, strict=True))
 
 
@@ -45,7 +42,7 @@ def _doubled(points: Points, rows: list[int], values: list[Hashable]) -> dict[in
 
 def copies(points: Points, kind: Kind) -> dict[int, int]:
     """The position of each copy, with that of its original: the point in the fuller table."""
-    tables = positions(zip(points["dataset"], points["file"], points["sheet"], strict=True))
+    tables = positions(points.tuples("dataset", "file", "sheet"))
     values, found = _values(points), dict[int, int]()
     for rows in tables.values():
         found |= _doubled(points, rows, values)
@@ -54,23 +51,18 @@ def copies(points: Points, kind: Kind) -> dict[int, int]:
         detail = np.sum([np.isfinite(points[name]) for name in points.measured], axis=0)
         tables = {key: [k for k in rows if k not in found] for key, rows in tables.items()}
         seen: dict[Hashable, int] = {}
-        for _, rows in sorted(
-            tables.items(), key=lambda t: (-len(signatures[t[1][0]]), -len(t[1]), -detail[t[1]].sum(), t[0])
-        ):
+        fullness = {key: (-len(signatures[r[0]]), -len(r), -detail[r].sum()) for key, r in tables.items()}
+        for key in sorted(tables, key=lambda key: (fullness[key], key)):
+            rows = tables[key]
             same = {k: seen[signatures[k][0]] for k in rows if signatures[k][0] in seen}
-            own_source = all(
-                points.at(k, "source") == points.at(other, "source") for k, other in same.items()
-            )
-            if len(same) >= max(LEAST, len(rows) / 2) or (
-                len(same) == len(rows) and (len(rows) > 1 or own_source)
-            ):
+            own_source = all(points.at(k, "source") == points.at(j, "source") for k, j in same.items())
+            whole = len(same) == len(rows) and (len(rows) > 1 or own_source)
+            if whole or len(same) >= max(LEAST, len(rows) / 2):
                 found |= same
             for k in (k for k in rows if k not in found):
                 seen |= {signature: k for signature in signatures[k] if signature not in seen}
     # The user may vouch for a point as a measurement of its own.
-    accepted = [
-        override is not None and override.accept and override.point for override in points["override"]
-    ]
+    accepted = [override and override.accept and override.point for override in points["override"]]
     return {k: found.get(original, original) for k, original in found.items() if not accepted[k]}
 
 
@@ -78,14 +70,11 @@ def set_aside(points: Points, found: dict[int, int], severity: str) -> dict[str,
     """Take the copies' weight away. Returns, by data set, the source that shares its points."""
     shared: Counter[tuple[str, str]] = Counter()
     for k, original in found.items():
-        source = points.at(original, "source")
-        points.flag(
-            k, NAME, f'It copies {points.place(original)} ("{source}"), and adds no weight.', severity
-        )
-        if source != points.at(k, "source"):
-            shared.update(
-                [(points.at(k, "dataset"), source), (points.at(original, "dataset"), points.at(k, "source"))]
-            )
+        own, source = points.at(k, "source"), points.at(original, "source")
+        reason = f'It copies {points.place(original)} ("{source}"), and adds no weight.'
+        points.flag(k, NAME, reason, severity)
+        if source != own:
+            shared.update([(points.at(k, "dataset"), source), (points.at(original, "dataset"), own)])
     points.where(list(found))["weight"] = 0.0
     return {
         name: (source, note(NAME, f'{count} of its points are also in "{source}", and count once.'))

@@ -19,9 +19,8 @@ def distance_from_trend(
     if len(support) < 3:
         return np.full(len(targets), np.nan)
     parts = np.array_split(targets, 1 + len(targets) * len(support) // 1_000_000)
-    return np.concatenate(
-        [values[part] - _trend(coordinates, values, support, part, leave_out) for part in parts]
-    )
+    trend = np.concatenate([_trend(coordinates, values, support, part, leave_out) for part in parts])
+    return values[targets] - trend
 
 
 def _trend(coordinates: Array, values: Array, support: Array, targets: Array, leave_out: bool) -> Array:

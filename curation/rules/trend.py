@@ -12,6 +12,7 @@ from curation.rules.robust import distance_from_trend
 from curation.series import Curve, Series
 from curation.settings import Settings
 from regress.core.common import Array
+from regress.core.findings import ERROR, WARNING
 
 NAME = "trend"
 
@@ -41,18 +42,14 @@ def _spike(series: Series, curve: Curve) -> None:
         gap = np.abs(values[near] - values[k]).min()
         # Across a wide gap in the data a real turn may be as deep as it likes.
         hemmed_in = x[k + 1] - x[k - 1] <= 0.7 * np.ptp(x[near])
-        around = members[[k, *near]]
-        allowed = 2 * np.max(curve.slack[around]) + (
-            curve.offset if len(set(points["source"][[k, *near]])) > 1 else 0
-        )
+        around = [k, *near]
+        offset = curve.offset if len(set(points["source"][around])) > 1 else 0
+        allowed = 2 * np.max(curve.slack[members[around]]) + offset
         if gap > values[high] - values[low] + allowed * (1 if hemmed_in else 50):
-            points.reject(
-                k,
-                NAME,
-                f"{points.show(k, name)} at {points.show(k, axis)} is a spike, not a turn: its neighbours on "
-                f"{series.label} lie between {show(name, points.at(low, name))} ({points.place(low)}) and "
-                f"{show(name, points.at(high, name))}.",
-            )
+            spike = f"{points.show(k, name)} at {points.show(k, axis)} is a spike, not a turn"
+            lowest, highest = show(name, points.at(low, name)), show(name, points.at(high, name))
+            span = f"between {lowest} ({points.place(low)}) and {highest}"
+            points.reject(k, NAME, f"{spike}: its neighbours on {series.label} lie {span}.")
 
 
 def _judge(series: Series, curve: Curve) -> None:
@@ -62,28 +59,18 @@ def _judge(series: Series, curve: Curve) -> None:
     points = series.points.where(members)
     doubt = np.maximum(np.broadcast_to(series.margin, x.shape), series.window / 2 * (1 + 1e-6))[members]
     source = np.unique(points["source"], return_inverse=True)[1]
-    path = Path(
-        x[members] - doubt,
-        x[members] + doubt,
-        curve.values[members],
-        curve.slack[members],
-        source,
-        curve.offset,
-    )
+    start, end = x[members] - doubt, x[members] + doubt
+    path = Path(start, end, curve.values[members], curve.slack[members], source, curve.offset)
     fewest = path.cheapest(curve.shapes, np.ones(len(members), int))
     if not fewest.dropped:
         return
     smooth = curve.values if curve.smooth is None else curve.smooth
     costs = _costs(series.coordinates[members], smooth[members], points.flagged, fewest)
-    for k, other, sign in path.cheapest(
-        curve.shapes, costs, sum(costs[k] for k, _, _ in fewest.dropped)
-    ).dropped:
-        allowed = path.slack[k] + path.slack[other] + path.offset * (source[k] != source[other])
-        reason = _reason(series, curve, points, k, other, sign, allowed)
-        if curve.decisive is None or curve.decisive[members[k]]:
-            points.reject(k, NAME, reason)
-        else:
-            points.flag(k, NAME, reason)
+    ceiling = sum(costs[k] for k, _, _ in fewest.dropped)
+    for k, other, sign in path.cheapest(curve.shapes, costs, ceiling).dropped:
+        reason = _reason(series, curve, points, k, other, sign, float(path.allowed(k, other)))
+        decisive = curve.decisive is None or curve.decisive[members[k]]
+        points.flag(k, NAME, reason, ERROR if decisive else WARNING)
 
 
 def _costs(coordinates: Array, values: Array, flagged: Array, fewest: Removal) -> Array:
@@ -91,9 +78,8 @@ def _costs(coordinates: Array, values: Array, flagged: Array, fewest: Removal) -
     everyone = np.arange(len(values))
     dropped, trusted = len(fewest.dropped), ~flagged
     trusted[[k for pair in fewest.dropped for k in pair[:2]]] = False
-    distance = np.nan_to_num(
-        np.abs(distance_from_trend(coordinates, values, trusted, everyone, leave_out=True))
-    )
+    off = distance_from_trend(coordinates, values, trusted, everyone, leave_out=True)
+    distance = np.nan_to_num(np.abs(off))
     grades = max(min(1000, 10**9 // (2 * (dropped + 1) * len(values)) - 1), 1)
     nearness = np.round(grades * (1 - distance / max(distance.max(), 1e-300))).astype(int)
     return (2 * grades + 1) * dropped + 1 + nearness + (grades + 1) * ~flagged
@@ -107,10 +93,8 @@ def _reason(
     if curve.absolute:
         gap, tolerance = show(name, round(abs(own - theirs), 6)), show(name, float(f"{allowed:.2g}"))
     else:
-        gap, tolerance = (
-            f"{100 * (max(own, theirs) / min(own, theirs) - 1):.3g} %",
-            f"{100 * np.expm1(allowed):.3g} %",
-        )
+        gap = f"{100 * (max(own, theirs) / min(own, theirs) - 1):.3g} %"
+        tolerance = f"{100 * np.expm1(allowed):.3g} %"
     return (
         f"{points.show(k, name)} at {points.show(k, axis)} breaks the "
         f"{'rising' if sign > 0 else 'falling'} trend of {series.label}: it is {'above' if own > theirs else 'below'} "
