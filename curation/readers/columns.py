@@ -4,9 +4,8 @@ from itertools import product
 
 from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import Identity
-from curation.chemistry.units import Unit
 from curation.kinds import KINDS, VARIABLES
-from curation.readers import captions, fields, headers, numbers
+from curation.readers import fields, headers, numbers
 from curation.readers.fields import Field
 from curation.readers.layout import Table, text_of
 from curation.readers.sheet import Cell, Hints, Sheet
@@ -23,26 +22,17 @@ class Columns:
     ) -> None:
         self.sheet, self.table, self.compounds, self.place = sheet, table, compounds, sheet.place
         found = fields.collect(table, self.place, hints, sheet.notes)
-        self.labels = {
-            (f.column.quantity, f.column.component): f for f in reversed(found) if not f.column.numeric
-        }
-        self.count = max(
-            (int(k) for quantity, k in self.labels if quantity in ("name", "structure")), default=0
-        )
+        self.labels = {(f.quantity, f.column.component): f for f in reversed(found) if not f.column.numeric}
+        self.naming = [field for field in self.labels.values() if field.quantity in ("name", "structure")]
+        self.count = max((int(field.column.component) for field in self.naming), default=0)
         self.kind = fields.kind_of(found, self.count, self.place)
-        self.naming = [
-            field for field in self.labels.values() if field.column.quantity in ("name", "structure")
-        ]
         self.known: dict[tuple[Cell, ...], tuple[Identity, ...]] = {}
         taken_in = {*KINDS[self.kind].reads, *(variable.name for variable in KINDS[self.kind].variables)}
-        used = [
-            fields.with_basis(f, found, self.place)
-            for f in found
-            if f.column.numeric and f.column.quantity in taken_in
-        ]
+        used = [field for field in found if field.column.numeric and field.quantity in taken_in]
+        used = [fields.with_basis(field, found, self.place) for field in used]
         # A bare "t" beside "T/K" is something else, such as a time.
-        with_unit = {f.column.quantity for f in used if f.column.unit and not f.column.coverage}
-        used = [f for f in used if f.column.unit or f.column.coverage or f.column.quantity not in with_unit]
+        with_unit = {f.quantity for f in used if f.column.unit and not f.column.coverage}
+        used = [f for f in used if f.column.unit or f.column.coverage or f.quantity not in with_unit]
         fields.require_units(used, self.place)
         self._check_components()
         self.numeric = [field for field in used if self._owner_is_known(field)]
@@ -51,53 +41,48 @@ class Columns:
         self._check_fractions(remarks, hints)
         taken = {field.position for field in (*self.numeric, *self.labels.values())}
         self.extra = [k for k in range(len(table.headers)) if k not in taken]
-        unused = [
-            table.headers[k] for k in self.extra if any(any(row.cells[k : k + 1]) for row in table.rows)
-        ]
+        unused = [table.headers[k] for k in self.extra if any(any(r.cells[k : k + 1]) for r in table.rows)]
         for field in self.numeric:
-            if any(
-                isinstance(cell, str) and len(cell) > 4 and numbers.INLINE_ERROR.search(cell)
-                for cell in field.cells
-            ):
-                sheet.notes.append(
-                    f'uncertainties inside "{field.header}" are not used: give them a u_ or U_ column'
-                )
+            if any(map(numbers.has_inline_error, field.cells)):
+                advice = "give them a u_ or U_ column"
+                sheet.notes.append(f'uncertainties inside "{field.header}" are not used: {advice}')
         if unused:
             sheet.notes.append(f"kept but not used: {', '.join(repr(header) for header in unused)}")
 
+    def _error(self, header: str, message: str) -> InputError:
+        return InputError(f'{self.place}, column "{header}": {message}')
+
     def _check_components(self) -> None:
         allowed = (1, 3) if self.kind == "dilute" else KINDS[self.kind].components
-        named = {k for quantity, k in self.labels if quantity in ("name", "structure")}
+        named = {field.column.component for field in self.naming}
         if self.count not in allowed or len(named) < self.count:
+            kind = self.kind.replace("_", " ").replace("vle", "VLE")
+            need = f"these look like {kind} data, which need {plural(allowed[0], 'component')}"
+            given = f"{len(named) or 'none'} {'are' if len(named) > 1 else 'is'} named"
             wanted = "A B" if allowed[0] == 2 else "NAME"
             columns = "columns component_1 and component_2" if allowed[0] == 2 else 'a column "compound"'
             raise InputError(
-                f"{self.place}: these look like {self.kind.replace('_', ' ').replace('vle', 'VLE')} data, which need "
-                f"{plural(allowed[0], 'component')}, and {len(named) or 'none'} {'are' if len(named) > 1 else 'is'} "
-                f"named. Add {columns}, or pass --components {wanted}"
+                f"{self.place}: {need}, and {given}. Add {columns}, or pass --components {wanted}"
             )
 
     def components(self, k: int) -> tuple[Identity, ...]:
         cells = tuple(field.cells[k] for field in self.naming)
         if cells not in self.known:
-            texts = [
-                self.text(quantity, k, i + 1) for i in range(self.count) for quantity in ("name", "structure")
-            ]
             try:
-                found = [
-                    self.compounds.identify(name, structure) if name or structure else UNNAMED
-                    for name, structure in zip(texts[::2], texts[1::2], strict=True)
-                ]
+                found = [self._identify(k, component) for component in range(1, self.count + 1)]
             except InputError as error:
                 raise InputError(f"{self.place}, row {self.table.rows[k].number}: {error}") from None
             if self.kind == "dilute":
                 if [component.cas for component in found[1:]] not in ([], [ETHANOL, WATER]):
-                    raise InputError(
-                        f"{self.place}: volatilities at high dilution must be in ethanol (2) + water (3)"
-                    )
+                    solvent = "ethanol (2) + water (3)"
+                    raise InputError(f"{self.place}: volatilities at high dilution must be in {solvent}")
                 found[1:] = [self.compounds.identify("ethanol"), self.compounds.identify("water")]
             self.known[cells] = tuple(found)
         return self.known[cells]
+
+    def _identify(self, k: int, component: int) -> Identity:
+        name, structure = self.text("name", k, component), self.text("structure", k, component)
+        return self.compounds.identify(name, structure) if name or structure else UNNAMED
 
     def text(self, quantity: str, k: int, component: int = 0) -> str:
         field = self.labels.get((quantity, component))
@@ -123,20 +108,18 @@ class Columns:
         return components.index(identity) if identity in components else None
 
     def _owner_is_known(self, field: Field) -> bool:
-        if field.column.quantity not in ("x", "y", "partial") or field.column.coverage:
+        if field.quantity not in ("x", "y", "partial") or field.column.coverage:
             return True
         if self.kind == "dilute":
             return self.index(field, self.components(0)) == 1
         known = any(self.index(field, self.components(k)) is not None for k in range(len(self.table.rows)))
         if not known and isinstance(field.column.component, int) and field.column.component > 1:
-            raise InputError(
-                f'{self.place}, column "{field.header}": only {plural(self.count, "component")} named; '
-                "name them all, in columns or with --components"
-            )
+            cause = f"only {plural(self.count, 'component')} named"
+            raise self._error(field.header, f"{cause}; name them all, in columns or with --components")
         return known and self.count > 1
 
     def _check_columns(self) -> None:
-        present = [field.column.quantity for field in self.numeric if not field.column.coverage]
+        present = [field.quantity for field in self.numeric if not field.column.coverage]
         if present.count("partial") == self.count:
             present.append("P")
         needed = list(KINDS[self.kind].needs)
@@ -146,10 +129,8 @@ class Columns:
             if present.count(quantity) < needed.count(quantity):
                 raise self._missing(quantity)
         if "" not in KINDS[self.kind].phases and ("phase", 0) not in self.labels:
-            raise InputError(
-                f"{self.place}: nothing says whether the heat capacities are of the liquid or the ideal gas; "
-                "add a column \"phase\", or pass --set 'phase=liquid'"
-            )
+            cause = "nothing says whether the heat capacities are of the liquid or the ideal gas"
+            raise InputError(f"{self.place}: {cause}; add a column \"phase\", or pass --set 'phase=liquid'")
 
     def _missing(self, quantity: str) -> InputError:
         fraction = "x_ethanol" if self.kind == "dilute" else f"x{max(self.count - 1, 1)}"
@@ -158,18 +139,13 @@ class Columns:
         examples = {quantity: example} | {name: VARIABLES[name].example for name in fields.MARKERS}
         for (name, meant), (k, header) in product(examples.items(), enumerate(self.table.headers)):
             if k not in used and headers.near_miss(header, name):
-                return InputError(
-                    f'{self.place}, column "{header}": it is empty, or its header or unit is not understood. '
-                    f"Say what it means, such as --column '{header}={meant}'"
-                )
-        constant = {
-            "T": " or give one value with --set 'T=298.15 K',",
-            "P": " or give one value with --set 'P=101.325 kPa',",
-        }
-        return InputError(
-            f"{self.place}: no column for {example.split('/')[0]} among {', '.join(filter(None, self.table.headers))}. "
-            f"Add one,{constant.get(quantity, '')} or point to it with --column 'HEADER={example}'"
-        )
+                advice = f"Say what it means, such as --column '{header}={meant}'"
+                return self._error(header, f"it is empty, or its header or unit is not understood. {advice}")
+        constant = {"T": "T=298.15 K", "P": "P=101.325 kPa"}.get(quantity)
+        option = f" or give one value with --set '{constant}'," if constant else ""
+        cause = f"no column for {example.split('/')[0]} among {', '.join(filter(None, self.table.headers))}"
+        advice = f"Add one,{option} or point to it with --column 'HEADER={example}'"
+        return InputError(f"{self.place}: {cause}. {advice}")
 
     def _decimal(self, hints: Hints) -> str:
         if hints.decimal:
@@ -191,48 +167,39 @@ class Columns:
         cell = field.cells[k]
         if field.position is None and isinstance(cell, str):
             if numbers.could_be_grouped(cell, ".") and self.decimal == ".":
-                raise InputError(
-                    f"{self.place}: write {field.header} = {cell} without a comma, which is ambiguous"
-                )
+                advice = f"write {field.header} = {cell} without a comma, which is ambiguous"
+                raise InputError(f"{self.place}: {advice}")
             return numbers.to_float(cell, "." if "." in cell else ",")
         value = numbers.to_float(cell, self.decimal)
         if value is None or not numbers.is_percent(cell):
             return value
         # A percent sign in the cell speaks for itself, whatever the header says.
         if field.column.coverage or field.column.dimension == "fraction":
-            return value / 100 / (field.column.unit or Unit()).factor
+            return value / 100 / field.unit.factor
         return None
 
     def _check_fractions(self, remarks: list[tuple[int, str]], hints: Hints) -> None:
         width = len(self.table.headers)
         regular = [k for k, row in enumerate(self.table.rows) if not any(row.cells[width:])]
         for field in self.numeric:
-            if field.column.quantity not in ("x", "y") or field.column.coverage or field.position is None:
+            if field.quantity not in ("x", "y") or field.column.coverage or field.position is None:
                 continue
-            symbol = f"{field.column.quantity}{field.column.component}"
+            symbol = f"{field.quantity}{field.column.component}"
             symbol = symbol if isinstance(field.column.component, int) else f"{symbol[0]}_{symbol[1:]}"
             values = [v for k in regular if (v := self.number(field, k)) is not None]
-            unit = field.column.unit or Unit()
-            if unit.factor == 1 and 2 * sum(value > 1 for value in values) > len(values):
-                raise InputError(
-                    f'{self.place}, column "{field.header}": values up to {max(values):g} cannot be fractions. '
-                    f"If they are percent, pass --column '{field.header}={symbol}/mol%' (or wt%)"
-                )
-            signed = any(map(numbers.is_percent, field.cells))
-            if (
-                unit.factor < 1
-                and 0.05 < max(values, default=0) <= 1
-                and not signed
-                and field.header not in hints.columns
-            ):
+            if field.unit.factor == 1 and 2 * sum(value > 1 for value in values) > len(values):
+                advice = f"If they are percent, pass --column '{field.header}={symbol}/mol%' (or wt%)"
+                raise self._error(field.header, f"values up to {max(values):g} cannot be fractions. {advice}")
+            confirmed = field.header in hints.columns or any(map(numbers.is_percent, field.cells))
+            if field.unit.factor < 1 and 0.05 < max(values, default=0) <= 1 and not confirmed:
                 raise InputError(
                     f'{self.place}, column "{field.header}": the header says percent, but no value is above 1, as in '
                     f"cells that are only formatted so. Confirm it with --column '{field.header}={field.header}', "
                     "or enter the values as percentages"
                 )
-            if unit.basis == "mole" and "mol" not in field.header.lower():
+            if field.unit.basis == "mole" and "mol" not in field.header.lower():
                 for number, text in remarks:
-                    if (words := captions.other_basis(text)) and field.column == headers.parse(field.header):
+                    if (words := fields.other_basis(text)) and field.column == headers.parse(field.header):
                         raise InputError(
                             f'{self.place}, row {number} speaks of "{words}", but "{field.header}" would be read as '
                             f'a mole fraction. Name it "{symbol} (mass fraction)" or "{symbol} (mole fraction)"'

@@ -1,11 +1,15 @@
-"""A table's columns as named series of values, and the kind of measurement that they make."""
+"""Named series of values from a table's columns and captions, and the kind of measurement that they make."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import TypeVar
 
 from curation.chemistry import units
+from curation.chemistry.units import Unit, plain
 from curation.kinds import KINDS
-from curation.readers import captions, headers, numbers
+from curation.readers import headers, numbers
 from curation.readers.headers import Column
 from curation.readers.layout import Table, text_of
 from curation.readers.sheet import Cell, Hints
@@ -13,6 +17,10 @@ from regress.core.common import InputError
 
 # The column that marks each kind of measurement other than VLE and vapour pressure.
 MARKERS = {kind.variables[0].name: kind.name for kind in KINDS.values() if len(kind.variables) == 1}
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_UNIT = r"°? ?[A-Za-z]+(?: Hg)?"
+_LEADS = {"T": ("temperature", "t|temp|temperature"), "P": ("pressure", "p|pressure")}
+Found = TypeVar("Found")
 
 
 @dataclass
@@ -22,6 +30,15 @@ class Field:
     cells: list[Cell]
     position: int | None = None
     """In the table; None for a value that an option or a caption gives."""
+
+    @property
+    def quantity(self) -> str:
+        return self.column.quantity
+
+    @property
+    def unit(self) -> Unit:
+        """SI where the header gives none."""
+        return self.column.unit or Unit()
 
 
 def split_constant(name: str, text: str) -> tuple[Column, str]:
@@ -34,10 +51,8 @@ def split_constant(name: str, text: str) -> tuple[Column, str]:
         column = headers.parse(f"{name} {text[cuts[0] :]}")
         if column and column.unit:
             return column, text[: cuts[0]].strip()
-    raise InputError(
-        f"--set '{name}={text}': not a known quantity with a number and a unit; write it like 'P=760 mmHg', "
-        "'T=25 degC' or 'phase=liquid'"
-    )
+    advice = "write it like 'P=760 mmHg', 'T=25 degC' or 'phase=liquid'"
+    raise InputError(f"--set '{name}={text}': not a known quantity with a number and a unit; {advice}")
 
 
 def _fill_down(field: Field, table: Table, place: str, notes: list[str]) -> None:
@@ -46,71 +61,105 @@ def _fill_down(field: Field, table: Table, place: str, notes: list[str]) -> None
     if not given[0] or given.count(False) < 2:
         return
     if field.column.numeric:
-        sparse = field.column.quantity in ("T", "P") and not any(a and b for a, b in pairwise(given))
+        sparse = field.quantity in ("T", "P") and not any(a and b for a, b in pairwise(given))
     else:
         sparse = 2 * sum(given) <= len(given)
     if sparse:
         for k in range(1, len(given)):
             number, text = table.rows[k].captions[-1] if table.rows[k].captions else (0, "")
             if not given[k] and number > table.rows[k - 1].number and not text.startswith("#"):
-                raise InputError(
-                    f"{place}, row {number}: {text[:60]!r} may start a new block, and the row below it leaves "
-                    f'"{field.header}" blank; fill that cell'
-                )
+                cause = f'may start a new block, and the row below it leaves "{field.header}" blank'
+                raise InputError(f"{place}, row {number}: {text[:60]!r} {cause}; fill that cell")
             field.cells[k] = field.cells[k] if given[k] else field.cells[k - 1]
         notes.append(f'"{field.header}" carried down into {given.count(False)} blank cells')
 
 
+def _certain(caption: str) -> str:
+    """Without statements of uncertainty."""
+    text = re.sub(r"\b[uU]\w*\(\w+\) ?= ?\S+ ?\w*| ?± ?[\d.,]+", "", plain(caption).lstrip("# "))
+    return re.sub(rf"\(({_NUMBER})\)(?= ?°?[A-Za-z])", r"\1", text)
+
+
+def _mentions(caption: str, quantity: str) -> bool:
+    dimension, symbols = _LEADS[quantity]
+    text = _certain(caption)
+    stated = re.search(rf"\b(?:{symbols}) ?[=/:≈~]", text, re.IGNORECASE)
+    return bool(stated) or any(units.find(dimension, unit) for unit in re.findall(rf"\d ?({_UNIT})", text))
+
+
+def _caption_constant(caption: str, quantity: str) -> tuple[str, str] | None:
+    """Number and unit from `P = 50 kPa`, `P/kPa = 50`, `at 50 kPa` or `50 kPa`, if the caption gives just one."""
+    dimension, symbols = _LEADS[quantity]
+    text = _certain(caption)
+    if sum(bool(units.find(dimension, unit)) for unit in re.findall(rf"\d ?({_UNIT})", text)) > 1:
+        return None
+    number, unit = rf"(?P<number>{_NUMBER})", rf"(?P<unit>{_UNIT})"
+    unit_last = rf"(?:\b(?:{symbols}) ?[=:]? ?|\bat |^\(?){number} *{unit}"
+    unit_first = rf"\b(?:{symbols}) ?[/(\[] ?{unit}[)\]]? ?[=:]? ?{number}(?![\d.,]* \d)"
+    for pattern in (unit_last, unit_first):
+        for found in re.finditer(pattern, text, re.IGNORECASE):
+            if units.find(dimension, found["unit"]):
+                return found["number"], found["unit"]
+    return None
+
+
+def _caption_components(caption: str) -> tuple[str, ...]:
+    """The names in a caption that is nothing but `ethanol (1) + water (2)`."""
+    parts = [re.fullmatch(r"(.+?) ?\((\d)\)", part) for part in plain(caption).lstrip("# ").split(" + ")]
+    if len(parts) > 1 and all(part and int(part[2]) == k for k, part in enumerate(parts, 1)):
+        return tuple(part[1] for part in parts if part)
+    return ()
+
+
+def other_basis(caption: str) -> str | None:
+    """Words that speak of fractions by mass or volume."""
+    before = r"(?:mass|weight|volume) (?:fraction|per ?cent|%)|\b(?:wt|vol)\.? ?%"
+    after = r"% ?(?:by )?(?:vol|wt|mass|weight|w/w|v/v)|\babv\b"
+    found = re.search(f"{before}|{after}", caption, re.IGNORECASE)
+    by_mole = re.search(r"mol(?:e|ar)? ?(?:frac|%|per)|purity", caption, re.IGNORECASE)
+    return found[0] if found and not by_mole else None
+
+
 def _between(table: Table) -> list[tuple[int, str]]:
     """The rows of text between rows of data."""
-    return sorted(
-        {
-            caption
-            for above in {row.captions for row in table.rows}
-            for caption in above
-            if caption[0] > table.rows[0].number
-        }
-    )
+    above = {caption for lines in {row.captions for row in table.rows} for caption in lines}
+    return sorted((number, text) for number, text in above if number > table.rows[0].number)
+
+
+def _nearest(table: Table, read: Callable[[str], Found]) -> list[Found | None]:
+    """For each row, what `read` finds in the nearest caption above it that gives anything."""
+    stated = {}
+    for above in {row.captions for row in table.rows}:
+        stated[above] = next(filter(None, (read(text) for _, text in reversed(above))), None)
+    return [stated[row.captions] for row in table.rows]
 
 
 def _from_captions(table: Table, quantity: str, place: str) -> Field | None:
     """T or P as the nearest caption above each row states it."""
-    stated = {
-        above: next(
-            (found for _, text in reversed(above) if (found := captions.constant(text, quantity))), None
-        )
-        for above in {row.captions for row in table.rows}
-    }
+    stated = _nearest(table, lambda text: _caption_constant(text, quantity))
     for number, text in _between(table):
-        if captions.mentions(text, quantity) and not captions.constant(text, quantity):
+        if _mentions(text, quantity) and not _caption_constant(text, quantity):
             example = "T = 300 K" if quantity == "T" else "P = 50 kPa"
-            raise InputError(
-                f"{place}, row {number}: {text[:60]!r} seems to change {quantity}; "
-                f"write it like '{example}', or put {quantity} in a column"
-            )
-    named = {units.squeeze(found[1]): found[1] for found in stated.values() if found}
+            advice = f"write it like '{example}', or put {quantity} in a column"
+            raise InputError(f"{place}, row {number}: {text[:60]!r} seems to change {quantity}; {advice}")
+    named = {units.squeeze(unit): unit for _, unit in filter(None, stated)}
     if not named:
         return None
-    if len(named) > 1 or not all(stated.values()):
+    if len(named) > 1 or not all(stated):
         raise InputError(f"{place}: the captions give {quantity} unevenly; put it in a column of its own")
     header = f"{quantity} {next(iter(named.values()))}"
-    cells: list[Cell] = [found[0] for row in table.rows if (found := stated[row.captions])]
+    cells: list[Cell] = [number for number, _ in filter(None, stated)]
     return Field(header, headers.parse(header) or Column(quantity), cells)
 
 
 def _names_from_captions(table: Table, place: str) -> list[tuple[str, ...]]:
-    stated = {
-        above: next((found for _, text in reversed(above) if (found := captions.components(text))), ())
-        for above in {row.captions for row in table.rows}
-    }
-    titled = len({len(names) for names in stated.values()}) == 1 and all(stated.values())
+    stated = [names or () for names in _nearest(table, _caption_components)]
+    titled = len(set(map(len, stated))) == 1 and all(stated)
     for number, text in _between(table):
-        if " + " in text and not (titled and captions.components(text)):
-            raise InputError(
-                f"{place}, row {number}: {text[:60]!r} seems to start another system; "
-                "name the components in columns component_1 and component_2, or split the file"
-            )
-    return [stated[row.captions] for row in table.rows] if titled else []
+        if " + " in text and not (titled and _caption_components(text)):
+            advice = "name the components in columns component_1 and component_2, or split the file"
+            raise InputError(f"{place}, row {number}: {text[:60]!r} seems to start another system; {advice}")
+    return stated if titled else []
 
 
 def collect(table: Table, place: str, hints: Hints, notes: list[str]) -> list[Field]:
@@ -126,16 +175,15 @@ def collect(table: Table, place: str, hints: Hints, notes: list[str]) -> list[Fi
 
     def has(column: Column) -> bool:
         key = (column.quantity, column.component, bool(column.coverage))
-        return any((f.column.quantity, f.column.component, bool(f.column.coverage)) == key for f in fields)
+        return any((f.quantity, f.column.component, bool(f.column.coverage)) == key for f in fields)
 
     stated = {q: None if has(Column(q)) else _from_captions(table, q, place) for q in ("T", "P")}
     for name, text in hints.constants.items():
         column, value = split_constant(name, text)
         caption = None if column.coverage else stated.pop(column.quantity, None)
         if caption and len(set(caption.cells)) > 1:
-            raise InputError(
-                f"{place}: its sections are at different {name}, so --set '{name}=...' cannot apply"
-            )
+            cause = f"its sections are at different {name}"
+            raise InputError(f"{place}: {cause}, so --set '{name}=...' cannot apply")
         if has(column):
             notes.append(f"{name} is taken from the file, not from --set")
         else:
@@ -144,7 +192,7 @@ def collect(table: Table, place: str, hints: Hints, notes: list[str]) -> list[Fi
         shown = ", ".join(dict.fromkeys(map(text_of, caption.cells)))
         notes.append(f"{caption.header.replace(' ', f' = {shown} ', 1)} taken from the captions")
         fields.append(caption)
-    in_columns = any(field.column.quantity in ("name", "structure") for field in fields)
+    in_columns = any(field.quantity in ("name", "structure") for field in fields)
     names = [] if in_columns else _names_from_captions(table, place)
     if hints.components and (in_columns or names):
         notes.append("the components are taken from the file, not from --components")
@@ -156,18 +204,17 @@ def collect(table: Table, place: str, hints: Hints, notes: list[str]) -> list[Fi
 
 def kind_of(fields: list[Field], count: int, place: str) -> str:
     """The kind of measurement, from the columns and the number of components named."""
-    present = {field.column.quantity for field in fields if not field.column.coverage}
-    by_name = all(isinstance(field.column.component, str) for field in fields if field.column.quantity == "x")
+    present = {field.quantity for field in fields if not field.column.coverage}
+    by_name = all(isinstance(field.column.component, str) for field in fields if field.quantity == "x")
     if present & {"K1", "alpha_ethanol"} and "x" in present and count != 2 and (by_name or count == 1):
         return "dilute"
-    marked = [field for field in fields if field.column.quantity in MARKERS and not field.column.coverage]
+    marked = [field for field in fields if field.quantity in MARKERS and not field.column.coverage]
     if marked and "y" not in present:
-        if len({field.column.quantity for field in marked}) > 1:
-            raise InputError(
-                f'{place}: "{marked[0].header}" and "{marked[-1].header}" are different properties; '
-                f"read one at a time, with --column '{marked[-1].header}=ignore'"
-            )
-        return MARKERS[marked[0].column.quantity]
+        if len({field.quantity for field in marked}) > 1:
+            cause = f'"{marked[0].header}" and "{marked[-1].header}" are different properties'
+            advice = f"read one at a time, with --column '{marked[-1].header}=ignore'"
+            raise InputError(f"{place}: {cause}; {advice}")
+        return MARKERS[marked[0].quantity]
     if count > 1 or present & {"x", "y"}:
         return "ternary_vle" if count == 3 else "vle"
     return "vapor_pressure"
@@ -180,25 +227,23 @@ def require_units(fields: list[Field], place: str) -> None:
     field, others = bare[0], " and ".join(f'"{other.header}"' for other in bare[1:])
     values = [value for cell in field.cells if (value := numbers.to_float(cell)) is not None] or [0.0]
     options = units.EXAMPLES[field.column.dimension]
-    likely = options[1] if field.column.quantity == "T" and max(values) < 200 else options[0]
-    symbol = f"p{field.column.component}" if field.column.quantity == "partial" else field.column.quantity
-    raise InputError(
-        f'{place}, column "{field.header}": no unit, and values {min(values):g} to {max(values):g} could be '
-        f'{" or ".join(options)}. Name it with its unit, such as "{symbol}/{likely}", '
-        f"or pass --column '{field.header}={symbol}/{likely}'."
-        + (f" The same goes for {others}." if others else "")
-    )
+    likely = options[1] if field.quantity == "T" and max(values) < 200 else options[0]
+    symbol = f"p{field.column.component}" if field.quantity == "partial" else field.quantity
+    cause = f"no unit, and values {min(values):g} to {max(values):g} could be {' or '.join(options)}"
+    better = f"{symbol}/{likely}"
+    advice = f"Name it with its unit, such as \"{better}\", or pass --column '{field.header}={better}'"
+    also = f" The same goes for {others}." if others else ""
+    raise InputError(f'{place}, column "{field.header}": {cause}. {advice}.{also}')
 
 
 def with_basis(field: Field, fields: list[Field], place: str) -> Field:
     """Apply a column that says whether the compositions are by mole or by mass."""
     for other in fields:
-        if other.column.quantity == "basis" and field.column.quantity in ("x", "y") and field.column.unit:
+        if other.quantity == "basis" and field.quantity in ("x", "y") and field.column.unit:
             named = {units.find("fraction", text_of(cell)) for cell in other.cells}
             if len(named) > 1 or not (unit := named.pop()):
-                raise InputError(
-                    f'{place}, column "{other.header}": every row must say "molar", or every row "mass"'
-                )
+                advice = 'every row must say "molar", or every row "mass"'
+                raise InputError(f'{place}, column "{other.header}": {advice}')
             unit = replace(field.column.unit, basis=unit.basis)
             return replace(field, column=replace(field.column, unit=unit))
     return field

@@ -15,20 +15,8 @@ from curation.readers.sheet import Hints, Reading, Sheet
 from curation.readers.table import read_sheet
 from regress.core.common import InputError
 
-SUFFIXES = (
-    ".csv",
-    ".tsv",
-    ".tab",
-    ".txt",
-    ".dat",
-    ".prn",
-    ".xlsx",
-    ".xlsm",
-    ".xls",
-    ".ods",
-    ".parquet",
-    ".xml",
-)
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn")
+SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".xml")
 """Of the files that are read when a folder is given."""
 # By how a file begins, since suffixes lie. Anything else is XML or text.
 FORMATS: dict[bytes, Callable[[str, bytes, Hints], list[Sheet]]] = {
@@ -45,18 +33,16 @@ def check(hints: Hints) -> None:
             codecs.lookup(hints.encoding)
             b"a".decode(hints.encoding, "ignore")
     except (LookupError, ValueError):
-        raise InputError(
-            f'--encoding: "{hints.encoding}" is not a text encoding; try cp1252 or utf-8'
-        ) from None
+        cause = f'"{hints.encoding}" is not a text encoding'
+        raise InputError(f"--encoding: {cause}; try cp1252 or utf-8") from None
     for name, value in hints.constants.items():
         fields.split_constant(name, value)
     for header, meaning in hints.columns.items():
         column = headers.parse(meaning)
         if meaning != IGNORE and (column is None or (column.unit is None and not column.coverage)):
-            raise InputError(
-                f"--column '{header}={meaning}': \"{meaning}\" is not a known quantity with its unit; "
-                f"write it like T/degC, P/mmHg, x1, y1/wt% or {IGNORE}"
-            )
+            cause = f'"{meaning}" is not a known quantity with its unit'
+            advice = f"write it like T/degC, P/mmHg, x1, y1/wt% or {IGNORE}"
+            raise InputError(f"--column '{header}={meaning}': {cause}; {advice}")
 
 
 def _readings(
@@ -69,10 +55,8 @@ def _readings(
             reading.points = read_sheet(sheet, hints, compounds)
             reading.message = "; ".join(dict.fromkeys(sheet.notes))
         except InputError as error:
-            reading.status, reading.message = (
-                "skipped" if isinstance(error, NoTable) else "failed",
-                str(error),
-            )
+            reading.status = "skipped" if isinstance(error, NoTable) else "failed"
+            reading.message = str(error)
         readings.append(reading)
     if required and all(reading.status == "skipped" for reading in readings):
         readings[0].status = "failed"

@@ -9,6 +9,8 @@ from curation.readers import limits
 from curation.readers.sheet import Cell, Hints, Sheet
 from regress.core.common import InputError
 
+DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, SyntaxError)  # as pyarrow reports it
+
 
 def cell(value: object) -> Cell:
     if isinstance(value, str):
@@ -27,10 +29,8 @@ def from_frame(name: str, frame: pd.DataFrame) -> Sheet:
         frame = frame.reset_index(allow_duplicates=True)
     header: list[Cell] = [" ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
     # Single precision would turn 0.1 into 0.10000000149.
-    columns = [
-        [cell(value) for value in (column.astype(str) if column.dtype == "float32" else column).tolist()]
-        for _, column in frame.items()
-    ]
+    exact = [column.astype(str) if column.dtype == "float32" else column for _, column in frame.items()]
+    columns = [list(map(cell, column.tolist())) for column in exact]
     return Sheet(name, list(enumerate([header, *map(list, zip(*columns, strict=True))], 1)))
 
 
@@ -45,13 +45,5 @@ def read(name: str, content: bytes, hints: Hints) -> list[Sheet]:
         return [from_frame(name, file.read().to_pandas())]
     except InputError:
         raise
-    except (
-        pyarrow.ArrowException,
-        OSError,
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        SyntaxError,
-    ) as error:
+    except (pyarrow.ArrowException, *DAMAGE) as error:
         raise InputError(f"{name}: not a readable Parquet file ({error})") from None

@@ -17,6 +17,7 @@ QUANTITIES = {
 _PLACES = "liquid|wash|pot|vapou?r|distillate|condensate"
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "solute": 1, "solvent": 2}
 _WHICH = r"(?: ?\(?([123])\)?| (solute|solvent))?"
+_FRACTION = r"(100 ?)?([xyw])(?: ?\(?([123])\)?(?![\d,-]|\w\w-)(?: ?exp\b)?)?((?![a-z]).*)"
 _UNCERTAINTY = re.compile(r"(u|U|sigma|σ|sd)(r|_r|_rel)?(?:[ _]+|\s*(?=\()|(?=[TPxy]))(.+)")
 
 
@@ -56,9 +57,8 @@ def _label(text: str) -> Column | None:
 
 
 def _with_unit(column: Column, rest: str) -> Column | None:
-    if re.fullmatch(r"[\W_]*", rest.replace("%", "p")) or (
-        column.dimension == "number" and rest.strip("/ ") == "1"
-    ):
+    no_unit = re.fullmatch(r"[\W_]*", rest.replace("%", "p"))
+    if no_unit or (column.dimension == "number" and rest.strip("/ ") == "1"):
         return column if column.dimension in ("number", "fraction") else replace(column, unit=None)
     unit = units.find(column.dimension, rest)
     return replace(column, unit=unit) if unit else None
@@ -69,9 +69,7 @@ def _fraction(text: str) -> Column | None:
     if found := re.fullmatch(rf"({_PLACES}|x|y)? ?abv ?\(?({_PLACES})?\)?\W*", text, re.IGNORECASE):
         phase = (found[1] or found[2] or "x").lower()
         return Column("x" if phase[0] in "lwpx" else "y", Unit(0.01, basis="volume"), "ethanol")
-    found = re.fullmatch(
-        r"(100 ?)?([xyw])(?: ?\(?([123])\)?(?![\d,-]|\w\w-)(?: ?exp\b)?)?((?![a-z]).*)", text, re.IGNORECASE
-    )
+    found = re.fullmatch(_FRACTION, text, re.IGNORECASE)
     if not found:
         return None
     symbol, rest = found[2].lower(), found[4]
@@ -91,9 +89,8 @@ def _fraction(text: str) -> Column | None:
 def _measured(text: str) -> Column | None:
     lower = text.lower() if len(text.lower()) == len(text) else text
     if found := re.match(r"p ?([123])(?!\d)|(first|second|third) component pressure", lower):
-        return _with_unit(
-            Column("partial", component=int(found[1] or _ORDINALS[found[2]])), text[found.end() :]
-        )
+        component = int(found[1] or _ORDINALS[found[2]])
+        return _with_unit(Column("partial", component=component), text[found.end() :])
     for quantity, (_, spellings) in QUANTITIES.items():
         found = re.match(rf"(?:{spellings})(?![a-z0-9])", lower)
         if found and (column := _with_unit(Column(quantity), text[found.end() :])):

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import zip_longest
 
 from curation.chemistry import units
 from curation.chemistry.units import plain
@@ -53,13 +54,18 @@ def _is_unit(text: str) -> bool:
     return any(units.find(dimension, text) for dimension in units.UNITS)
 
 
+def _is_known(header: str, names: set[int | str], hints: Hints) -> bool:
+    """Whether it means something, and names no component but one of `names`."""
+    if _told(header, hints):
+        return True
+    column = meaning(header, hints)
+    return column is not None and (isinstance(column.component, int) or column.component in names)
+
+
 def _stacked(upper: list[str], lower: list[str], hints: Hints) -> list[str]:
     """One header from two rows: symbols over units, or a caption that spans several symbols."""
     merged, spanning = [], ""
-    width = max(len(upper), len(lower))
-    for top, bottom in zip(
-        upper + [""] * (width - len(upper)), lower + [""] * (width - len(lower)), strict=True
-    ):
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
         spanning = top or spanning
         options = [f"{top} {bottom}", f"{bottom} {top}"] if top else [f"{bottom} {spanning}"]
         if _told(top, hints):
@@ -71,15 +77,7 @@ def _stacked(upper: list[str], lower: list[str], hints: Hints) -> list[str]:
             options.append(top)
         # Any words can pass for a component's name, so joining two cells must not make one up.
         names = {column.component for part in (top, bottom) if (column := meaning(part, hints))}
-        known = (
-            option
-            for option in options
-            if _told(option, hints)
-            or (
-                (column := meaning(option, hints))
-                and (isinstance(column.component, int) or column.component in names)
-            )
-        )
+        known = (option for option in options if _is_known(option, names, hints))
         merged.append(next(known, f"{top}: {bottom}?" if top and bottom else top or bottom).strip())
     return merged
 
@@ -142,6 +140,10 @@ def _table(names: list[str], hints: Hints) -> Table:
     return Table(names, [meaning(name, hints) if name else None for name in read])
 
 
+def _joined(texts: list[str]) -> str:
+    return " ".join(filter(None, texts))
+
+
 def find_tables(sheet: Sheet, hints: Hints) -> tuple[list[Table], list[tuple[int, str]]]:
     """The sheet's tables, and every row of text that is neither a header nor data."""
     tables: list[Table] = []
@@ -168,16 +170,14 @@ def find_tables(sheet: Sheet, hints: Hints) -> tuple[list[Table], list[tuple[int
             tables.append(current)
         if pending:
             taken = header[1] if header else ()
-            lines = [
-                (n, " ".join(filter(None, texts))) for k, (n, texts) in enumerate(pending) if k not in taken
-            ]
+            lines = [(n, _joined(texts)) for k, (n, texts) in enumerate(pending) if k not in taken]
             remarks += lines
             captions = (*captions[-20:], *lines)
             pending = []
         tables[-1].rows.append(Row(number, cells, captions))
     if not tables:
         raise _no_table(sheet, pending, hints)
-    return tables, remarks + [(number, " ".join(filter(None, texts))) for number, texts in pending]
+    return tables, remarks + [(number, _joined(texts)) for number, texts in pending]
 
 
 class NoTable(InputError):

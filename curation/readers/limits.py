@@ -12,9 +12,8 @@ XML_DEPTH = 50
 
 def check(place: str, what: str, found: int, limit: int) -> None:
     if found > limit:
-        raise InputError(
-            f"{place}: more than {limit:,} {what}, which is the limit; split it, or remove what is not data"
-        )
+        advice = "split it, or remove what is not data"
+        raise InputError(f"{place}: more than {limit:,} {what}, which is the limit; {advice}")
 
 
 def check_size(place: str, rows: int, columns: int) -> None:

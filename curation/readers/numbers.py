@@ -11,7 +11,7 @@ BLANKS = {"", "-", "--", "---", "na", "n/a", "n.a.", "#n/a", "nan", "none", "nul
 _MARKS = str.maketrans("", "", "*†‡ᵃᵇᶜᵈᵉ")
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+$")
 _NUMBER = re.compile(r"([+-]?)(\d+[.,]?\d*|[.,]\d+|\d{1,3}(?:[.,]\d{3})+[.,]\d+)(?:e([+-]?\d{1,3}))?")
-INLINE_ERROR = re.compile(r"(?<=\d)(?:\s*(?:±|\+/?-)\s*[\d.,]+|\(\d{1,3}\))(?=\s*$)")
+_INLINE_ERROR = re.compile(r"(?<=\d)(?:\s*(?:±|\+/?-)\s*[\d.,]+|\(\d{1,3}\))(?=\s*$)")
 _DIGIT = re.compile(r"\d")
 _PLAIN = re.compile(r"-?\d+\.?\d*")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -25,7 +25,7 @@ def _parts(text: str) -> tuple[str, str, str] | None:
 
 def _tidied(text: str) -> str:
     # A raised digit is a power after "10" and a footnote mark elsewhere; it must never join the digits.
-    text = INLINE_ERROR.sub("", text).strip().translate(_MARKS).removesuffix("%").strip()
+    text = _INLINE_ERROR.sub("", text).strip().translate(_MARKS).removesuffix("%").strip()
     if raised := _SUPERSCRIPT.search(text):
         stem = text[: raised.start()]
         text = f"{stem}^{raised[0]}" if re.search(r"[x×·*]\s*10$", stem) else stem
@@ -36,13 +36,17 @@ def _tidied(text: str) -> str:
 
 
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and (
-        not cell or (len(cell) < 6 and not cell[-1].isdigit() and plain(cell).lower() in BLANKS)
-    )
+    if not isinstance(cell, str):
+        return False
+    return not cell or (len(cell) < 6 and not cell[-1].isdigit() and plain(cell).lower() in BLANKS)
 
 
 def is_percent(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.endswith("%")
+
+
+def has_inline_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) > 4 and bool(_INLINE_ERROR.search(cell))
 
 
 def is_number(cell: Cell) -> bool:

@@ -14,9 +14,9 @@ from curation.readers.layout import find_tables, text_of
 from curation.readers.sheet import Hints, Record, Sheet, as_points
 from regress.core.common import InputError, plural, some
 
-PHASES = {"liquid": "liquid", "l": "liquid", "liq": "liquid", "saturated liquid": "liquid"} | dict.fromkeys(
-    ("ideal gas", "ideal-gas", "ideal_gas", "ig", "gas"), "ideal gas"
-)
+Units = dict[str, Unit]  # by quantity, as its first column has it
+PHASES = dict.fromkeys(("liquid", "l", "liq", "saturated liquid"), "liquid")
+PHASES |= dict.fromkeys(("ideal gas", "ideal-gas", "ideal_gas", "ig", "gas"), "ideal gas")
 
 
 def read_sheet(sheet: Sheet, hints: Hints, compounds: Compounds) -> Points:
@@ -42,14 +42,12 @@ class _Rows(Columns):
             if c < len(row.cells) and row.cells[c] != ""
         }
         if any(numbers.is_number(cell) for cell in row.cells[len(names) :]):
-            point.faults.append(
-                f"the row has more cells than the header's {len(names)}, so its columns are unsure"
-            )
+            fault = f"the row has more cells than the header's {len(names)}, so its columns are unsure"
+            point.faults.append(fault)
         elif sheet.spaced and len(row.cells) != len(names):
-            point.faults.append(
-                f"the row has {len(row.cells)} cells between blanks and the header {len(names)}, so its columns "
-                "are unsure; write - for a missing value, and quote a name that has a space"
-            )
+            cause = f"the row has {len(row.cells)} cells between blanks and the header {len(names)}"
+            advice = "write - for a missing value, and quote a name that has a space"
+            point.faults.append(f"{cause}, so its columns are unsure; {advice}")
         if UNNAMED in point.components:
             point.faults.append("a component's name is missing")
         if "phase" in KINDS[self.kind].reads:
@@ -58,16 +56,15 @@ class _Rows(Columns):
         try:
             self._read_values(point, k)
         except InputError as error:
-            raise InputError(
-                f"{self.place}, row {row.number}: {error}".replace(f": {self.place}", "")
-            ) from None
+            message = f"{self.place}, row {row.number}: {error}"
+            raise InputError(message.replace(f": {self.place}", "")) from None
         return point
 
     def _read_values(self, point: Record, k: int) -> None:
         values = point.values
         parts: dict[str, dict[int, float]] = {"x": {}, "y": {}, "partial": {}}
         bases: dict[str, str] = {}
-        units: dict[str, Unit] = {}
+        units: Units = {}
         stated: list[tuple[Field, float]] = []
         for field in self.numeric:
             column, cell = field.column, field.cells[k]
@@ -79,17 +76,15 @@ class _Rows(Columns):
             elif column.coverage:
                 stated.append((field, number))
             elif column.quantity in parts:
-                unit = units.setdefault(column.quantity, column.unit or Unit())
+                basis = units.setdefault(column.quantity, field.unit).basis
                 index = self.index(field, point.components)
                 # The same composition on a second basis adds nothing.
-                if index is not None and (column.unit or unit).basis == bases.setdefault(
-                    column.quantity, unit.basis
-                ):
-                    value = (column.unit or unit).to_si(number)
+                if index is not None and field.unit.basis == bases.setdefault(column.quantity, basis):
+                    value = field.unit.to_si(number)
                     self._agree(parts[column.quantity].setdefault(index, value), value, field)
             else:
-                units.setdefault(column.quantity, column.unit or Unit())
-                value = (column.unit or Unit()).to_si(number)
+                units.setdefault(column.quantity, field.unit)
+                value = field.unit.to_si(number)
                 self._agree(values.setdefault(column.quantity, value), value, field)
         self._compose(point, parts, bases)
         for name in values.keys() & VARIABLES.keys():
@@ -99,10 +94,8 @@ class _Rows(Columns):
 
     def _agree(self, first: float, second: float, field: Field) -> None:
         if abs(first - second) > 2e-3 * abs(first):
-            raise InputError(
-                f'"{field.header}" disagrees with an earlier column for the same quantity; '
-                f"drop one with --column '{field.header}=ignore'"
-            )
+            cause = f'"{field.header}" disagrees with an earlier column for the same quantity'
+            raise InputError(f"{cause}; drop one with --column '{field.header}=ignore'")
 
     def _per_mole(self, point: Record, unit: Unit) -> float:
         if unit.basis == "mole" or point.faults:
@@ -128,16 +121,14 @@ class _Rows(Columns):
                 x = composition.mole_fractions(given, basis, point.components, self.compounds)
                 values |= {f"{symbol}{i + 1}": value for i, value in x.items()}
 
-    def _uncertainty(
-        self, point: Record, field: Field, number: float, units: dict[str, Unit], percent: bool
-    ) -> None:
+    def _uncertainty(self, point: Record, field: Field, number: float, units: Units, percent: bool) -> None:
         column, values = field.column, point.values
         name, quantity = f"u_{column.quantity}", column.quantity
         if name not in UNCERTAINTIES or quantity not in units or number == 0:
             return
         unit = column.unit or units[quantity]
         if percent:
-            column, unit = replace(column, relative=True), Unit((column.unit or Unit()).factor)
+            column, unit = replace(column, relative=True), Unit(field.unit.factor)
         if quantity in ("x", "y"):
             # Beside compositions in percent, "%" means points of that percentage.
             relative = column.relative and units[quantity].factor == 1

@@ -41,18 +41,15 @@ def _legacy(content: bytes) -> str:
 
 
 def decode(name: str, content: bytes, hints: Hints, notes: list[str]) -> str:
-    encoding = next(
-        (encoding for mark, encoding in MARKS.items() if content.startswith(mark)), hints.encoding
-    )
+    encoding = next((marked for mark, marked in MARKS.items() if content.startswith(mark)), hints.encoding)
     if not encoding and 4 * content[:2000].count(0) > len(content[:2000]):
         encoding = "utf-16-le" if content[1:2000:2].count(0) > content[:2000:2].count(0) else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeError as error:
         if encoding:
-            raise InputError(
-                f"{name}: not {encoding} text ({error}); name the right one with --encoding"
-            ) from None
+            advice = "name the right one with --encoding"
+            raise InputError(f"{name}: not {encoding} text ({error}); {advice}") from None
         text = content.decode(encoding := _legacy(content), "replace")
         notes.append(f"not UTF-8, so read as {encoding}; if a name looks wrong, give --encoding")
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
@@ -62,10 +59,8 @@ def decode(name: str, content: bytes, hints: Hints, notes: list[str]) -> str:
 
 
 def _delimited(name: str, lines: list[str], separator: str) -> Iterator[tuple[int, list[Cell]]]:
-    reader, number = (
-        csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True),
-        1,
-    )
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    number = 1
     try:
         for cells in reader:
             # A cell may span lines, but one that swallows rows of numbers began with a stray quotation mark.
@@ -89,13 +84,10 @@ def _spaced(lines: list[str], pattern: re.Pattern[str]) -> Rows:
         if widths and len(matches) == max(widths):
             full = matches
         elif full and "  " in full[0].string + line and any(map(is_number, cells)):
-            under = [
-                [k for k, f in enumerate(full) if f.start() < m.end() and m.start() < f.end()]
-                for m in matches
-            ]
-            if all(len(k) == 1 for k in under) and len(
-                placed := {k[0]: c for k, c in zip(under, cells, strict=True)}
-            ) == len(cells):
+            spans = [cell.span() for cell in full]
+            under = [[k for k, (a, b) in enumerate(spans) if a < m.end() and m.start() < b] for m in matches]
+            placed = {k[0]: cell for k, cell in zip(under, cells, strict=True) if len(k) == 1}
+            if len(placed) == len(cells):
                 cells = [placed.get(k, "") for k in range(len(full))]
         rows.append((number, cells))
     return rows
@@ -118,9 +110,8 @@ def _fitness(name: str, lines: list[str], separator: str | re.Pattern[str], hint
     try:
         tables = find_tables(sheet, hints)[0]
     except InputError:
-        return 0, plain + 1000 * max(
-            (header_score(list(map(str, row)), hints) for _, row in sheet.rows), default=0
-        )
+        scores = [header_score(list(map(str, row)), hints) for _, row in sheet.rows]
+        return 0, plain + 1000 * max(scores, default=0)
     placed = sum(
         bool(column and column.numeric and is_number(cell))
         for table in tables

@@ -9,6 +9,8 @@ from curation.readers.frames import cell
 from curation.readers.sheet import Cell, Hints, Sheet
 from regress.core.common import InputError
 
+FILLED_CELL = re.compile(rb"<(?:\w+:)?c [^<>]*?\br=[\"']([A-Z]{1,3})(\d+)[\"'][^<>]*(?<!/)>")
+
 
 def _check_archive(name: str, content: bytes) -> None:
     """The library lays each sheet out as a full rectangle, so one far-off cell could exhaust the memory."""
@@ -17,9 +19,7 @@ def _check_archive(name: str, content: bytes) -> None:
         limits.check(name, "bytes when unpacked", expanded, limits.EXPANDED_BYTES)
         for member in archive.namelist():
             if re.search(r"worksheets/[^/]+\.xml$", member):
-                filled = re.findall(
-                    rb"<(?:\w+:)?c [^<>]*?\br=[\"']([A-Z]{1,3})(\d+)[\"'][^<>]*(?<!/)>", archive.read(member)
-                )
+                filled = FILLED_CELL.findall(archive.read(member))
                 letters = max((column for column, _ in filled), key=lambda c: (len(c), c), default=b"")
                 columns = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters)))
                 limits.check_size(name, max((int(row) for _, row in filled), default=0), columns)
@@ -71,26 +71,19 @@ def read(name: str, content: bytes, hints: Hints) -> list[Sheet]:
             _check_archive(name, content)
             percent = _percent_cells(content)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        tabs = [
-            (tab, workbook.get_sheet_by_name(tab.name).to_python(skip_empty_area=False))
-            for tab in workbook.sheets_metadata
-        ]
+        tabs = workbook.sheets_metadata
+        grids = [workbook.get_sheet_by_name(tab.name).to_python(skip_empty_area=False) for tab in tabs]
     except (InputError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in the library is no `Exception`
-        raise InputError(
-            f"{name}: not a readable workbook ({error}); save it again as xlsx, without a password"
-        ) from None
-    return [
-        Sheet(
-            name,
-            [
-                (number, [_shown(value, (tab.name, number, k) in percent) for k, value in enumerate(row, 1)])
-                for number, row in enumerate(rows, 1)
-            ],
-            tab.name,
-            [] if tab.visible == SheetVisibleEnum.Visible else ["the sheet is hidden in the workbook"],
-        )
-        for tab, rows in tabs
-        if rows
-    ] or [Sheet(name, [])]
+        advice = "save it again as xlsx, without a password"
+        raise InputError(f"{name}: not a readable workbook ({error}); {advice}") from None
+    sheets = []
+    for tab, grid in zip(tabs, grids, strict=True):
+        rows = [
+            (number, [_shown(value, (tab.name, number, k) in percent) for k, value in enumerate(row, 1)])
+            for number, row in enumerate(grid, 1)
+        ]
+        notes = [] if tab.visible == SheetVisibleEnum.Visible else ["the sheet is hidden in the workbook"]
+        sheets.append(Sheet(name, rows, tab.name, notes))
+    return [sheet for sheet in sheets if sheet.rows] or [Sheet(name, [])]

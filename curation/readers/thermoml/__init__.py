@@ -13,9 +13,8 @@ VLE = ("vle", "ternary_vle")
 
 
 def _reorder(record: Record, components: tuple[Identity, ...]) -> None:
-    moved = {
-        f"{z}{record.components.index(c) + 1}": f"{z}{i}" for i, c in enumerate(components, 1) for z in "xy"
-    }
+    old, new = record.components, enumerate(components, 1)
+    moved = {f"{z}{old.index(c) + 1}": f"{z}{i}" for i, c in new for z in "xy"}
     record.values = {moved.get(name, name): value for name, value in record.values.items()}
     record.components = components
 
@@ -80,20 +79,17 @@ def read(reading: Reading, content: bytes, compounds: Compounds) -> None:
     for record in (record for joined in equilibria.values() for record in joined):
         count = len(record.components)
         y = {k: record.values[f"y{k + 1}"] for k in range(count) if f"y{k + 1}" in record.values}
-        record.values |= {
-            f"y{k + 1}": v for k, v in mole_fractions(y, "mole", record.components, compounds).items()
-        }
+        y = mole_fractions(y, "mole", record.components, compounds)
+        record.values |= {f"y{k + 1}": value for k, value in y.items()}
         if record.faults or {"T", "P", f"x{count}", "x1", "x2"} <= record.values.keys():
             records.append(record)
         else:
-            reading.unsupported.update(
-                f"{name} (VLE that lacks T, P or the liquid)" for name in record.properties
-            )
-    reading.unsupported.update(
-        f"{document.text(data, 'Property//ePropName') or 'a property'} (reaction data)"
-        for data in root.findall("ReactionData")
-        for _ in data.iterfind("NumValues/PropertyValue")
-    )
+            for name in record.properties:
+                reading.unsupported[f"{name} (VLE that lacks T, P or the liquid)"] += 1
+    for data in root.findall("ReactionData"):
+        name = document.text(data, "Property//ePropName") or "a property"
+        for _ in data.iterfind("NumValues/PropertyValue"):
+            reading.unsupported[f"{name} (reaction data)"] += 1
     source = document.source(root)
     for record in records:
         record.source = source
@@ -102,12 +98,9 @@ def read(reading: Reading, content: bytes, compounds: Compounds) -> None:
     reading.points = as_points(sorted(records, key=lambda record: record.row), reading.file)
     reading.values_read = sum(len(record.properties) for record in records)
     if reading.unsupported:
-        notes.append(
-            "not supported: " + "; ".join(f"{n} of {name}" for name, n in reading.unsupported.most_common())
-        )
+        counts = "; ".join(f"{n} of {name}" for name, n in reading.unsupported.most_common())
+        notes.append(f"not supported: {counts}")
     reading.message = "; ".join(notes)
     if not reading.points:
-        reading.status, reading.message = (
-            "skipped",
-            f"{reading.file}: no data that can be used; {reading.message}",
-        )
+        reading.status = "skipped"
+        reading.message = f"{reading.file}: no data that can be used; {reading.message}"

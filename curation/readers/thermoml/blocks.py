@@ -12,7 +12,7 @@ from curation.chemistry.units import tidy
 from curation.kinds import KINDS, VARIABLES
 from curation.readers.fields import MARKERS
 from curation.readers.sheet import Record
-from curation.readers.thermoml.document import references, text
+from curation.readers.thermoml.document import Catalogue, references, text
 from regress.core.common import ATMOSPHERE
 
 # ThermoML's name: our name, and the factor to SI
@@ -33,6 +33,12 @@ COMPOSITIONS = {
     "Mass ratio of solute to solvent": ("mass", True),
 }
 SOLVENT = "Solvent: "
+# Where each element that defines a quantity has its compound, its name and its phase
+PATHS = {
+    "Variable": ("VariableID", "VariableType/*", "VarPhaseID/eVarPhase"),
+    "Constraint": ("ConstraintID", "ConstraintType/*", "ConstraintPhaseID/eConstraintPhase"),
+    "Property": ("Property-MethodID", ".//ePropName", "PropPhaseID/ePropPhase"),
+}
 
 
 class Unsupported(Exception):
@@ -46,6 +52,10 @@ class Quantity:
     component: int | None
 
 
+Stated = tuple[Quantity, float | None, float | None]
+"""With its value and its uncertainty."""
+
+
 def _number(element: Element | None, path: str) -> float | None:
     try:
         value = float(text(element, path))
@@ -56,45 +66,30 @@ def _number(element: Element | None, path: str) -> float | None:
 
 def _uncertainty(element: Element) -> float | None:
     """A standard one; an expanded one is taken at k = 2, as ThermoML's 95 % level means."""
-    paths = (
-        ("nCombStdUncertValue", 1),
-        ("nCombExpandUncertValue", 2),
-        ("nStdUncertValue", 1),
-        ("nExpandUncertValue", 2),
-    )
-    return next((abs(value) / k for path, k in paths if (value := _number(element, f"*/{path}"))), None)
+    for name in ("nCombStdUncertValue", "nCombExpandUncertValue", "nStdUncertValue", "nExpandUncertValue"):
+        if value := _number(element, f"*/{name}"):
+            return abs(value) / (2 if "Expand" in name else 1)
+    return None
 
 
 class Block:
-    def __init__(
-        self, element: Element, known: dict[tuple[str, str], Identity], compounds: Compounds
-    ) -> None:
+    def __init__(self, element: Element, known: Catalogue, compounds: Compounds) -> None:
         self.element, self.known, self.compounds = element, known, compounds
         self.members = [self._compound(entry) for entry in element.findall("Component")]
         self.components = tuple(member for member in self.members if member)
         self.phases = {text(phase) for phase in element.findall("PhaseID/ePhase")}
         self.properties = {text(entry, "nPropNumber"): entry for entry in element.findall("Property")}
-        self.variables = {
-            text(entry, "nVarNumber"): self._quantity(
-                entry, "VariableID", "VariableType/*", "VarPhaseID/eVarPhase"
-            )
-            for entry in element.findall("Variable")
-        }
+        self.variables = {text(v, "nVarNumber"): self._quantity(v) for v in element.findall("Variable")}
         self.constraints = [
-            (
-                self._quantity(
-                    entry, "ConstraintID", "ConstraintType/*", "ConstraintPhaseID/eConstraintPhase"
-                ),
-                _number(entry, "nConstraintValue"),
-                _uncertainty(entry),
-            )
+            (self._quantity(entry), _number(entry, "nConstraintValue"), _uncertainty(entry))
             for entry in element.findall("Constraint")
         ]
 
     def _compound(self, element: Element | None) -> Identity | None:
         return next((self.known[key] for key in references(element) if key in self.known), None)
 
-    def _quantity(self, entry: Element, head: str, name: str, phase: str) -> Quantity:
+    def _quantity(self, entry: Element) -> Quantity:
+        head, name, phase = PATHS[entry.tag]
         compound = self._compound(entry.find(head))
         index = self.members.index(compound) if compound and compound in self.members else None
         return Quantity(text(entry.find(head), name), text(entry, phase), index)
@@ -102,19 +97,13 @@ class Block:
     def values(self) -> Iterator[Record | str]:
         """For each property value: its record, or what it is and why it is not read."""
         for row in self.element.findall("NumValues"):
-            conditions = self.constraints + [
-                (
-                    self.variables.get(text(v, "nVarNumber"), Quantity("?", "", None)),
-                    _number(v, "nVarValue"),
-                    _uncertainty(v),
-                )
-                for v in row.findall("VariableValue")
-            ]
+            conditions = list(self.constraints)
+            for value in row.findall("VariableValue"):
+                quantity = self.variables.get(text(value, "nVarNumber"), Quantity("?", "", None))
+                conditions.append((quantity, _number(value, "nVarValue"), _uncertainty(value)))
             for value in row.findall("PropertyValue"):
                 entry = self.properties.get(text(value, "nPropNumber"), Element("Property"))
-                quantity = self._quantity(
-                    entry, "Property-MethodID", ".//ePropName", "PropPhaseID/ePropPhase"
-                )
+                quantity = self._quantity(entry)
                 try:
                     kind = self._kind(quantity, entry)
                     if value.find("nPropValue") is None:
@@ -125,25 +114,19 @@ class Block:
                     yield (quantity.name or "an undefined property") + (f" ({cause})" if str(cause) else "")
 
     def _kind(self, quantity: Quantity, entry: Element) -> str:
-        name, count = (
-            SCALARS.get(quantity.name, ("x" if quantity.name in COMPOSITIONS else "",))[0],
-            len(self.members),
-        )
-        if not name:
+        if quantity.name not in SCALARS and quantity.name not in COMPOSITIONS:
             raise Unsupported
+        name, count = SCALARS[quantity.name][0] if quantity.name in SCALARS else "x", len(self.members)
         if len(set(self.components)) < count or not count:
             raise Unsupported("of a compound that the record does not define, or defines twice")
         if not text(entry, "ePresentation").startswith("Direct value"):
             raise Unsupported("relative to a reference")
-        boiling = self.phases == {"Liquid", "Gas"}
         phases = self.phases | {quantity.phase}
         if name in ("T", "P", "x", "hvap"):
-            fits = boiling
+            fits = self.phases == {"Liquid", "Gas"}
         else:
-            fits = (quantity.phase == "Liquid" and phases <= {"Liquid", "Gas"}) or (name, phases) == (
-                "cp",
-                {"Ideal gas"},
-            )
+            liquid = quantity.phase == "Liquid" and phases <= {"Liquid", "Gas"}
+            fits = liquid or (name == "cp" and phases == {"Ideal gas"})
         if not fits:
             raise Unsupported(f"phases: {', '.join(sorted(phases - {''})).lower()}")
         kinds = {1: "vapor_pressure", 2: "vle", 3: "ternary_vle"}
@@ -151,22 +134,16 @@ class Block:
             kinds = dict.fromkeys(KINDS[MARKERS[name]].components, MARKERS[name])
         if count not in kinds:
             raise Unsupported(f"{count} components")
-        if (
-            name == "gamma_inf"
-            and not text(entry, "eStandardState").startswith("Pure")
-            and entry.find("eStandardState") is not None
-        ):
+        standard = entry.find("eStandardState")
+        if name == "gamma_inf" and standard is not None and not text(standard).startswith("Pure"):
             raise Unsupported("another standard state")
         return kinds[count]
 
-    def _record(
-        self, line: int, kind: str, stated: list[tuple[Quantity, float | None, float | None]]
-    ) -> Record:
+    def _record(self, line: int, kind: str, stated: list[Stated]) -> Record:
         own = stated[0][0]
         phase = "" if "" in KINDS[kind].phases else own.phase.lower()
-        record = Record(
-            line, kind, self.components, {}, phase=phase, phase_stated=True, properties=[own.name]
-        )
+        record = Record(line, kind, self.components, {}, phase=phase, phase_stated=True)
+        record.properties.append(own.name)
         shares: dict[str, list[tuple[Quantity, float]]] = {"x": [], "y": []}
         for quantity, value, error in stated:
             if quantity.name not in SCALARS and quantity.name.removeprefix(SOLVENT) not in COMPOSITIONS:
@@ -205,9 +182,8 @@ class Block:
         solutes = [(name, k, value) for (name, k), value in stated.items() if not name.startswith(SOLVENT)]
         if len(solutes) != 1 or len(stated) != len(self.components) - 1:
             raise Unsupported(f"a composition as {' and '.join(sorted(names))}")
-        return self._in_solvent(
-            *solutes[0], {key: value for key, value in stated.items() if key[0].startswith(SOLVENT)}
-        )
+        mixed = {key: value for key, value in stated.items() if key[0].startswith(SOLVENT)}
+        return self._in_solvent(*solutes[0], mixed)
 
     def _in_solvent(
         self, name: str, solute: int, value: float, mixed: dict[tuple[str, int], float]
@@ -219,16 +195,13 @@ class Block:
             basis, ratio = COMPOSITIONS[how.removeprefix(SOLVENT)]
             if ratio or k == solute:
                 raise Unsupported(f"a composition as {how}")
-            found = mole_fractions(
-                {others.index(k): share}, basis, [self.components[i] for i in others], self.compounds
-            )
+            pair = [self.components[i] for i in others]
+            found = mole_fractions({others.index(k): share}, basis, pair, self.compounds)
             solvent = {others[i]: fraction for i, fraction in found.items()}
         basis, ratio = COMPOSITIONS[name]
         amount, rest = value, 1.0 if ratio else 1 - value
         if basis != "mole":
-            rest /= sum(
-                share * molar_mass(self.components[k], self.compounds) for k, share in solvent.items()
-            )
+            rest /= sum(x * molar_mass(self.components[k], self.compounds) for k, x in solvent.items())
         if basis == "mass":
             amount /= molar_mass(self.components[solute], self.compounds)
         moles = {solute: amount} | {k: rest * share for k, share in solvent.items()}

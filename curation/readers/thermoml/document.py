@@ -9,6 +9,9 @@ from curation.chemistry.identity import Identity
 from curation.readers import limits
 from regress.core.common import InputError
 
+Catalogue = dict[tuple[str, str], Identity]
+"""A record's compounds, under each of their `references`."""
+
 
 class _Builder(TreeBuilder):
     """Drops namespaces, watches the depth, and gives each row of values its line number."""
@@ -24,9 +27,8 @@ class _Builder(TreeBuilder):
         self.depth += 1
         limits.check(self.name, "levels of XML", self.depth, limits.XML_DEPTH)
         tag = tag.rpartition("}")[2]
-        return super().start(
-            tag, {"line": str(self.parser.parser.CurrentLineNumber)} if tag == "NumValues" else {}
-        )
+        line = str(self.parser.parser.CurrentLineNumber)
+        return super().start(tag, {"line": line} if tag == "NumValues" else {})
 
     def end(self, tag: str, /) -> Element:
         self.depth -= 1
@@ -45,9 +47,8 @@ def parse(name: str, content: bytes) -> Element:
     except InputError:
         raise
     except DefusedXmlException:
-        raise InputError(
-            f"{name}: it declares a DTD or entities, which ThermoML never needs; remove them"
-        ) from None
+        cause = "it declares a DTD or entities, which ThermoML never needs"
+        raise InputError(f"{name}: {cause}; remove them") from None
     except (ParseError, ValueError, LookupError) as error:
         raise InputError(f"{name}: not well-formed XML ({error})") from None
     if root.tag != "DataReport":
@@ -64,13 +65,8 @@ def source(root: Element) -> str:
     authors = ", ".join(re.split(r"[,\[]", text(author))[0] for author in root.findall("Citation/sAuthor"))
     journal = f"{text(citation, 'sPubName')} {text(citation, 'sVol')}".strip()
     doi = text(citation, "sDOI")
-    parts = (
-        f"{authors} {text(citation, 'yrPubYr')}".strip(),
-        journal,
-        text(citation, "sPage"),
-        doi and f"doi:{doi}",
-    )
-    return ", ".join(filter(None, parts))
+    paper = f"{authors} {text(citation, 'yrPubYr')}".strip()
+    return ", ".join(filter(None, (paper, journal, text(citation, "sPage"), doi and f"doi:{doi}")))
 
 
 def references(element: Element | None) -> list[tuple[str, str]]:
@@ -95,15 +91,14 @@ def _identify(entry: Element, compounds: Compounds, notes: list[str]) -> Identit
         return replace(found, inchi=formula or None)
     masses = [compounds.molar_mass(identity) for identity in (found, replace(unknown, key=""))]
     if not text(entry, "sStandardInChI") and masses[0] and masses[1] and abs(masses[0] - masses[1]) > 5e-4:
-        notes.append(
-            f'"{label}" is left unknown: the index has it as {found.formula}, and the record as {formula}'
-        )
+        cause = f"the index has it as {found.formula}, and the record as {formula}"
+        notes.append(f'"{label}" is left unknown: {cause}')
         return unknown
     return found
 
 
-def catalogue(root: Element, compounds: Compounds, notes: list[str]) -> dict[tuple[str, str], Identity]:
-    known: dict[tuple[str, str], Identity] = {}
+def catalogue(root: Element, compounds: Compounds, notes: list[str]) -> Catalogue:
+    known: Catalogue = {}
     for entry in root.findall("Compound"):
         known |= dict.fromkeys(references(entry), _identify(entry, compounds, notes))
     return known
