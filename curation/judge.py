@@ -20,6 +20,7 @@ from regress.core.findings import ERROR, NOTE, WARNING, Finding, FitError
 from regress.core.vapor_pressure import VaporPressure
 
 LEAST_TEMPERATURES = 4  # for an equation through a study's own vapour pressures
+FitEquation = Callable[[Points], VaporPressure]
 
 
 def can_give_an_equation(T: Array) -> bool:
@@ -45,11 +46,7 @@ class Judge:
     """Judges identified points in place. `fit_equation` makes an equation of a compound's vapour pressures."""
 
     def __init__(
-        self,
-        points: Points,
-        settings: Settings,
-        decisions: Sequence[Override],
-        fit_equation: Callable[[Points], VaporPressure],
+        self, points: Points, settings: Settings, decisions: Sequence[Override], fit_equation: FitEquation
     ) -> None:
         self.settings, self._fit_equation = settings, fit_equation
         self._compounds: dict[Identity, Compound] = {}

@@ -64,10 +64,8 @@ def _chosen(override: Override, points: Points, compounds: Compounds) -> Points:
     if override.point:
         chosen = points.where(points["point"] == override.point)
         if not chosen:
-            raise InputError(
-                f'{override.place}: the point "{override.point}" matches nothing. An id changes when its row '
-                "is edited; `stillroom audit` shows the present ones"
-            )
+            advice = "An id changes when its row is edited; `stillroom audit` shows the present ones"
+            raise InputError(f'{override.place}: the point "{override.point}" matches nothing. {advice}')
         if override.accept and not chosen.kept.all():
             cause = f"{chosen.place(0)} cannot be accepted, since {chosen.at(0, 'findings')[0].message}"
             raise InputError(f"{override.place}: {cause} Correct the row instead")

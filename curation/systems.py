@@ -23,9 +23,8 @@ def assign_ids(points: Points) -> None:
     Override files hold ids, so what goes into them must never change.
     """
     digests = []
-    for kind, written, phase, source, *row in points.tuples(
-        "kind", "written", "phase", "written_source", *MEASURED
-    ):
+    rows = points.tuples("kind", "written", "phase", "written_source", *MEASURED)
+    for kind, written, phase, source, *row in rows:
         names = "+".join(component.given.lower() for component in written)
         values = dict(zip(MEASURED, row, strict=True))
         given = ",".join(f"{name}={value:.9g}" for name, value in values.items() if value == value)

@@ -63,8 +63,7 @@ def mole_fractions(
 def molar_mass(component: Identity, compounds: Compounds) -> float:
     mass = compounds.molar_mass(component)
     if not mass:
-        raise InputError(
-            f'a quantity by mass needs the molar mass of "{component.given}", which is unknown; '
-            f'give [compounds."{component.given}"] a molar_mass_g_mol or a cas in the study file'
-        )
+        cause = f'a quantity by mass needs the molar mass of "{component.given}", which is unknown'
+        advice = f'give [compounds."{component.given}"] a molar_mass_g_mol or a cas in the study file'
+        raise InputError(f"{cause}; {advice}")
     return mass

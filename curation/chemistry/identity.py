@@ -110,10 +110,9 @@ def _by_cas(cas: str) -> Identity:
 
 
 def _ambiguous(text: str, candidates: list[str]) -> InputError:
-    return UnsettledName(
-        f'"{text}" is ambiguous: it could be {", ".join(candidates[:6])}{" ..." if len(candidates) > 6 else ""}. '
-        f'Write the full name or the CAS number, or give [compounds."{text}"] a cas in the study file'
-    )
+    options = ", ".join(candidates[:6]) + (" ..." if len(candidates) > 6 else "")
+    advice = f'Write the full name or the CAS number, or give [compounds."{text}"] a cas in the study file'
+    return UnsettledName(f'"{text}" is ambiguous: it could be {options}. {advice}')
 
 
 def _by_structure(text: str) -> Identity | None:

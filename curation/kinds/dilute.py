@@ -42,34 +42,27 @@ def _against_the_solvent(points: Points, settings: Settings) -> None:
     """A stated T must be the solvent's boiling point, and K / alpha_ethanol its K_ethanol."""
     solvent, ratios = _solvent(points, settings), points["K1"] / points["alpha_ethanol"]
     for k in np.flatnonzero(np.abs(points["T"] - solvent.T) > BOILING_SLACK):
-        reason = (
-            f"{points.show(k, 'T')}, but the solvent boils at {solvent.T[k]:.1f} K at {points.show(k, 'P')}, and the fits "
-            "take the point there. Give the solvent's own pressure at that T."
-        )
-        points.flag(k, PHASE, reason)
+        boils = f"the solvent boils at {solvent.T[k]:.1f} K at {points.show(k, 'P')}"
+        cause = f"{points.show(k, 'T')}, but {boils}, and the fits take the point there"
+        points.flag(k, PHASE, f"{cause}. Give the solvent's own pressure at that T.")
     differences = settings.difference(ratios, solvent.K[0])
     for k in np.flatnonzero(differences > settings.pair_limit):
-        reason = (
-            f"K1 / alpha_ethanol = {points.at(k, 'K1'):.4g} / {points.at(k, 'alpha_ethanol'):.4g} = {ratios[k]:.4g} "
-            f"differs by {100 * differences[k]:.3g} % (limit {100 * settings.pair_limit:.3g} %) from "
-            f"K_ethanol = {solvent.K[0][k]:.4g} at {points.show(k, 'x_ethanol')}."
-        )
-        points.flag(k, "k-alpha", reason)
+        own = f"K1 / alpha_ethanol = {points.at(k, 'K1'):.4g} / {points.at(k, 'alpha_ethanol'):.4g}"
+        gap = f"{100 * differences[k]:.3g} % (limit {100 * settings.pair_limit:.3g} %)"
+        theirs = f"K_ethanol = {solvent.K[0][k]:.4g} at {points.show(k, 'x_ethanol')}"
+        points.flag(k, "k-alpha", f"{own} = {ratios[k]:.4g} differs by {gap} from {theirs}.")
 
 
 def _series(points: Points, settings: Settings) -> Iterator[Series]:
     for series, line in datasets.isolines(points, LINES):
         # Like every volatility in this solvent, ln K is steep in x_ethanol but nearly straight in ln K_ethanol.
         straight = np.log(_solvent(line, settings).K[0])
-        yield Series(
-            line,
-            f"the {datasets.conditions(line, series)} isobar",
-            ("x_ethanol",),
-            [curve(line, tolerance.key, tolerance, settings) for tolerance in TOLERANCES],
-            [Compared(name, line[name]) for name in ("K1", "alpha_ethanol")],
-            straightened=straight[:, None] if np.isfinite(straight).all() else None,
-            margin=COVERAGE * np.nan_to_num(line["u_x"]),
-        )
+        straightened = straight[:, None] if np.isfinite(straight).all() else None
+        label = f"the {datasets.conditions(line, series)} isobar"
+        curves = [curve(line, tolerance.key, tolerance, settings) for tolerance in TOLERANCES]
+        compared = [Compared(name, line[name]) for name in ("K1", "alpha_ethanol")]
+        margin = COVERAGE * np.nan_to_num(line["u_x"])
+        yield Series(line, label, ("x_ethanol",), curves, compared, straightened=straightened, margin=margin)
 
 
 KIND = Kind(

@@ -45,10 +45,9 @@ def supercritical(points: Points, settings: Settings) -> None:
     """For a property that only a liquid has."""
     for compound in compounds_of(points, settings):
         if Tc := compound.Tc:
-            remark = (
-                f"is above the critical temperature of {compound.name}, {Tc:.1f} K, where it is no liquid."
-            )
-            points.flag_values((points["T"] > Tc + 1) & (points["phase"] != "ideal gas"), "T", PHASE, remark)
+            remark = f"is above the critical temperature of {compound.name}, {Tc:.1f} K"
+            hot = (points["T"] > Tc + 1) & (points["phase"] != "ideal gas")
+            points.flag_values(hot, "T", PHASE, f"{remark}, where it is no liquid.")
 
 
 def frozen(points: Points, compound: Compound, margin: float = 0.0) -> Array:

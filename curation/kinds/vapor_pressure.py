@@ -61,10 +61,9 @@ def _sublimation(points: Points, settings: Settings) -> None:
             supercooled[rows] = cold[rows]
     for k in np.flatnonzero(solid):
         liquids, solids = (show("P", float(f"{np.exp(liquid[k] - drop):.3g}")) for drop in (0, expected[k]))
-        reason = (
-            f"{points.show(k, 'P')} at {points.show(k, 'T')}, below the melting point ({compound.Tm:.1f} K), is taken as "
-            f"the solid's, about {solids}: the supercooled liquid would have about {liquids}."
-        )
+        point = f"{points.show(k, 'P')} at {points.show(k, 'T')}"
+        verdict = f"the solid's, about {solids}: the supercooled liquid would have about {liquids}"
+        reason = f"{point}, below the melting point ({compound.Tm:.1f} K), is taken as {verdict}."
         points.reject(k, PHASE, reason)
     maybe_solid(points, compound, unsure & ~solid & ~supercooled)
 

@@ -42,9 +42,9 @@ def _swapped(points: Points, settings: Settings) -> None:
             enrichment = np.mean(np.log(y[both] * (1 - x[both]) / x[both] / (1 - y[both])))
         if rise * expected < 0 and enrichment * expected < 0 and abs(enrichment) > abs(expected) / 2:
             light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
+            ratio = f"the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times that of {heavy}"
             reason = (
-                f"The components look swapped: the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times "
-                f"that of {heavy}, but in this data set {heavy} is the more volatile."
+                f"The components look swapped: {ratio}, but in this data set {heavy} is the more volatile."
             )
             for k in rows:
                 points.flag(k, IMPLAUSIBLE, reason)

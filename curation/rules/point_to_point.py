@@ -141,8 +141,6 @@ def _where(series: Series, k: int) -> str:
 
 def _difference(series: Series, k: int, other: int, clash: Comparison) -> str:
     name, values = clash.quantity.name, clash.quantity.values
-    return (
-        f"{name} = {show(name, values[k])} differs by {100 * clash.difference:.4g} %{clash.quantity.remark} "
-        f"(limit {100 * clash.limit:.3g} %) from {name} = {show(name, values[other])} at the same {_where(series, other)} "
-        f"({series.points.place(other)})"
-    )
+    own, theirs = (f"{name} = {show(name, values[i])}" for i in (k, other))
+    gap = f"{100 * clash.difference:.4g} %{clash.quantity.remark} (limit {100 * clash.limit:.3g} %)"
+    return f"{own} differs by {gap} from {theirs} at the same {_where(series, other)} ({series.points.place(other)})"

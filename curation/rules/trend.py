@@ -95,9 +95,7 @@ def _reason(
     else:
         gap = f"{100 * (max(own, theirs) / min(own, theirs) - 1):.3g} %"
         tolerance = f"{100 * np.expm1(allowed):.3g} %"
-    return (
-        f"{points.show(k, name)} at {points.show(k, axis)} breaks the "
-        f"{'rising' if sign > 0 else 'falling'} trend of {series.label}: it is {'above' if own > theirs else 'below'} "
-        f"{points.show(other, name)} at {points.show(other, axis)} ({points.place(other)}) "
-        f"by {gap} (tolerance {tolerance})."
-    )
+    point, rival = (f"{points.show(i, name)} at {points.show(i, axis)}" for i in (k, other))
+    trend = f"the {'rising' if sign > 0 else 'falling'} trend of {series.label}"
+    side = "above" if own > theirs else "below"
+    return f"{point} breaks {trend}: it is {side} {rival} ({points.place(other)}) by {gap} (tolerance {tolerance})."
