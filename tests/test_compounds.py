@@ -5,6 +5,7 @@ import pytest
 from helpers import EXPECTED, KAMIHAMA, ROOT, run_study, values
 
 import stillroom
+from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import identify
 
 AROMA = pd.read_csv(EXPECTED / "puentes2018_table6.csv")
@@ -153,3 +154,30 @@ def test_a_study_settles_the_name_of_a_mixture(tmp_path):
         stillroom.curate(data)
     results = run_study(tmp_path, 'fit.model = "nrtl"\ncompounds."rectified spirit".cas = "64-17-5"', data)
     assert values(results) == pytest.approx(values(stillroom.fit("nrtl", KAMIHAMA)))
+
+
+def packaged(name):
+    return Compounds().properties(identify(name))
+
+
+def test_a_critical_temperature_below_the_boiling_point_gives_way_to_the_next_source():
+    phenanthrene = packaged("phenanthrene")
+    assert phenanthrene.Tc == pytest.approx(869, abs=5)
+    assert (phenanthrene.Pc, phenanthrene.omega) == pytest.approx((3e6, 0.47), rel=0.1)
+
+
+def test_pc_and_omega_go_with_their_sources_absurd_critical_temperature():
+    compound = packaged("acetaminophen")
+    assert (compound.Tc, compound.Pc, compound.omega) == (None, None, None)
+
+
+@pytest.mark.parametrize("name", ["2-(isopropylamino)ethanol", "2-methylbutanal"])
+def test_a_liquid_does_not_take_a_melting_point_that_handbooks_copied(name):
+    assert (packaged(name).Tm or 0) < 298
+
+
+@pytest.mark.parametrize(
+    ("name", "Tm"), [("carbon dioxide", 216.6), ("sulfur hexafluoride", 222.4), ("camphor", 452)]
+)
+def test_a_compound_may_melt_near_or_above_its_boiling_point(name, Tm):
+    assert packaged(name).Tm == pytest.approx(Tm, abs=1)

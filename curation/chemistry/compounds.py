@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -71,23 +71,39 @@ def packaged_vapor_pressures(cas: str) -> tuple[VaporPressure, ...]:
     return tuple(found)
 
 
-def _values(name: str, cas: str) -> Iterator[float]:
+def _listed(name: str, cas: str) -> dict[str, float]:
     """A constant by each source, the best first. The package's group-contribution estimates are passed over."""
     import chemicals
 
     methods = (method for method in getattr(chemicals, f"{name}_methods")(cas) if method not in ESTIMATES)
-    return (float(getattr(chemicals, name)(cas, method=method)) for method in methods)
+    return {method: float(getattr(chemicals, name)(cas, method=method)) for method in methods}
+
+
+def _is_melting_point(Tm: float, listed: list[float], Tb: float | None, Tc: float | None) -> bool:
+    """Whether the compound can melt there. One that sublimes, like CO2, melts above its "boiling point".
+
+    But few melt within a tenth of Tb, so such a value falls if another source is 100 K lower. The handbooks copy
+    each other: three give 2-(isopropylamino)ethanol 402 K, and NIST gives it 289 K.
+    """
+    disputed = Tm > 0.9 * (Tb or math.inf) and min(listed) < Tm - 100
+    return Tm < (Tc or math.inf) and not disputed
 
 
 @cache
-def _constant(name: str, cas: str) -> float | None:
-    if name != "Tm":
-        return next(_values(name, cas), None)
+def _constants(cas: str) -> dict[str, float | None]:
+    Tb, hfus = (next(iter(_listed(name, cas).values()), None) for name in ("Tb", "Hfus"))
+    found = {"Tb": Tb, "hfus": hfus}
+    # A source whose Tc is not above Tb (phenanthrene has 0.869 K) is no better on the rest of the critical point.
+    absurd = {source for source, Tc in _listed("Tc", cas).items() if Tc <= (Tb or 0)}
+    for name in ("Tc", "Pc", "omega"):
+        found[name] = next((v for source, v in _listed(name, cas).items() if source not in absurd), None)
     # Listed melting points are often those of a derivative: carvone has 373 K. One counts if another source
-    # confirms it, or a calorimeter has seen the compound melt.
-    listed = list(_values(name, cas))
-    confirmed = [Tm for Tm in listed if sum(abs(Tm - other) < 3 for other in listed) > 1]
-    return next(iter(confirmed or (listed if _constant("Hfus", cas) else [])), None)
+    # confirms it, or if it is the best source's and a calorimeter has seen the compound melt.
+    listed = list(_listed("Tm", cas).values())
+    possible = [Tm for Tm in listed if _is_melting_point(Tm, listed, Tb, found["Tc"])]
+    confirmed = [Tm for Tm in possible if sum(abs(Tm - other) < 3 for other in possible) > 1]
+    best = [Tm for Tm in listed[:1] if hfus and Tm in possible]
+    return found | {"Tm": next(iter(confirmed or best), None)}
 
 
 @cache
@@ -185,10 +201,10 @@ class Compounds:
     def _look_up(self, identity: Identity) -> Compound:
         relatives, defined = identity.relatives, self._defined.get(identity.family, {})
         identity = replace(identity, smiles=defined.get("smiles", identity.smiles))
-        Tb, Tc, Pc, omega, Tm, hfus = (
-            next((value for cas in relatives if (value := _constant(name, cas)) is not None), None)
-            for name in ("Tb", "Tc", "Pc", "omega", "Tm", "Hfus")
-        )
+        constants: dict[str, Any] = {}
+        for cas in reversed(relatives):  # its own values last, so that they hold
+            constants |= {name: value for name, value in _constants(cas).items() if value is not None}
+        Tb = constants.pop("Tb", None)
         equations = [equation for cas in relatives for equation in packaged_vapor_pressures(cas)]
         if Tb and all(equation.caution for equation in equations) and far_too_low(Tb, identity.smiles):
             Tb = None
@@ -199,9 +215,6 @@ class Compounds:
             identity.cas,
             self.molar_mass(identity),
             Tb,
-            Tc,
-            Pc,
-            omega,
             smiles=identity.smiles,
             dimer=dimers.CONSTANTS.get(identity.cas or ""),
             acid=bool(CARBOXYL.search(identity.smiles or "")),
@@ -209,8 +222,7 @@ class Compounds:
             uniquac=next(filter(None, map(_sizes, relatives)), None),
             atoms=sum(int(count or 1) for count in re.findall(r"[A-Z][a-z]?(\d*)", identity.formula or "")),
             vapor_pressures=tuple(equations),
-            Tm=Tm,
-            hfus=hfus,
+            **constants,
         )
         compound = replace(packaged, **{**defined, "cas": identity.cas})
         lacking = "vapor_pressures" not in defined and all(equation.caution for equation in equations)
