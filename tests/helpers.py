@@ -17,6 +17,7 @@ from regress.equilibrium.saturation import choose
 ROOT = Path(__file__).parent.parent
 RAW = ROOT / "data" / "raw"
 EXPECTED = ROOT / "tests" / "expected"
+INPUTS = ROOT / "tests" / "inputs"
 SHARED = ROOT.parent / "shared"
 KAMIHAMA = RAW / "ethanol_water_kamihama2012.csv"
 DILUTE = RAW / "dilute_alcohols_puentes2018.csv"

@@ -70,7 +70,7 @@ def test_from_each_of_nists_starts_without_bounds(name, start, request):
 
 
 def test_a_miss_is_never_silent():
-    assert [miss for miss in MISSED if not solved_from(*miss).warnings] == []
+    assert [miss for miss in MISSED if not solved_from(*miss).findings] == []
 
 
 @pytest.mark.parametrize("name", NIST)

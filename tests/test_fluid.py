@@ -46,7 +46,7 @@ def test_k_ij_of_methane_and_ethane():
     P = 1e3 * row(2888, 3075, 3204, 3656, 4038, 4416, 4712, 5041, 5330, 5646, 5984, 6087, 6191, 6292)
 
     def squares(k_ij):
-        found = fluid.bubble_pressure_for_fit(GAS._replace(k_ij=k_ij), x1, np.full(14, 280.0), P)
+        found = fluid.bubble_pressure_for_fit(GAS._replace(k_ij=k_ij), x1, np.full(14, 280.0))
         return (np.log(found / P) ** 2).sum()
 
     assert minimize_scalar(squares, bounds=(-0.02, 0.03)).x == pytest.approx(0.0053, abs=5e-5)
@@ -98,9 +98,9 @@ def test_a_point_depends_on_neither_neighbours_nor_hints(binary):
 @both
 def test_slopes_in_k_ij_equal_differences(binary):
     x1, T, P, trials = row(0, 0.1, 0.33), row(200, 200, 280), np.full(3, 1e7), row(0, 0.02)[None, :, None]
-    for function in (fluid.bubble_pressure_for_fit, fluid.liquid_density):
+    for function, state in ((fluid.bubble_pressure_for_fit, (x1, T)), (fluid.liquid_density, (x1, T, P))):
         found, above, below = (
-            function(binary._replace(k_ij=trials + shift), x1, T, P) for shift in (1j * STEP, 1e-5, -1e-5)
+            function(binary._replace(k_ij=trials + shift), *state) for shift in (1j * STEP, 1e-5, -1e-5)
         )
         assert found.shape == above.shape == (1, 2, 3)
         np.testing.assert_allclose(found.real, (above + below) / 2, rtol=1e-7, equal_nan=False)
@@ -174,7 +174,7 @@ def test_a_pure_fluid_around_its_critical_point(binary):
 @both
 def test_no_points_and_missing_values(binary):
     for x1, T, P in ([row()] * 3, (row(np.nan, 0.1), row(200, np.nan), row(1e6, np.nan))):
-        assert np.isnan(fluid.bubble_pressure_for_fit(binary, x1, T, P)).all()
+        assert np.isnan(fluid.bubble_pressure_for_fit(binary, x1, T)).all()
         assert np.isnan(fluid.bubble_temperature(binary, x1, P)).all()
         assert np.isnan(fluid.stable_density(binary, x1, T, P)[0]).all()
         assert not fluid.liquid_splits(binary, x1, T, P).any()

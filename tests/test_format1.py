@@ -40,3 +40,22 @@ def test_the_study_and_its_override_still_run(old, tmp_path):
     assert new.points.point.tolist() == old.points.point.tolist()
     assert new.points.overruled_status.tolist().count("rejected") == 1
     assert new.fits.fit.tolist() == old.fits.fit.tolist()
+
+
+def test_an_old_folder_gets_the_findings_that_a_new_run_has(old, tmp_path):
+    assert not (old.folder / "findings.parquet").exists()
+    new = stillroom.run(OLD / "study.toml", out=tmp_path / "new")
+    theirs, ours = (
+        set(r.findings.dropna(subset="point")[["point", "code", "severity"]].itertuples(False))
+        for r in (old, new)
+    )
+    assert theirs == ours != set()
+    for fit in old.fits.itertuples():
+        assert "\n".join(old.findings.message[old.findings.fit == fit.fit]) == fit.message
+    assert "other" not in set(old.findings.code)
+
+
+def test_an_old_folder_can_be_compared_saved_and_refitted(old, tmp_path):
+    old.save(tmp_path / "saved")
+    assert stillroom.diff(old, tmp_path / "saved").summary() == "No differences."
+    assert stillroom.diff(old, stillroom.run(OLD / "study.toml", out=old.folder)).predictions.empty

@@ -9,6 +9,7 @@ from helpers import (
     KAMIHAMA,
     RAW,
     bubble,
+    findings,
     message,
     nrtl_gammas,
     run_study,
@@ -206,7 +207,6 @@ def test_the_users_vapour_pressure_comes_first_and_its_range_is_watched(tmp_path
         (lambda: simulated_binary(), {"fix": {"c": -0.1}}, "outside its sensible range"),
         (lambda: simulated_binary(T=450.0), {}, "too high for an ideal vapour"),
         (lambda: RAW / "butan-1-ol_water_lladosa2008_Tx.csv", {}, "liquid split inside the data's range"),
-        (lambda: METHANOL[0], {}, "another minimum is nearly as good"),
         (lambda: simulated_binary(T=330.0), {"free": ["a"]}, "undetermined by these data"),
         (lambda: simulated_binary(300, 500, c=0.95), {"free": ["c"]}, "c12 is at its bound"),
         (
@@ -221,6 +221,14 @@ def test_a_doubtful_fit_says_so(data, options, words):
     results = stillroom.fit("nrtl", data(), **options)
     assert results.fits.status.item() == "warning"
     assert words in message(results)
+
+
+def test_a_rival_minimum_is_a_warning_only_if_it_predicts_otherwise():
+    assert findings(stillroom.fit("nrtl", METHANOL[0]))["rival-minimum"] == "note"
+    assert (
+        findings(stillroom.fit("nrtl", pd.read_csv(METHANOL[0]).query("0.3 < x1 < 0.7")))["rival-minimum"]
+        == "warning"
+    )
 
 
 def test_a_sound_fit_has_no_warning():

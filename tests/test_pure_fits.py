@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from chemicals import iapws
-from helpers import EXPECTED, KAMIHAMA, RAW, message, rejected_rows, run_study, statistic, values
+from helpers import EXPECTED, KAMIHAMA, RAW, message, rejected_rows, run_study, said, statistic, values
 from thermo import EnthalpyVaporization, VaporPressure
 
 import stillroom
@@ -22,12 +22,13 @@ PRINTED = {
 }
 
 
-def test_tait_reaches_the_least_squares_sigmas_and_warns(bundled):
+def test_tait_reaches_the_least_squares_sigmas_and_notes_the_correlation(bundled):
     fits = bundled.fits[bundled.fits.model == "tait"].merge(bundled.statistics).sort_values("x1_min")
     limits = [0.122, 0.116, 0.099, 0.122, 0.108, 0.138, 0.139, 0.184, 0.197, 0.177, 0.165]
     sigmas = bundled.statistics.set_index("fit").sigma[fits.fit]
     assert (sigmas.round(3).to_numpy() <= limits).all()
-    assert fits.message.str.contains("b0 and c0 are not separately determined").all()
+    assert set(fits.status) == {"ok"}
+    assert all("b0 and c0 are not separately determined" in said(bundled, fit) for fit in fits.fit)
 
 
 def test_tait_options():
@@ -159,7 +160,7 @@ def test_measured_vapour_pressures_feed_the_vle_fit(tmp_path):
         P = results.predict(model="nrtl", T=360, x1=0).P.item()
         assert pytest.approx(1.02 * iapws.iapws95_Psat(360), rel=2e-3) == P
     cold = stillroom.fit("nrtl", [KAMIHAMA, water(np.linspace(275, 300, 6))])
-    assert "your measurements do not reach" in cold.fits.message[0]
+    assert "your measurements do not reach" in said(cold, "nrtl: ethanol + water")
 
 
 def test_riedels_estimate_passes_through_the_boiling_and_critical_points():
