@@ -38,11 +38,8 @@ class Exported(NamedTuple):
 def entries(results: Tables, names: set[str]) -> list[Entry]:
     """Of the named fits that did not fail."""
     parts = [rows_by_fit(results, table) for table in ("parameters", "statistics", "covariance", "findings")]
-    return [
-        Entry(record, *(part[name] for part in parts))
-        for name, (record,) in rows_by_fit(results, "fits").items()
-        if name in names and record["status"] != "failed"
-    ]
+    records = [record for name, (record,) in rows_by_fit(results, "fits").items() if name in names]
+    return [Entry(r, *(part[r["fit"]] for part in parts)) for r in records if r["status"] != "failed"]
 
 
 def export(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
-from typing import Any, TypeVar
+from typing import Any, NamedTuple
 
 from regress.core.common import Row
 from regress.core.compound import Compound
@@ -13,13 +13,21 @@ from regress.models.activity.base import ActivityModel
 from regress.models.activity.nrtl import NRTL
 from stillroom.store.tables import stored
 
-Held = TypeVar("Held")
+Pair = tuple[Compound, Compound, dict[str, float]]
 Files = dict[str, str | bytes]
 """Contents by what is added to the path's stem; the empty one is the path itself."""
 
 
 class Refusal(Exception):
     """Why a target cannot hold a fit."""
+
+
+class Part(NamedTuple):
+    """A piece of a fit to write. A target has one value for each key."""
+
+    key: object
+    value: object
+    content: Any
 
 
 class Entry:
@@ -41,11 +49,12 @@ class Entry:
 
     @property
     def validity(self) -> str:
-        record, units = self.record, {"T": " K", "P": " Pa", "x1": "", "x2": ""}
-        known = (name for name in units if record[f"{name}_min"] is not None)
-        return ", ".join(
-            f"{n} = {record[f'{n}_min']:.6g} to {record[f'{n}_max']:.6g}{units[n]}" for n in known
-        )
+        spans = []
+        for name, unit in {"T": " K", "P": " Pa", "x1": "", "x2": ""}.items():
+            low, high = self.record[f"{name}_min"], self.record[f"{name}_max"]
+            if low is not None:
+                spans.append(f"{name} = {low:.6g} to {high:.6g}{unit}")
+        return ", ".join(spans)
 
     @property
     def basis(self) -> list[str]:
@@ -71,31 +80,19 @@ class Entry:
             *(f"source: {line}" for line in self.record["sources"].splitlines()),
         ]
 
-    def pairs(self) -> Iterator["Pair"]:
+    def pairs(self) -> Iterator[Pair]:
         """Each pair of an NRTL fit, its parameters labelled as those of components 1 and 2."""
         p = self.matrices(NRTL)
         for i, j in combinations(range(len(self.compounds)), 2):
-            own = {
-                "a12": p.a[i, j],
-                "a21": p.a[j, i],
-                "b12": p.b[i, j],
-                "b21": p.b[j, i],
-                "c12": p.c[i, j],
-                "c21": p.c[j, i],
-            }
-            yield self.compounds[i], self.compounds[j], own
+            forward = {"a12": p.a[i, j], "b12": p.b[i, j], "c12": p.c[i, j]}
+            backward = {"a21": p.a[j, i], "b21": p.b[j, i], "c21": p.c[j, i]}
+            yield self.compounds[i], self.compounds[j], forward | backward
 
     def pure(self) -> Iterator[tuple[Compound, dict[str, float]]]:
         """Each compound of an equation-of-state fit, with its own parameters."""
         for i, compound in enumerate(self.compounds, 1):
-            yield (
-                compound,
-                {
-                    p["parameter"]: p["value"]
-                    for p in self.parameters
-                    if p["j"] is None and p["i"] in (None, i)
-                },
-            )
+            own = [p for p in self.parameters if p["j"] is None and p["i"] in (None, i)]
+            yield compound, {p["parameter"]: p["value"] for p in own}
 
 
 def one_line(text: str) -> str:
@@ -103,44 +100,37 @@ def one_line(text: str) -> str:
 
 
 def exportable(
-    entries: Sequence[Entry], parts: Callable[[Entry], Sequence[tuple[Any, Any, Held]]]
-) -> list[tuple[Entry, list[Held]]]:
-    """The entries that a target can hold, each with those of its parts that no earlier entry gave.
+    entries: Sequence[Entry], parts: Callable[[Entry], Iterator[Part]]
+) -> list[tuple[Entry, list[Any]]]:
+    """The entries that a target can hold, each with the contents of its parts that no earlier entry gave.
 
-    A part is a key, its value, and what to write. A target has one value for each key, so an entry that
-    contradicts an earlier one is refused whole.
+    A target has one value for each key, so an entry that contradicts an earlier one is refused whole.
     """
-    taken: dict[Any, tuple[Any, str]] = {}
+    taken: dict[object, tuple[object, str]] = {}
     found = []
     for entry in entries:
         try:
-            own = parts(entry)
+            own = list(parts(entry))
             for key, value, _ in own:
                 if key in taken and taken[key][0] != value:
-                    raise Refusal(
-                        f'it has other values than "{taken[key][1]}" for the same compounds; choose it with --fit'
-                    )
+                    cause = f'it has other values than "{taken[key][1]}" for the same compounds'
+                    raise Refusal(f"{cause}; choose it with --fit")
         except Refusal as refusal:
             entry.refusal = str(refusal)
             continue
-        found.append((entry, [part for key, _, part in own if key not in taken]))
-        taken = {key: (value, entry.name) for key, value, _ in own} | taken
+        found.append((entry, [part.content for part in own if part.key not in taken]))
+        taken = {part.key: (part.value, entry.name) for part in own} | taken
     return found
-
-
-Pair = tuple[Compound, Compound, dict[str, float]]
 
 
 def nrtl_pairs(
     entries: Sequence[Entry], check: Callable[[Pair], None] = lambda pair: None
 ) -> list[tuple[Entry, list[Pair]]]:
-    def parts(entry: Entry) -> list[tuple[Any, Any, Pair]]:
-        found = []
+    def parts(entry: Entry) -> Iterator[Part]:
         for pair in entry.pairs():
             check(pair)
             first, second, p = pair
             value = {c.name: [p[name + ij] for name in "abc"] for c, ij in ((first, "12"), (second, "21"))}
-            found.append((frozenset(value), value, pair))
-        return found
+            yield Part(frozenset(value), value, pair)
 
     return exportable(entries, parts)

@@ -21,12 +21,13 @@ def to_dwsim(a: float, b: float) -> tuple[float, float]:
     return R_CAL * b, R_CAL * a
 
 
+def _ascii(text: str) -> str:
+    return one_line(text).encode("ascii", "replace").decode()
+
+
 def _comments(mark: str, entry: Entry) -> list[str]:
-    notes = (one_line(note).encode("ascii", "replace").decode() for note in (entry.name, *entry.notes))
-    return [
-        mark,
-        *(f"{mark} {line}" for note in notes for line in textwrap.wrap(note, 76, subsequent_indent="  ")),
-    ]
+    notes = [textwrap.wrap(_ascii(note), 76, subsequent_indent="  ") for note in (entry.name, *entry.notes)]
+    return [mark, *(f"{mark} {line}" for note in notes for line in note)]
 
 
 def to_simulis_table(entries: Sequence[Entry]) -> Files:
@@ -54,17 +55,10 @@ def to_aspen(entries: Sequence[Entry]) -> Files:
                 ids[compound.name, compound.cas] = next(name for name in free if name not in ids.values())
             for i, j, ij in ((first, second, "12"), (second, first, "21")):
                 numbers = " ".join(f"{p[name + ij]:.9G}" for name in "abc")
-                limits = f"{entry.record['T_min']:.2f} {entry.record['T_max']:.2f}"
-                line = f"    BPVAL {ids[i.name, i.cas]} {ids[j.name, j.cas]} {numbers} 0 0 0 {limits}"
-                lines.append(
-                    line
-                    if len(line) <= 80
-                    else line.replace(" 0 0 0 " + limits, f" &\n        0 0 0 {limits}")
-                )
-    legend = [
-        f"; {id_:8} = {one_line(name).encode('ascii', 'replace').decode()[:50]} ({cas})"
-        for (name, cas), id_ in ids.items()
-    ]
+                start = f"    BPVAL {ids[i.name, i.cas]} {ids[j.name, j.cas]} {numbers}"
+                end = f"0 0 0 {entry.record['T_min']:.2f} {entry.record['T_max']:.2f}"
+                lines.append(f"{start} {end}" if len(f"{start} {end}") <= 80 else f"{start} &\n        {end}")
+    legend = [f"; {id_:8} = {_ascii(name)[:50]} ({cas})" for (name, cas), id_ in ids.items()]
     return {"": "\n".join(["; Give the components these ids:", *legend, "", *lines, ""])}
 
 
@@ -73,15 +67,10 @@ def to_dwsim_xml(entries: Sequence[Entry]) -> Files:
     for entry, pairs in nrtl_pairs(entries):
         for first, second, p in pairs:
             element = ElementTree.SubElement(root, "Interaction")
-            texts = {
-                "Comp1": first.name.capitalize(),
-                "Comp2": second.name.capitalize(),
-                "Model": "NRTL",
-                "DataType": "Txy",
-            }
-            for tag, text in (
-                texts | {"Description": "; ".join([entry.name, *entry.notes]), "RegressionFile": ""}
-            ).items():
+            texts = {"Comp1": first.name.capitalize(), "Comp2": second.name.capitalize(), "Model": "NRTL"}
+            description = "; ".join([entry.name, *entry.notes])
+            texts |= {"DataType": "Txy", "Description": description, "RegressionFile": ""}
+            for tag, text in texts.items():
                 ElementTree.SubElement(element, tag).text = one_line(text)
             (A12, B12), (A21, B21) = (to_dwsim(p[f"a{ij}"], p[f"b{ij}"]) for ij in ("12", "21"))
             parameters = ElementTree.SubElement(element, "Parameters")
