@@ -43,34 +43,21 @@ def page(results: Tables, wanted: Sequence[str]) -> str:
         plotted = set(systems.system)
     judged = results.points[results.points.rule != ""]
     # A flag on a whole data set is shown with that set.
-    judged = judged[
-        ~(
-            (judged.status == "flagged")
-            & (judged.rule == "consistency")
-            & judged.duplicated(["system", "dataset", "reason"], keep=False)
-        )
-    ]
-    points, fits, sets = map(
-        _by_system,
-        (judged.sort_values("status", ascending=False, kind="stable"), results.fits, results.datasets),
-    )
+    of_set = (judged.status == "flagged") & (judged.rule == "consistency")
+    judged = judged[~(of_set & judged.duplicated(["system", "dataset", "reason"], keep=False))]
+    points = _by_system(judged.sort_values("status", ascending=False, kind="stable"))
+    fits, sets = _by_system(results.fits), _by_system(results.datasets)
     entries = {entry.name: entry for entry in exporters.entries(results, set(results.fits.fit))}
-    sections = [
-        {
-            "number": k,
-            "name": name,
-            "points": points[name],
-            "rejected": sum(point["status"] == "rejected" for point in points[name]),
-            "fits": fits[name],
-            "statuses": sorted({fit["status"] for fit in fits[name]}),
-            "datasets": sets[name],
-            "doubtful": [s for s in sets[name] if any(value == "fail" for value in s.values())],
-            "plots": {title: _image(figure) for title, figure in figures(results, name).items()}
-            if name in plotted
-            else {},
-        }
-        for k, name in enumerate(systems.system, 1)
-    ]
+    sections = []
+    for k, name in enumerate(systems.system, 1):
+        plots = figures(results, name) if name in plotted else {}
+        section = {"number": k, "name": name, "points": points[name], "fits": fits[name]}
+        section["datasets"] = sets[name]
+        section["rejected"] = sum(point["status"] == "rejected" for point in points[name])
+        section["statuses"] = sorted({fit["status"] for fit in fits[name]})
+        section["doubtful"] = [s for s in sets[name] if "fail" in s.values()]
+        section["plots"] = {title: _image(figure) for title, figure in plots.items()}
+        sections.append(section)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(files(__name__).joinpath("report.html").read_text(encoding="utf-8"))
     return template.render(

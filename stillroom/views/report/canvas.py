@@ -33,9 +33,8 @@ class Canvas:
     def __init__(self, results: Tables, system: str) -> None:
         self.results, self.system = results, system
         self.fits = results.fits[(results.fits.system == system) & (results.fits.status != "failed")]
-        self.points = results.points[
-            (results.points.system == system) & (results.points.rule != "impossible")
-        ]
+        possible = results.points[results.points.rule != "impossible"]
+        self.points = possible[possible.system == system]
         self.residuals = results.residuals[results.residuals.fit.isin(self.fits.fit)].merge(results.points)
         sources = sorted({*self.points.source, *self.residuals.source})
         self.looks = dict(zip(sources, zip(cycle(COLOURS), cycle(MARKERS)), strict=False))
@@ -51,35 +50,18 @@ class Canvas:
         for source, own in rows.groupby("source"):
             colour, marker = self.looks[source]
             label = short(source, 38) if len(self.looks) <= 12 else None
-            axes.plot(
-                own.across,
-                own.up,
-                marker,
-                color=colour,
-                mfc="none" if hollow else colour,
-                ms=4,
-                ls="",
-                label=label,
-            )
+            face = "none" if hollow else colour
+            axes.plot(own.across, own.up, marker, color=colour, mfc=face, ms=4, ls="", label=label)
         for rule, own in rows[rows.status == "rejected"].groupby("rule"):
-            axes.plot(
-                own.across,
-                own.up,
-                REJECTIONS.get(rule, "x"),
-                color="black",
-                ms=11,
-                mew=1.2,
-                ls="",
-                label=f"rejected: {rule}",
-            )
+            marker, label = REJECTIONS.get(rule, "x"), f"rejected: {rule}"
+            axes.plot(own.across, own.up, marker, color="black", ms=11, mew=1.2, ls="", label=label)
 
     def curves(self, fits: list[Row], **state: Any) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
         """Each fit's predictions, with how to draw them. Where the liquid would split they are left out."""
+        state = {name: np.atleast_1d(value) for name, value in state.items()}
         for fit, dashes in zip(fits, cycle(DASHES)):
             try:
-                predicted = predict.evaluate(
-                    self.results, fit, {name: np.atleast_1d(value) for name, value in state.items()}
-                )
+                predicted = predict.evaluate(self.results, fit, state)
             except InputError:
                 continue
             label = fit["fit"].rpartition(f": {self.system}")[0]
@@ -87,21 +69,12 @@ class Canvas:
             yield found, {"ls": dashes, "color": "black", "lw": 1, "label": label}
 
 
-def line(
-    axes: Axes, x: Any, found: pd.DataFrame, name: str, look: dict[str, Any], scale: float = 1.0
-) -> None:
+def line(axes: Axes, x: Any, found: pd.DataFrame, name: str, look: Row, scale: float = 1.0) -> None:
     """A fitted curve; the first fit's has its 95 % band."""
     axes.plot(x, found[name] * scale, **look)
     if look["ls"] == "-" and found[f"{name}_low"].notna().any():
-        axes.fill_between(
-            x,
-            found[f"{name}_low"] * scale,
-            found[f"{name}_high"] * scale,
-            color="0.6",
-            alpha=0.35,
-            lw=0,
-            label="95 % band",
-        )
+        low, high = found[f"{name}_low"] * scale, found[f"{name}_high"] * scale
+        axes.fill_between(x, low, high, color="0.6", alpha=0.35, lw=0, label="95 % band")
 
 
 def panels(*labels: tuple[str, str]) -> tuple[Figure, list[Axes]]:
@@ -115,15 +88,12 @@ def panels(*labels: tuple[str, str]) -> tuple[Figure, list[Axes]]:
 
 
 def finish(figure: Figure, title: str) -> tuple[str, Figure]:
-    entries = {
-        label: handle
-        for axes in figure.axes
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
+    entries: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
     if entries:
-        columns = 3 if len(figure.axes) > 1 else 2
-        figure.legend(
-            entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=7.5
-        )
+        look: Row = {"ncols": 3 if len(figure.axes) > 1 else 2, "frameon": False, "fontsize": 7.5}
+        figure.legend(entries.values(), entries, loc="outside lower center", **look)
     figure.suptitle(title, fontsize=10)
     return title, figure

@@ -6,6 +6,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from regress.core.common import ATMOSPHERE
 from regress.fits import MODELS
 from regress.models.activity import ACTIVITY
 from stillroom.store.tables import Tables
@@ -24,22 +25,17 @@ def _vle(canvas: Canvas) -> Plots:
     points, first = canvas.of_kind("vle"), canvas.system.split(" + ")[0]
     isobar = points.series == "isobar"
     level = np.where(isobar, (points.P / 1e3).map(lambda P: float(f"{P:.2g}")), points["T"].round())
-    for (series, _), rows in sorted(points.groupby([points.series, level]), key=lambda entry: -len(entry[1]))[
-        :MOST
-    ]:
+    largest_first = sorted(points.groupby([points.series, level]), key=lambda entry: -len(entry[1]))
+    fits = canvas.of_models(*ACTIVITY, "unifac", "nrtl-unifac", "saft", "pc-saft")
+    for (series, _), rows in largest_first[:MOST]:
         held, name, scale, unit = ("P", "T", 1.0, "K") if series == "isobar" else ("T", "P", 1e-3, "kPa")
-        figure, (left, right) = panels(
-            (f"x1 (filled), y1 (open): mole fraction of {first}", f"{name} / {unit}"), ("x1", "y1")
-        )
+        across = f"x1 (filled), y1 (open): mole fraction of {first}"
+        figure, (left, right) = panels((across, f"{name} / {unit}"), ("x1", "y1"))
         canvas.scatter(left, rows, rows.y1, rows[name] * scale, hollow=True)
         canvas.scatter(left, rows, rows.x1, rows[name] * scale)
         canvas.scatter(right, rows, rows.x1, rows.y1)
         right.plot([0, 1], [0, 1], color="0.7", lw=0.6)
-        for found, look in canvas.curves(
-            canvas.of_models(*ACTIVITY, "unifac", "nrtl-unifac", "saft", "pc-saft"),
-            x1=X,
-            **{held: rows[held].median()},
-        ):
+        for found, look in canvas.curves(fits, x1=X, **{held: rows[held].median()}):
             if "y1" in found:
                 line(left, X, found, name, look, scale)
                 line(left, found.y1, found, name, look, scale)
@@ -52,11 +48,9 @@ def _volatility(canvas: Canvas) -> Plots:
     rows = canvas.of_kind("dilute")
     fits = canvas.fits[canvas.fits.fit.isin(canvas.results.volatility.fit)][:4].to_dict("records")
     if len(rows) or fits:
-        figure, axes = panels(
-            ("x_ethanol, mole fraction", "K = y/x"),
-            ("x_ethanol, mole fraction", "volatility relative to ethanol"),
-        )
-        curves = list(canvas.curves(fits, x2=X, P=rows.P.median() if len(rows) else 101325.0))
+        across = "x_ethanol, mole fraction"
+        figure, axes = panels((across, "K = y/x"), (across, "volatility relative to ethanol"))
+        curves = list(canvas.curves(fits, x2=X, P=rows.P.median() if len(rows) else ATMOSPHERE))
         for own, name in zip(axes, ("K1", "alpha_ethanol"), strict=True):
             canvas.scatter(own, rows, rows.x_ethanol, rows[name])
             for found, look in curves:
@@ -71,11 +65,8 @@ def _volatility(canvas: Canvas) -> Plots:
 def _parity(canvas: Canvas) -> Plots:
     rows = canvas.residuals[canvas.residuals.kind == "ternary_vle"]
     for fit, own in list(rows.groupby("fit"))[:MOST]:
-        names = {
-            name: label
-            for name, label in {"T": "T / K", "y1": "y1", "y2": "y2"}.items()
-            if name in set(own.variable)
-        }
+        labels = {"T": "T / K", "y1": "y1", "y2": "y2"}
+        names = {name: label for name, label in labels.items() if name in set(own.variable)}
         figure, axes = panels(*((f"measured {label}", f"calculated {label}") for label in names.values()))
         for panel, name in zip(axes, names, strict=True):
             chosen = own[own.variable == name]
@@ -87,36 +78,24 @@ def _parity(canvas: Canvas) -> Plots:
 def _density(canvas: Canvas) -> Plots:
     groups = list(canvas.of_kind("density").groupby("x1", dropna=False))
     for x1, rows in [groups[k] for k in sorted({0, len(groups) // 2, len(groups) - 1})] if groups else ():
-        fits = canvas.fits[(canvas.fits.model == "tait") & ~((canvas.fits.x1_min - x1).abs() > 1e-4)].to_dict(
-            "records"
-        )
-        fits, isotherms = (
-            fits + canvas.of_models("pc-saft") + canvas.of_models("saft"),
-            rows.P.max() - rows.P.min() > 1e6,
-        )
+        elsewhere = (canvas.fits.x1_min - x1).abs() > 1e-4
+        tait = canvas.fits[(canvas.fits.model == "tait") & ~elsewhere].to_dict("records")
+        fits = tait + canvas.of_models("pc-saft") + canvas.of_models("saft")
+        isotherms = rows.P.max() - rows.P.min() > 1e6
         figure, (axes,) = panels(("P / MPa" if isotherms else "T / K", "density / (kg/m3)"))
         canvas.scatter(axes, rows, rows.P / 1e6 if isotherms else rows["T"], rows.rho)
         lines = list(rows.groupby(rows["T"].round())) if isotherms else [(None, rows)]
         for T, own in lines[:: 1 + len(lines) // 9]:
-            state = {
-                "T": _across(own["T"], 20),
-                "P": np.nan_to_num(own.P.median(), nan=101325),
-            }
+            state = {"T": _across(own["T"], 20), "P": np.nan_to_num(own.P.median(), nan=ATMOSPHERE)}
             if isotherms:
                 state = {"T": own["T"].median(), "P": _across(own.P, 20)}
-                axes.annotate(
-                    f"{T:.0f} K",
-                    (own.P.max() / 1e6, own.rho.max()),
-                    (-26, 5),
-                    textcoords="offset points",
-                    fontsize=7,
-                )
+                end = own.P.max() / 1e6, own.rho.max()
+                axes.annotate(f"{T:.0f} K", end, (-26, 5), textcoords="offset points", fontsize=7)
             for fit, dashes in zip(fits[:2], ("-", "--"), strict=False):
                 mixed = {"x1": x1} if fit["model"] != "tait" and not np.isnan(x1) else {}
                 for found, look in canvas.curves([fit], **state, **mixed):
-                    line(
-                        axes, found.P / 1e6 if isotherms else found["T"], found, "rho", look | {"ls": dashes}
-                    )
+                    across = found.P / 1e6 if isotherms else found["T"]
+                    line(axes, across, found, "rho", look | {"ls": dashes})
         title = "Density isotherms" if isotherms else "Density"
         yield finish(figure, title if np.isnan(x1) else f"{title} at x1 = {x1:g}")
 
@@ -128,11 +107,9 @@ def _vapor_pressure(canvas: Canvas) -> Plots:
     kept = rows[rows.status != "rejected"] if (rows.status != "rejected").sum() > 1 else rows
     ends = kept.loc[[kept["T"].idxmin(), kept["T"].idxmax()]]
     slope = np.diff(np.log(ends.P))[0] / (np.diff(1 / ends["T"])[0] or 1.0)
-    labels = (
-        ("1000 K / T", "ln P minus the line through the ends"),
-        ("T / K", "100 (measured / calculated - 1)"),
-    )
-    figure, axes = panels(*labels[: 1 + bool(fits)])
+    left = "1000 K / T", "ln P minus the line through the ends"
+    right = "T / K", "100 (measured / calculated - 1)"
+    figure, axes = panels(left, right) if fits else panels(left)
 
     def arc(T: np.ndarray, P: np.ndarray) -> np.ndarray:
         return np.log(P / ends.P.iloc[0]) - slope * (1 / T - 1 / ends["T"].iloc[0])
@@ -141,28 +118,21 @@ def _vapor_pressure(canvas: Canvas) -> Plots:
     for found, look in canvas.curves(fits, T=_across(rows["T"], 60)):
         bent = found.assign(**{name: arc(found["T"], found[name]) for name in ("P", "P_low", "P_high")})
         line(axes[0], 1e3 / found["T"], bent, "P", look)
-    for found, look in canvas.curves(fits[:1], T=(rows := rows.sort_values("T"))["T"]):
-        relative = found.assign(
-            **{name: 100 * (found[name] / found.P - 1) for name in ("P", "P_low", "P_high")}
-        )
+    rows = rows.sort_values("T")
+    for found, look in canvas.curves(fits[:1], T=rows["T"]):
+        relative = 100 * (found[["P", "P_low", "P_high"]].div(found.P, axis=0) - 1)
         line(axes[1], found["T"], relative, "P", look)
         canvas.scatter(axes[1], rows, rows["T"], 100 * (rows.P / found.P.to_numpy() - 1))
     yield finish(figure, "Vapour pressure: arc and deviations")
 
 
 def _against_T(canvas: Canvas) -> Plots:
-    differences = canvas.residuals[canvas.residuals.variable == "dCp"].drop_duplicates("point")
+    gaps = canvas.residuals[canvas.residuals.variable == "dCp"].drop_duplicates("point")
+    gap_label = "Cp(gas) - Cp(liquid) / (J/(mol K))"
     cp, limits = canvas.of_kind("heat_capacity"), canvas.of_kind("gamma_inf")
     liquid = cp[cp.phase == "liquid"]
     for title, rows, y, name, label, models in (
-        (
-            "Heat-capacity difference",
-            differences,
-            differences.measured,
-            "dCp",
-            "Cp(gas) - Cp(liquid) / (J/(mol K))",
-            ["simcor"],
-        ),
+        ("Heat-capacity difference", gaps, gaps.measured, "dCp", gap_label, ["simcor"]),
         ("Heat capacity of the liquid", liquid, liquid.cp, "cp", "Cp / (J/(mol K))", ["cp"]),
         ("Limiting activity coefficient", limits, limits.gamma_inf, "", "activity coefficient", []),
     ):
@@ -184,16 +154,14 @@ def _residuals(canvas: Canvas) -> Plots:
         axis = next((name for name in ("x_ethanol", "x1") if own[name].nunique() > 2), "T")
         units = {"T": " / K", "y1": "", "hE": " / (J/mol)"}
         across = {"T": "T / K", "x1": "x1 of each binary" if model == "nrtl-b" else "x1"}.get(axis, axis)
-        figure, axes = panels(
-            *((across, f"{name}, measured - calculated{units.get(name, ' / %')}") for name in names)
-        )
+        labels = [(across, f"{name}, measured - calculated{units.get(name, ' / %')}") for name in names]
+        figure, axes = panels(*labels)
         for panel, name in zip(axes, names, strict=True):
             chosen = own[own.variable == name]
             gap = chosen.measured - chosen.calculated
+            shown = gap if name in units else 100 * gap / chosen.measured.abs()
             panel.axhline(0, color="black", lw=0.7)
-            canvas.scatter(
-                panel, chosen, chosen[axis], gap if name in units else 100 * gap / chosen.measured.abs()
-            )
+            canvas.scatter(panel, chosen, chosen[axis], shown)
         yield finish(figure, f"Residuals, {model}")
 
 
