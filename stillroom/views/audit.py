@@ -15,6 +15,10 @@ STATUSES = ("accepted", "flagged", "rejected")
 OF_SETS = ("consistency", "repeated")
 
 
+def status_counts(points: pd.DataFrame) -> str:
+    return ", ".join(f"{(points.status == status).sum()} {status}" for status in STATUSES)
+
+
 def select(results: Tables, system: str | None, source: str | None) -> pd.DataFrame:
     return filters.by_text(filters.by_system(results.points, system, results.compounds), "source", source)
 
@@ -33,13 +37,10 @@ def _listing(points: pd.DataFrame) -> Iterator[str]:
         yield f"\n{system}"
         # What is said of a whole data set is said once.
         said = members.reason.where(members.weight != 0, "a copy")
-        for _, alike in members.groupby(
-            ["dataset", "status", said.where(members.rule.isin(OF_SETS), members.point)], sort=False
-        ):
-            p, others = (
-                alike.iloc[0],
-                f", and {len(alike) - 1} more of its data set" if len(alike) > 1 else "",
-            )
+        topic = said.where(members.rule.isin(OF_SETS), members.point)
+        for _, alike in members.groupby(["dataset", "status", topic], sort=False):
+            p = alike.iloc[0]
+            others = f", and {len(alike) - 1} more of its data set" if len(alike) > 1 else ""
             verdict = f"{p.status} ({p.rule})" if p.rule else p.status
             yield f"  {p.point}  {verdict}  {p.file}{f', sheet {p.sheet}' if p.sheet else ''}, row {p.row}{others}"
             if p.reason:
@@ -68,26 +69,14 @@ def _by_source(points: pd.DataFrame) -> Iterator[str]:
 def pairs_text(results: Tables, points: pd.DataFrame) -> str:
     """As Table S1 of Puentes et al. 2018: every comparison between two sources, passed or not."""
     pairs = results.pairs[results.pairs.point_1.isin(points.point) | results.pairs.point_2.isin(points.point)]
-    rows = [
-        [
-            p.system,
-            p.at,
-            p.variable,
-            number(p.mean, 4),
-            f"{p.difference_percent:.2f}",
-            "agree" if p.agree else "differ",
-            p.point_1,
-            p.point_2,
-        ]
-        for p in pairs.itertuples()
-    ]
-    if not rows:
+    if pairs.empty:
         return "No two sources measured the same point."
-    return table(
-        ["system", "at", "variable", "mean", "difference %", "verdict", "points", ""],
-        rows,
-        left=(0, 1, 2, 5, 6),
-    )
+    rows = []
+    for p in pairs.itertuples():
+        comparison = number(p.mean, 4), f"{p.difference_percent:.2f}", "agree" if p.agree else "differ"
+        rows.append([p.system, p.at, p.variable, *comparison, p.point_1, p.point_2])
+    header = ["system", "at", "variable", "mean", "difference %", "verdict", "points", ""]
+    return table(header, rows, left=(0, 1, 2, 5, 6))
 
 
 def _datasets(results: Tables, points: pd.DataFrame) -> Iterator[str]:
@@ -102,9 +91,8 @@ def _datasets(results: Tables, points: pd.DataFrame) -> Iterator[str]:
         for row in members.to_dict("records"):
             verdicts = [{"pass": "pass", "fail": "FAIL"}.get(row[f"{test}_verdict"], "-") for test in TESTS]
             rows.append([f"  {short(row['dataset'], 50)}", f"{row['quality']:.2f}", *verdicts])
-    yield table(
-        ["system and data set", "quality", "area", "Van Ness", "point", "dilution", "ternary", "pure"], rows
-    )
+    header = ["system and data set", "quality", "area", "Van Ness", "point", "dilution", "ternary", "pure"]
+    yield table(header, rows)
     for row in sets.itertuples() if len(sets) <= 5 else ():
         yield f"\n  {row.dataset}"
         yield from (wrapped(line, 4) for line in row.notes.splitlines())
@@ -113,6 +101,5 @@ def _datasets(results: Tables, points: pd.DataFrame) -> Iterator[str]:
 
 
 def text(results: Tables, points: pd.DataFrame, listed: pd.DataFrame) -> str:
-    counts = ", ".join(f"{(points.status == status).sum()} {status}" for status in STATUSES)
-    head = f"{plural(len(points), 'point')}: {counts}. {len(listed)} listed."
+    head = f"{plural(len(points), 'point')}: {status_counts(points)}. {len(listed)} listed."
     return "\n".join([head, *_listing(listed), *_by_source(points), *_datasets(results, points)])

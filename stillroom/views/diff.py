@@ -19,6 +19,7 @@ from stillroom.views.text import number, table, wrapped
 ENDS = ("_old", "_new")
 MOST = 40
 UNWATCHED = ("gamma", "hE", "gE")
+CHANGES = {"right_only": "added", "left_only": "removed", "both": "changed"}
 
 
 @dataclass
@@ -34,11 +35,8 @@ class Changes:
     estimates: pd.DataFrame
 
     def summary(self) -> str:
-        parts = ((self.points, _points_text), (self.fits, _fits_text), (self.estimates, _estimates_text))
-        return (
-            "\n".join(line for rows, text in parts if len(rows) for line in text(self)).strip()
-            or "No differences."
-        )
+        lines = [*_points_text(self.points), *_fits_text(self), *_estimates_text(self.estimates)]
+        return "\n".join(lines).strip() or "No differences."
 
 
 class Match(NamedTuple):
@@ -49,20 +47,29 @@ class Match(NamedTuple):
 
     def variable(self, name: str) -> str:
         """What the old fit calls one of the new fit's variables."""
-        numbered = {
-            f"{s}{k}": f"{s}{place}"
-            for s in ("x", "y", "K", "gamma")
-            for k, place in enumerate(self.places, 1)
-        }
-        return numbered.get(name, name)
+        for k, place in enumerate(self.places, 1):
+            if name in (f"x{k}", f"y{k}", f"K{k}", f"gamma{k}"):
+                return f"{symbol(name)}{place}"
+        return name
+
+
+class Move(NamedTuple):
+    """A row of `Changes.predictions`."""
+
+    fit: str
+    variable: str
+    largest: float
+    percent: float
+    shift: float
+    at: str
 
 
 def _identity(fit: Row) -> tuple[object, ...]:
     """What a fit is, whatever the order and the spelling of its components."""
-    names, x1 = tokens(fit["system"], fit["cas"]), fit["x1_min"]
+    names, x1 = tokens(fit["system"], fit["cas"]), (fit["x1_min"] + fit["x1_max"]) / 2
     shares = [None] * len(names)
     if MODELS[fit["model"]].scope is Scope.COMPOSITION and pd.notna(x1):
-        shares = [round((x1 + fit["x1_max"]) / 2, 4), round(1 - (x1 + fit["x1_max"]) / 2, 4)]
+        shares = [round(x1, 4), round(1 - x1, 4)]
     return fit["fit"].rpartition(f": {fit['system']}")[0], frozenset(zip(names, shares, strict=True))
 
 
@@ -86,19 +93,18 @@ def _as_old(rows: pd.DataFrame, matches: dict[str, Match]) -> pd.DataFrame:
         own = rows.fit == name
         for column in {"i", "j"} & set(rows):
             rows.loc[own, column] = rows.loc[own, column].replace(dict(enumerate(match.places, 1)))
-        if "variable" in rows:  # the y1 of a binary has the same errors as its y2
-            rows.loc[own, "variable"] = [
-                v if v == "y1" and len(match.places) == 2 else match.variable(v) for v in rows.variable[own]
-            ]
+        if "variable" in rows:
+            # The y1 of a binary has the same errors as its y2.
+            kept = ["y1"] if len(match.places) == 2 else []
+            rows.loc[own, "variable"] = [v if v in kept else match.variable(v) for v in rows.variable[own]]
         rows.loc[own, "fit"] = match.old["fit"]
     return rows
 
 
 def _side_by_side(old: pd.DataFrame, new: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     # pandas cannot join on empty columns of Arrow text.
-    old, new = (
-        rows.astype({key: object for key in keys if rows[key].dtype.kind == "O"}) for rows in (old, new)
-    )
+    old = old.astype({key: object for key in keys if old[key].dtype.kind == "O"})
+    new = new.astype({key: object for key in keys if new[key].dtype.kind == "O"})
     return old.merge(new, "outer", keys, suffixes=ENDS, indicator="change")
 
 
@@ -113,96 +119,72 @@ def _differing(
             differs |= ~np.isclose(first, second, 1e-6, 0, equal_nan=True)
         else:
             differs |= first.fillna("") != second.fillna("")
-    both["change"] = both.change.astype(str).map(
-        {"left_only": "removed", "right_only": "added", "both": "changed"}
-    )
+    both["change"] = both.change.astype(str).map(CHANGES)
     return both[differs].reset_index(drop=True)
 
 
 def _completed(columns: dict[str, Any], count: int) -> dict[str, Any]:
     """With the last mole fraction of each phase."""
-    names = [[f"{phase}{k}" for k in range(1, count + 1)] for phase in "xy"]
-    return columns | {
-        last: 1 - sum(columns[n] for n in others)
-        for *others, last in names
-        if others and others[0] in columns
-    }
+    for phase in "xy":
+        *others, last = (f"{phase}{k}" for k in range(1, count + 1))
+        if others and others[0] in columns:
+            columns = columns | {last: 1 - sum(columns[name] for name in others)}
+    return columns
 
 
-def _moves(old: Tables, new: Tables, match: Match) -> Iterator[Row]:
+def _moves(old: Tables, new: Tables, match: Match) -> Iterator[Move]:
     """The largest move of each prediction, at each set of conditions that covers the old data's range."""
     count, theirs = len(match.places), {match.variable(f"x{k}"): f"x{k}" for k in range(1, len(match.places))}
     for state in MODELS[match.old["model"]].survey(stored(match.old, [])):
         try:
             before = predict.evaluate(old, match.old, state).frame
-            given = [
-                name for name in ("T", "P", "x1", "x2") if name in before and f"{name}_stderr" not in before
-            ]
+            given = [n for n in ("T", "P", "x1", "x2") if n in before and f"{n}_stderr" not in before]
             at = _completed({name: before[name].to_numpy() for name in given}, count)
-            moved = {
-                theirs.get(n, n): np.maximum(v, 0) for n, v in at.items() if n in theirs or symbol(n) != "x"
-            }
+            needed = [name for name in at if name in theirs or symbol(name) != "x"]
+            moved = {theirs.get(name, name): np.maximum(at[name], 0) for name in needed}
             frame = predict.evaluate(new, match.new, moved, intervals=False).frame
         except InputError:
             continue
-        after = {
-            match.variable(n): v
-            for n, v in _completed({n: frame[n].to_numpy() for n in frame}, count).items()
-        }
+        columns = _completed({name: frame[name].to_numpy() for name in frame}, count)
+        after = {match.variable(name): values for name, values in columns.items()}
         if "alpha12" in after:
             after["alpha12"] = after["K1"] / after["K2"]
-        for name in (
-            n for n in before if f"{n}_stderr" in before and n in after and symbol(n) not in UNWATCHED
-        ):
-            move, size, error = (
-                (after[name] - before[name]).abs(),
-                before[name].abs(),
-                before[f"{name}_stderr"],
-            )
+        for name in before:
+            if f"{name}_stderr" not in before or name not in after or symbol(name) in UNWATCHED:
+                continue
+            move, size = (after[name] - before[name]).abs(), before[name].abs()
             if move.max() > 1e-7 * size.max():
                 # That of a fraction is where it moves most; that of anything else, where it does so relatively.
                 k = (move if quantity(name).range != "positive" else move / size).idxmax()
-                yield {
-                    "fit": match.old["fit"],
-                    "variable": name,
-                    "largest": move.max(),
-                    "percent": 100 * move[k] / size[k] if size[k] else np.nan,
-                    "shift": (move / error.where(error > 1e-9 * size)).max(),
-                    "at": ", ".join(f"{n} = {before[n][k]:.6g}" for n in given),
-                }
+                percent = 100 * move[k] / size[k] if size[k] else np.nan
+                error = before[f"{name}_stderr"]
+                shift = (move / error.where(error > 1e-9 * size)).max()
+                place = ", ".join(f"{n} = {before[n][k]:.6g}" for n in given)
+                yield Move(match.old["fit"], name, move.max(), percent, shift, place)
 
 
 def compare(old: Tables, new: Tables) -> Changes:
     matches = _matches(old, new)
     points = _differing(old.points, new.points, "point", "status", "system file row rule reason")
     estimates = _differing(old.estimates, new.estimates, "compound property method basis T unit", "value")
-    parameters = _differing(
-        old.parameters, _as_old(new.parameters, matches), "fit parameter i j unit", "value", "stderr"
-    )
+    parameters = _as_old(new.parameters, matches)
+    parameters = _differing(old.parameters, parameters, "fit parameter i j unit", "value", "stderr")
     parameters["shift"] = (parameters.value_new - parameters.value_old) / parameters.stderr_old
     parameters = parameters[~(parameters["shift"].abs() < 1e-4)]  # what the solver's tolerance leaves open
-    statistics = _differing(
-        old.statistics, _as_old(new.statistics, matches), "fit variable", "n rmse", "aae_percent"
-    )
+    statistics = _as_old(new.statistics, matches)
+    statistics = _differing(old.statistics, statistics, "fit variable", "n rmse", "aae_percent")
     columns = ["fit", "system", "status", "message", "vapor_pressures", "n"]
-    fits = _side_by_side(old.fits[columns], _as_old(new.fits[columns], matches), ["fit"]).drop(
-        columns="change"
-    )
+    fits = _side_by_side(old.fits[columns], _as_old(new.fits[columns], matches), ["fit"])
     moved = fits.fit.isin({*parameters.fit, *statistics.fit})
     for name in ("system", "status", "vapor_pressures"):
         moved |= fits[name + ENDS[0]].fillna("") != fits[name + ENDS[1]].fillna("")
-    fits = fits[moved].reset_index(drop=True)
+    fits = fits[moved].drop(columns="change").reset_index(drop=True)
     listed = set(fits.fit)
-    common = {
-        m.old["fit"]: m
-        for m in matches.values()
-        if m.old["fit"] in listed and "failed" not in (m.old["status"], m.new["status"])
-    }
-    moves = [row for match in common.values() for row in _moves(old, new, match)]
-    predictions = pd.DataFrame(moves, columns=["fit", "variable", "largest", "percent", "shift", "at"])
-    predictions = (
-        predictions.sort_values("percent").drop_duplicates(["fit", "variable"], keep="last").sort_index()
-    )
+    usable = [m for m in matches.values() if "failed" not in (m.old["status"], m.new["status"])]
+    common = {m.old["fit"]: m for m in usable if m.old["fit"] in listed}
+    moves = [move for match in common.values() for move in _moves(old, new, match)]
+    predictions = pd.DataFrame(moves, columns=Move._fields).sort_values("percent")
+    predictions = predictions.drop_duplicates(["fit", "variable"], keep="last").sort_index()
     parameters, statistics = (rows[rows.fit.isin(list(common))] for rows in (parameters, statistics))
     return Changes(points, fits, parameters, statistics, predictions, int((~moved).sum()), estimates)
 
@@ -219,79 +201,63 @@ def _fit_text(changes: Changes, fit: Row) -> Iterator[str]:
         yield "  The vapour pressures differ."
     if fit["status_new"] != fit["status_old"]:
         yield from (wrapped(f"- {line}") for line in fit["message_new"].splitlines())
-    parameters, statistics, moves = (
-        rows[rows.fit == fit["fit"]].to_dict("records")
-        for rows in (changes.parameters, changes.statistics, changes.predictions)
-    )
+    moves, parameters, statistics = [], [], []
+    for m in changes.predictions[changes.predictions.fit == fit["fit"]].itertuples():
+        largest = f"{number(m.largest, 2)} {quantity(m.variable).unit}"
+        moves.append([m.variable, largest, number(m.percent, 2), number(m.shift, 2), m.at])
+    for p in changes.parameters[changes.parameters.fit == fit["fit"]].to_dict("records"):
+        values = number(p["value_old"], 6), number(p["value_new"], 6)
+        parameters.append([label(p), *values, number(p["shift"], 2)])
+    for s in changes.statistics[changes.statistics.fit == fit["fit"]].itertuples():
+        errors = s.rmse_old, s.rmse_new, s.aae_percent_old, s.aae_percent_new
+        statistics.append([s.variable, *map(number, errors)])
     if moves:
-        yield table(
-            ["prediction", "largest move", "in %", "in standard errors", "at (SI)"],
-            [
-                [
-                    m["variable"],
-                    f"{number(m['largest'], 2)} {quantity(m['variable']).unit}",
-                    number(m["percent"], 2),
-                    number(m["shift"], 2),
-                    m["at"],
-                ]
-                for m in moves
-            ],
-        )
+        yield table(["prediction", "largest move", "in %", "in standard errors", "at (SI)"], moves)
     if parameters:
-        rows = [
-            [label(p), number(p["value_old"], 6), number(p["value_new"], 6), number(p["shift"], 2)]
-            for p in parameters
-        ]
-        yield table(["parameter", "old", "new", "moved, in standard errors"], rows)
+        yield table(["parameter", "old", "new", "moved, in standard errors"], parameters)
     if statistics:
-        rows = [
-            [s["variable"], *(number(s[n + end]) for n in ("rmse", "aae_percent") for end in ENDS)]
-            for s in statistics
-        ]
-        yield table(["variable", "old RMSE", "new RMSE", "old AAE %", "new AAE %"], rows)
+        yield table(["variable", "old RMSE", "new RMSE", "old AAE %", "new AAE %"], statistics)
 
 
 def _fits_text(changes: Changes) -> Iterator[str]:
-    yield f"\nFits: {len(changes.fits)} differ; {plural(changes.unchanged_fits, 'fit')} unchanged."
+    if len(changes.fits):
+        yield f"\nFits: {len(changes.fits)} differ; {plural(changes.unchanged_fits, 'fit')} unchanged."
     for fit in changes.fits.to_dict("records"):
         yield from _fit_text(changes, fit)
 
 
 def _counts(rows: pd.DataFrame) -> str:
-    return ", ".join(
-        f"{(rows.change == change).sum()} {change}" for change in ("added", "removed", "changed")
-    )
+    return ", ".join(f"{(rows.change == change).sum()} {change}" for change in CHANGES.values())
 
 
-def _first(rows: pd.DataFrame) -> list[Row]:
-    return rows.sort_values("change", key=lambda change: change != "changed", kind="stable")[:MOST].to_dict(
-        "records"
-    )
+def _first(rows: pd.DataFrame) -> tuple[list[Row], list[str]]:
+    """The rows to list, changed ones first, and a line that counts the rest if there are more."""
+    rows = rows.sort_values("change", key=lambda change: change != "changed", kind="stable")
+    return rows[:MOST].to_dict("records"), [f"  ... and {len(rows) - MOST} more"] if len(rows) > MOST else []
 
 
-def _points_text(changes: Changes) -> Iterator[str]:
-    yield f"Points: {_counts(changes.points)} status."
-    for p in _first(changes.points):
-        end = ENDS[p["change"] != "removed"]
+def _points_text(points: pd.DataFrame) -> list[str]:
+    if points.empty:
+        return []
+    listed, rest = _first(points)
+    lines = [f"Points: {_counts(points)} status."]
+    for p in listed:
+        end = "_old" if p["change"] == "removed" else "_new"
         story = f"{p['status_old']} -> " if p["change"] == "changed" else f"{p['change']}, "
-        yield f"  {p['point']}  {story}{p['status' + end]}  {p['system' + end]}  {p['file' + end]}, row {p['row' + end]:.0f}"
+        place = f"{p['file' + end]}, row {p['row' + end]:.0f}"
+        lines.append(f"  {p['point']}  {story}{p['status' + end]}  {p['system' + end]}  {place}")
         if p["reason" + end]:
-            yield wrapped(p["reason" + end], 6)
-    if len(changes.points) > MOST:
-        yield f"  ... and {len(changes.points) - MOST} more"
+            lines.append(wrapped(p["reason" + end], 6))
+    return lines + rest
 
 
-def _estimates_text(changes: Changes) -> Iterator[str]:
-    yield f"Estimates: {_counts(changes.estimates)}."
-    names = ["compound", "property", "method", "basis"]
-    rows = [
-        [
-            *(e[name] if pd.notna(e[name]) else "" for name in names),
-            *(number(e[n], 5) for n in ("T", "value_old", "value_new")),
-            e["unit"],
-        ]
-        for e in _first(changes.estimates)
-    ]
-    yield table([*names, "T / K", "old", "new", ""], rows, left=(0, 1, 2, 3, 7))
-    if len(changes.estimates) > MOST:
-        yield f"  ... and {len(changes.estimates) - MOST} more"
+def _estimates_text(estimates: pd.DataFrame) -> list[str]:
+    if estimates.empty:
+        return []
+    listed, rest = _first(estimates)
+    names, rows = ["compound", "property", "method", "basis"], []
+    for e in listed:
+        words = [e[name] if pd.notna(e[name]) else "" for name in names]
+        rows.append([*words, *(number(e[name], 5) for name in ("T", "value_old", "value_new")), e["unit"]])
+    header = [*names, "T / K", "old", "new", ""]
+    return [f"Estimates: {_counts(estimates)}.", table(header, rows, left=(0, 1, 2, 3, 7)), *rest]

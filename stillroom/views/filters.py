@@ -10,18 +10,15 @@ from stillroom.store.tables import Tables
 
 def _nothing(what: str, text: str, there: pd.Series) -> InputError:
     options = list(dict.fromkeys(there))
-    return InputError(
-        f'no {what} matches "{text}"; there {"is" if len(options) == 1 else "are"}: {some(options, 15, "; ")}'
-    )
+    verb = "is" if len(options) == 1 else "are"
+    return InputError(f'no {what} matches "{text}"; there {verb}: {some(options, 15, "; ")}')
 
 
 def names_in(text: str, compounds: pd.DataFrame) -> list[str]:
     """The stored names, in lower case, of the components in `A + B`, however the input files wrote them."""
-    known = {
-        other.lower(): name.lower()
-        for column in ("taken_for", "cas", "given", "name")
-        for other, name in zip(compounds[column], compounds["name"], strict=True)
-    }
+    known: dict[str, str] = {}
+    for column in ("taken_for", "cas", "given", "name"):
+        known.update(zip(map(str.lower, compounds[column]), map(str.lower, compounds["name"]), strict=True))
     parts = [part.strip().lower() for part in re.split(r"(?<!\()\+(?![)/-])", text)]
     return [known.get(part, part) for part in parts]
 
@@ -40,11 +37,8 @@ def by_system(rows: pd.DataFrame, text: str | None, compounds: pd.DataFrame) -> 
 
 
 def all_systems(results: Tables) -> pd.DataFrame:
-    return (
-        pd.concat([results.points[["system"]], results.fits[["system"]]])
-        .drop_duplicates()
-        .sort_values("system")
-    )
+    systems = pd.concat([results.points[["system"]], results.fits[["system"]]])
+    return systems.drop_duplicates().sort_values("system")
 
 
 def one_system(results: Tables, text: str) -> str:

@@ -33,10 +33,8 @@ class Predicted(NamedTuple):
     """Of the fit, and so of every row."""
 
     def rows(self, code: str) -> Array:
-        return np.any(
-            [np.zeros(len(self.frame), bool), *(rows for found, rows in self.marks if found.code == code)],
-            axis=0,
-        )
+        marked = [rows for found, rows in self.marks if found.code == code]
+        return np.any([np.zeros(len(self.frame), bool), *marked], axis=0)
 
     def notes(self) -> list[list[str]]:
         return [[found.message for found, rows in self.marks if rows[k]] for k in range(len(self.frame))]
@@ -52,9 +50,8 @@ def _conditions(given: Mapping[str, Any]) -> State:
         fraction = quantity(name).range == "fraction"
         good = (values >= 0) & (values <= 1) if fraction else (values > 0) & np.isfinite(values)
         if not len(values) or not good.all():
-            raise InputError(
-                f"{name} must be {'between 0 and 1' if fraction else 'above zero'}, not {values[~good].tolist()}"
-            )
+            allowed = "between 0 and 1" if fraction else "above zero"
+            raise InputError(f"{name} must be {allowed}, not {values[~good].tolist()}")
     return state
 
 
@@ -63,18 +60,15 @@ def _outside(fit: Stored, row: dict[str, Array]) -> Marks:
     for name, (absolute, relative) in REACH.items():
         if name in row and f"{name}_min" in fit.validity:
             low, high = fit.ends(name)
-            rows = (row[name] < low * (1 - relative) - absolute) | (
-                row[name] > high * (1 + relative) + absolute
-            )
-            found.append((warning("outside-data", f"{name} outside the data"), rows))
+            below = row[name] < low * (1 - relative) - absolute
+            above = row[name] > high * (1 + relative) + absolute
+            found.append((warning("outside-data", f"{name} outside the data"), below | above))
     return found
 
 
 def evaluate(results: Tables, record: Row, state: State, intervals: bool = True) -> Predicted:
-    parameters, pairs, samples, findings = (
-        rows[rows.fit == record["fit"]]
-        for rows in (results.parameters, results.covariance, results.samples, results.findings)
-    )
+    tables = results.parameters, results.covariance, results.samples, results.findings
+    parameters, pairs, samples, findings = (rows[rows.fit == record["fit"]] for rows in tables)
     fit, recipe = stored(record, parameters.to_dict("records")), MODELS[record["model"]]
     found, free = list(map(finding, findings.to_dict("records"))), list(dict.fromkeys(pairs.parameter_1))
     try:
@@ -87,19 +81,18 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
             if quantity(name).range == "positive":
                 values[name] = np.where(column >= 0, column, np.nan)
         row = prediction.state | values
-        marks = [(warning("no-solution", "no solution"), ~np.isfinite(next(iter(values.values()))))]
-        marks += [*prediction.marks(row), *(outside := _outside(fit, row))]
+        unknown = ~np.isfinite(next(iter(values.values())))
+        outside = _outside(fit, row)
+        marks = [(warning("no-solution", "no solution"), unknown), *prediction.marks(row), *outside]
         if intervals:
             covariance = pairs.covariance.to_numpy().reshape(len(free), len(free))
             drawn = samples.value.to_numpy().reshape(-1, len(free) or 1)
-            errors = uncertainty.intervals(
-                prediction.evaluate, fit.values, free, covariance, record["degrees_of_freedom"], drawn
-            )
-    unknown = ~np.isfinite(next(iter(values.values())))
+            freedom = record["degrees_of_freedom"]
+            errors = uncertainty.intervals(prediction.evaluate, fit.values, free, covariance, freedom, drawn)
     if recipe.activity and outside and any(f.code in LOOSE and f.severity != NOTE for f in found):
         beyond = np.any([rows for _, rows in outside], axis=0)
         marks.append((note("undetermined", "no interval: the data do not determine the model here"), beyond))
-        unknown |= beyond
+        unknown = unknown | beyond
     errors = {name: np.where(unknown | np.isinf(column), np.nan, column) for name, column in errors.items()}
     return Predicted(record, pd.DataFrame(row | errors), marks, found)
 
@@ -110,16 +103,14 @@ def predict(
     chosen = filters.fits(results.fits, results.compounds, fit, model, system)
     usable = chosen[chosen.status != "failed"]
     if usable.empty:
-        raise InputError(
-            f"{chosen.fit.iloc[0]} failed, so there is nothing to evaluate: {chosen.message.iloc[0]}"
-        )
+        first = chosen.iloc[0]
+        raise InputError(f"{first.fit} failed, so there is nothing to evaluate: {first.message}")
     state, written, found = _conditions(given), filters.names_in(system or "", results.compounds), []
     for record in usable.to_dict("records"):
         order = record["system"].lower().split(" + ")
         if {"x1", "x2"} & set(state) and len(written) > 1 and written != order[: len(written)]:
-            raise InputError(
-                f'the system is stored as "{record["system"]}", and x1 counts in that order; write it so'
-            )
+            cause = f'the system is stored as "{record["system"]}", and x1 counts in that order'
+            raise InputError(f"{cause}; write it so")
         try:
             found.append(evaluate(results, record, state))
         except InputError as error:
@@ -132,21 +123,19 @@ def as_frame(predictions: list[Predicted]) -> pd.DataFrame:
     frames = []
     for predicted in predictions:
         # A split is marked on the rows that have one.
-        warned = dict.fromkeys(
-            CODES[f.code] for f in predicted.findings if f.severity != NOTE and f.code != "liquid-split"
-        )
-        doubts = [f"the fit warns: {', '.join(warned)}"] if warned else []
-        head = pd.DataFrame(
-            {key: predicted.record[key] for key in ("fit", "model", "system")}, predicted.frame.index
-        )
-        frames.append(
-            head.join(predicted.frame).assign(note=["; ".join(own + doubts) for own in predicted.notes()])
-        )
+        codes = [f.code for f in predicted.findings if f.severity != NOTE and f.code != "liquid-split"]
+        warned = ", ".join(CODES[code] for code in dict.fromkeys(codes))
+        doubts = [f"the fit warns: {warned}"] if warned else []
+        names = {key: predicted.record[key] for key in ("fit", "model", "system")}
+        notes = ["; ".join(own + doubts) for own in predicted.notes()]
+        frames.append(pd.DataFrame(names, predicted.frame.index).join(predicted.frame).assign(note=notes))
     frame = pd.concat(frames, ignore_index=True)
     return frame[[*frame.columns.drop("note"), "note"]]
 
 
-def _cell(value: float, low: float, high: float) -> str:
+def _cell(row: Row, name: str) -> str:
+    scale = 1e3 if name == "P" else 1  # Pa to kPa
+    value, low, high = (row.get(name + end, np.nan) / scale for end in ("", "_low", "_high"))
     if not high > low:
         return number(value, 6)
     if abs(high + low - 2 * value) > 0.3 * (high - low):
@@ -163,18 +152,11 @@ def text(predicted: Predicted) -> Iterator[str]:
         hidden |= {"hE", "gE"}
     names = [name for name in frame if name not in hidden and frame[name].notna().any()]
     units = {name: "kPa" if name == "P" else quantity(name).unit for name in names}
-    cells = [
-        [
-            _cell(*(row.get(n + end, np.nan) / (1e3 if n == "P" else 1) for end in ("", "_low", "_high")))
-            for n in names
-        ]
-        + ["; ".join(notes)]
-        for row, notes in zip(frame.to_dict("records"), predicted.notes(), strict=True)
-    ]
+    header = [f"{name} [{unit}]" if unit else name for name, unit in units.items()]
+    rows = zip(frame.to_dict("records"), predicted.notes(), strict=True)
+    cells = [[*(_cell(row, name) for name in names), "; ".join(notes)] for row, notes in rows]
     yield f"{record['fit']}  (+- is half the 95 % interval; {record['uncertainty'] or 'nothing was fitted'})"
-    yield table(
-        [f"{n} [{unit}]" if unit else n for n, unit in units.items()] + ["note"], cells, left=(len(names),)
-    )
+    yield table([*header, "note"], cells, left=(len(names),))
     yield from (wrapped(f"{found.severity}: {found.message}") for found in predicted.findings)
     yield ""
 

@@ -12,25 +12,17 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]], left: Sequenc
     """Columns numbered in `left` are aligned to the left, the others to the right."""
     cells = [[str(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    lines = (
-        "  ".join(
-            cell.ljust(w) if k in left else cell.rjust(w)
-            for k, (cell, w) in enumerate(zip(row, widths, strict=True))
-        )
-        for row in cells
-    )
-    return "\n".join(f"  {line}".rstrip() for line in lines)
+    lines = []
+    for row in cells:
+        padded = [cell.ljust(widths[k]) if k in left else cell.rjust(widths[k]) for k, cell in enumerate(row)]
+        lines.append(f"  {'  '.join(padded)}".rstrip())
+    return "\n".join(lines)
 
 
 def wrapped(text: str, indent: int = 2) -> str:
-    return textwrap.fill(
-        text,
-        WIDTH,
-        initial_indent=" " * indent,
-        subsequent_indent=" " * (indent + 2),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+    wrapper = textwrap.TextWrapper(WIDTH, break_long_words=False, break_on_hyphens=False)
+    wrapper.initial_indent, wrapper.subsequent_indent = " " * indent, " " * (indent + 2)
+    return wrapper.fill(text)
 
 
 def number(value: float | None, digits: int = 3) -> str:
