@@ -17,9 +17,8 @@ __version__ = VERSION
 __all__ = ["InputError", "Results", "curate", "diff", "estimate", "fit", "load", "run"]
 
 # Loaded on first use, so that the command line starts quickly.
-_HOMES = dict.fromkeys(("curate", "estimate", "fit", "run"), "api") | dict.fromkeys(
-    ("Results", "diff", "load"), "results"
-)
+_HOMES = dict.fromkeys(("curate", "estimate", "fit", "run"), "api")
+_HOMES |= dict.fromkeys(("Results", "diff", "load"), "results")
 
 
 def __getattr__(name: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from regress.core.common import InputError
+from regress.core.common import InputError, Row
 from stillroom.pipeline import estimating
 from stillroom.pipeline.execute import Outcome, execute
 from stillroom.results import Results
@@ -33,11 +33,8 @@ def run(
     if not path.exists():
         raise InputError(f"{path}: no such study file; `stillroom init DIR` makes one to start from")
     plan, base = read_toml(Study, path), path.parent
-    where = validate(
-        Study,
-        {"jobs": plan.jobs if jobs is None else jobs, "scheduler": scheduler or plan.scheduler},
-        "options",
-    )
+    options = {"jobs": plan.jobs if jobs is None else jobs, "scheduler": scheduler or plan.scheduler}
+    where = validate(Study, options, "options")
     plan = plan.model_copy(update={"jobs": where.jobs, "scheduler": where.scheduler})
     if not plan.data and not plan.fit:
         raise InputError(f'{path}: it names no data; add a line such as data = ["data/raw"]')
@@ -66,13 +63,7 @@ def curate(
     overrides: Location | None = None,
 ) -> Results:
     """Judge every row of files, folders or DataFrames. Nothing is written unless `out` is given."""
-    reading = {
-        "components": components,
-        "set": set,
-        "column": column,
-        "decimal": decimal,
-        "encoding": encoding,
-    }
+    reading = _reading(components=components, set=set, column=column, decimal=decimal, encoding=encoding)
     return _without_study(data, {"curation": {"pair_reference": pair_reference}}, reading, overrides, out)
 
 
@@ -99,27 +90,11 @@ def fit(
     overrides: Location | None = None,
 ) -> Results:
     """Curate, then fit the model to `systems` or to each system found. Nothing is written unless `out` is given."""
-    reading = {
-        "components": components,
-        "set": set,
-        "column": column,
-        "decimal": decimal,
-        "encoding": encoding,
-    }
-    study = {
-        "jobs": jobs,
-        "scheduler": scheduler,
-        "curation": {"curate": curate, "pair_reference": pair_reference},
-        "fit": {
-            "model": model,
-            "systems": systems,
-            "objective": objective,
-            "fix": fix or {},
-            "free": free,
-            "options": options or {},
-            "convention": convention,
-        },
-    }
+    reading = _reading(components=components, set=set, column=column, decimal=decimal, encoding=encoding)
+    wanted = {"model": model, "systems": systems, "objective": objective, "options": options or {}}
+    parameters = {"fix": fix or {}, "free": free, "convention": convention}
+    curation = {"curate": curate, "pair_reference": pair_reference}
+    study = {"jobs": jobs, "scheduler": scheduler, "curation": curation, "fit": wanted | parameters}
     return _without_study(data, study, reading, overrides, out)
 
 
@@ -136,35 +111,31 @@ def estimate(
     out: Location | None = None,
 ) -> Results:
     """Estimate Tc, Pc, vapour pressure and enthalpy of vaporisation from names or SMILES. Values are in K and Pa."""
-    names, folder = [compounds] if isinstance(compounds, str) else list(compounds), Path(out) if out else None
+    names = [compounds] if isinstance(compounds, str) else list(compounds)
+    folder = Path(out) if out else None
     if folder:
         check_target(folder)
     measured = None if reference is None else curate(reference)
-    return _results(
-        estimating.estimate(names, (tb, tc, pc), T, groups or {}, formula, measured, folder), folder
-    )
+    outcome = estimating.estimate(names, (tb, tc, pc), T, groups or {}, formula, measured, folder)
+    return _results(outcome, folder)
+
+
+def _reading(**options: Any) -> Row:
+    """The options on how to read the data, checked. An empty one takes its default."""
+    return validate(Reading, {key: value for key, value in options.items() if value}, "options").model_dump()
 
 
 def _without_study(
-    data: Measurements,
-    study: dict[str, Any],
-    reading: dict[str, Any],
-    overrides: Location | None,
-    out: Location | None,
+    data: Measurements, study: Row, reading: Row, overrides: Location | None, out: Location | None
 ) -> Results:
-    reading = validate(
-        Reading, {key: value for key, value in reading.items() if value}, "options"
-    ).model_dump()
     items: list[Any] = list(data) if isinstance(data, list | tuple) else [data]
     for item in items:
         if not isinstance(item, str | os.PathLike | pd.DataFrame):
             raise InputError(f"data must be a path, a DataFrame or a list of them, not {type(item).__name__}")
-    paths = ["DataFrame" if isinstance(item, pd.DataFrame) else os.fspath(item) for item in items]
+    items = [item if isinstance(item, pd.DataFrame) else os.fspath(item) for item in items]
+    paths = ["DataFrame" if isinstance(item, pd.DataFrame) else item for item in items]
     plan = validate(Study, study | {"data": [{"path": path, **reading} for path in paths]}, "options")
-    given = [
-        (item if isinstance(item, pd.DataFrame) else path, source.hints())
-        for item, path, source in zip(items, paths, plan.data, strict=True)
-    ]
+    given = [(item, source.hints()) for item, source in zip(items, plan.data, strict=True)]
     decisions = read_overrides(Path(overrides)) if overrides else []
     folder = None if out is None else Path(out)
     return _results(execute(plan, given, decisions, out=folder), folder)

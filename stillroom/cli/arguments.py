@@ -19,9 +19,9 @@ def spread_components(words: list[str]) -> list[str]:
 
 
 def _is_file(word: str) -> bool:
-    return len(word) < 250 and (
-        Path(word).is_file() or word.endswith("/") or (Path(word).is_dir() and "/" in word)
-    )
+    if len(word) >= 250:
+        return False
+    return Path(word).is_file() or word.endswith("/") or (Path(word).is_dir() and "/" in word)
 
 
 def assignments(option: str, words: list[str] | None, example: str) -> dict[str, str]:
@@ -46,18 +46,16 @@ def numbers(option: str, text: str | None, dimension: str | None = None) -> list
     try:
         if ":" in listed:
             first, last, count = listed.split(":")
+            start, span, steps = float(first), float(last) - float(first), int(count) - 1
             if not 2 <= int(count) <= 100_000:
                 raise ValueError
-            values = [
-                float(first) + (float(last) - float(first)) * k / (int(count) - 1) for k in range(int(count))
-            ]
+            values = [start + span * k / steps for k in range(steps + 1)]
         else:
             values = [float(part) for part in listed.split(",")]
         if unit and not dimension:
             raise ValueError
     except ValueError:
-        raise InputError(
-            f"{option} '{text}': write numbers as 0.1,0.2 or a range as FIRST:LAST:COUNT"
-        ) from None
+        advice = "write numbers as 0.1,0.2 or a range as FIRST:LAST:COUNT"
+        raise InputError(f"{option} '{text}': {advice}") from None
     convert = units.require(dimension, unit, f"{option} '{text}'") if dimension else units.Unit()
     return [convert.to_si(value) for value in values]

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from typer.core import TyperCommand
 
 import stillroom
-from regress.core.common import InputError, plural
+from regress.core.common import InputError, Row, plural
 from stillroom.cli import arguments
 from stillroom.views.text import printable
 
@@ -21,33 +21,36 @@ app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
 
+Word = str | None  # an option that may be left out
+Words = list[str] | None  # one that may also be repeated
 Folder = Annotated[Path, Argument(metavar="DIR", help="A result folder.")]
 Files = Annotated[list[Path], Argument(metavar="FILE...", help="Data files or folders of them.")]
 Out = Annotated[Path, Option(metavar="DIR", help="The result folder to write.")]
-Components = Annotated[
-    list[str] | None, Option(metavar="A B", help="The components, if the file does not name them.")
-]
+Components = Annotated[Words, Option(metavar="A B", help="The components, if the file does not name them.")]
 Set = Annotated[
-    list[str] | None,
-    Option("--set", metavar="NAME=VALUE", help="A constant that the file leaves out: 'P=760 mmHg'."),
+    Words, Option("--set", metavar="NAME=VALUE", help="A constant that the file leaves out: 'P=760 mmHg'.")
 ]
-Column = Annotated[
-    list[str] | None, Option(metavar="HEADER=MEANING", help="What a header means: 'T=T/degC'.")
-]
-Decimal = Annotated[
-    str | None, Option(metavar="point|comma", help="The decimal mark, if the file leaves it open.")
-]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")]
+Column = Annotated[Words, Option(metavar="HEADER=MEANING", help="What a header means: 'T=T/degC'.")]
+Decimal = Annotated[Word, Option(metavar="point|comma", help="The decimal mark, if the file leaves it open.")]
+Encoding = Annotated[Word, Option(metavar="NAME", help="The text encoding, such as cp1250.")]
 Reference = Annotated[str, Option(metavar="min|max", help="Which of two values the 20 % refers to.")]
 Overrides = Annotated[Path | None, Option(metavar="FILE", help="A file of your own verdicts.")]
-System = Annotated[
-    str | None, Option(metavar="'A + B'", help="Only this system, or those with this compound.")
-]
-Model = Annotated[str | None, Option("--model", metavar="MODEL", help="Only fits of this model.")]
-Fit = Annotated[str | None, Option("--fit", metavar="TEXT", help="Only fits whose name has this text.")]
+System = Annotated[Word, Option(metavar="'A + B'", help="Only this system, or those with this compound.")]
+Model = Annotated[Word, Option("--model", metavar="MODEL", help="Only fits of this model.")]
+Fit = Annotated[Word, Option("--fit", metavar="TEXT", help="Only fits whose name has this text.")]
 Jobs = Annotated[int | None, Option(metavar="N", help="Fit in this many processes.")]
 Verbose = Annotated[bool, Option("--verbose", "-v", help="Show every fit and finding, not one screen.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Fit on this Dask cluster.")]
+Scheduler = Annotated[Word, Option(metavar="ADDRESS", help="Fit on this Dask cluster.")]
+OtherOut = Annotated[Path | None, Option(metavar="DIR", help="The result folder, if not the study's own.")]
+Objective = Annotated[Word, Option(metavar="relative|pressure|likelihood", help="What a VLE fit minimises.")]
+ModelOption = Annotated[Words, Option(metavar="NAME=VALUE", help="One of the model's own: virial=true.")]
+Status = Annotated[Word, Option(metavar="accepted|flagged|rejected", help="List the points of this status.")]
+Ethanol = Annotated[Word, Option("--x2", "--x-ethanol", metavar="VALUES", help="Of ethanol, in NRTL-0/B/T.")]
+Plotted = Annotated[Words, Option(metavar="'A + B'", help="Plot only this system; may be repeated.")]
+EstimateAt = Annotated[
+    str, Option("--T", metavar="VALUES", help="Temperatures to estimate at, with their unit.")
+]
+Measured = Annotated[list[Path] | None, Option(metavar="FILE", help="Measurements to judge the methods on.")]
 
 
 class Listing(TyperCommand):
@@ -84,18 +87,20 @@ def _top(
 
 def _finish(results: "Results", verbose: bool, *more: str) -> None:
     say("\n".join([results.summary(verbose), *more]))
-    made = f"Fitted {len(results.refitted)}; reused {len(results.fits) - len(results.refitted)} from the previous run. "
-    say(f"{made if len(results.fits) else ''}Tables are in {results.folder}.")
+    fitted, reused = len(results.refitted), len(results.fits) - len(results.refitted)
+    made = f"Fitted {fitted}; reused {reused} from the previous run. " if len(results.fits) else ""
+    say(f"{made}Tables are in {results.folder}.")
     if (results.points.status != "accepted").any():
         say(f"`stillroom audit {results.folder}` gives the reason for each rejected or flagged point.")
     raise typer.Exit(int((results.fits.status == "failed").any() or (results.files.status == "failed").any()))
 
 
-def _reading(constants: list[str] | None, column: list[str] | None) -> dict[str, Any]:
-    return {
-        "set": arguments.assignments("--set", constants, "P=760 mmHg"),
-        "column": arguments.assignments("--column", column, "T=T/degC"),
-    }
+def _reading(components: Words, constants: Words, column: Words, decimal: Word, encoding: Word) -> Row:
+    """The options on how to read the files, as `stillroom.curate` and `stillroom.fit` take them."""
+    reading: Row = {"components": components or (), "decimal": decimal, "encoding": encoding}
+    reading["set"] = arguments.assignments("--set", constants, "P=760 mmHg")
+    reading["column"] = arguments.assignments("--column", column, "T=T/degC")
+    return reading
 
 
 @app.command()
@@ -110,16 +115,13 @@ def init(folder: Annotated[Path, Argument(metavar="DIR")]) -> None:
 @app.command()
 def run(
     study: Annotated[Path, Argument(help="The study file.")] = Path("study.toml"),
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="The result folder, if not the study's own.")
-    ] = None,
+    out: OtherOut = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     verbose: Verbose = False,
 ) -> None:
     """Curate and fit everything in a study file."""
-    results = stillroom.run(study, out=out, jobs=jobs, scheduler=scheduler)
-    _finish(results, verbose)
+    _finish(stillroom.run(study, out=out, jobs=jobs, scheduler=scheduler), verbose)
 
 
 @app.command()
@@ -136,16 +138,8 @@ def curate(
     verbose: Verbose = False,
 ) -> None:
     """Judge every row of the files."""
-    results = stillroom.curate(
-        files,
-        out=out,
-        components=components or (),
-        decimal=decimal,
-        encoding=encoding,
-        pair_reference=pair_reference,
-        overrides=overrides,
-        **_reading(constants, column),
-    )
+    reading = _reading(components, constants, column, decimal, encoding)
+    results = stillroom.curate(files, out=out, pair_reference=pair_reference, overrides=overrides, **reading)
     _finish(results, verbose)
 
 
@@ -155,21 +149,14 @@ def fit(
     files: Files,
     out: Out,
     system: Annotated[
-        list[str] | None,
-        Option(metavar="'A + B'", help="Only this system, whose order labels such as b12 count in."),
+        Words, Option(metavar="'A + B'", help="Only this system, whose order labels such as b12 count in.")
     ] = None,
-    objective: Annotated[
-        str | None, Option(metavar="relative|pressure|likelihood", help="What a VLE fit minimises.")
-    ] = None,
-    fix: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="Hold a parameter: c=0.47.")] = None,
-    free: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Fit a parameter that is held by default.")
-    ] = None,
-    option: Annotated[
-        list[str] | None, Option(metavar="NAME=VALUE", help="One of the model's own: virial=true.")
-    ] = None,
+    objective: Objective = None,
+    fix: Annotated[Words, Option(metavar="NAME=VALUE", help="Hold a parameter: c=0.47.")] = None,
+    free: Annotated[Words, Option(metavar="NAME", help="Fit a parameter that is held by default.")] = None,
+    option: ModelOption = None,
     convention: Annotated[
-        str | None, Option(metavar="simulis|aspen|dwsim", help="How the NRTL values of --fix are written.")
+        Word, Option(metavar="simulis|aspen|dwsim", help="How the NRTL values of --fix are written.")
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -198,12 +185,9 @@ def fit(
         jobs=1 if jobs is None else jobs,
         scheduler=scheduler,
         curate=not no_curate,
-        components=components or (),
-        decimal=decimal,
-        encoding=encoding,
         pair_reference=pair_reference,
         overrides=overrides,
-        **_reading(constants, column),
+        **_reading(components, constants, column, decimal, encoding),
     )
     _finish(results, verbose)
 
@@ -212,11 +196,9 @@ def fit(
 def audit(
     folder: Folder,
     system: System = None,
-    source: Annotated[str | None, Option(metavar="TEXT", help="Only sources that have this text.")] = None,
-    rule: Annotated[str | None, Option(metavar="NAME", help="List only what this rule found.")] = None,
-    status: Annotated[
-        str | None, Option(metavar="accepted|flagged|rejected", help="List the points of this status.")
-    ] = None,
+    source: Annotated[Word, Option(metavar="TEXT", help="Only sources that have this text.")] = None,
+    rule: Annotated[Word, Option(metavar="NAME", help="List only what this rule found.")] = None,
+    status: Status = None,
     pairs: Annotated[bool, Option("--pairs", help="List every point-to-point comparison instead.")] = False,
 ) -> None:
     """Show what was rejected or flagged, and why."""
@@ -225,11 +207,10 @@ def audit(
     results = stillroom.load(folder)
     points = auditing.select(results, system, source)
     listed = auditing.decisions(results, points, rule, status)
-    say(
-        auditing.pairs_text(results, listed if rule or status else points)
-        if pairs
-        else auditing.text(results, points, listed)
-    )
+    if pairs:
+        say(auditing.pairs_text(results, listed if rule or status else points))
+    else:
+        say(auditing.text(results, points, listed))
 
 
 @app.command()
@@ -239,17 +220,11 @@ def predict(
     model: Model = None,
     system: System = None,
     T: Annotated[
-        str | None, Option("--T", metavar="VALUES", help="Temperatures with their unit: '50,60 degC'.")
+        Word, Option("--T", metavar="VALUES", help="Temperatures with their unit: '50,60 degC'.")
     ] = None,
-    P: Annotated[
-        str | None, Option("--P", metavar="VALUES", help="Pressures with their unit: '1 atm'.")
-    ] = None,
-    x1: Annotated[
-        str | None, Option(metavar="VALUES", help="Mole fractions: 0.1,0.2 or FIRST:LAST:COUNT.")
-    ] = None,
-    x2: Annotated[
-        str | None, Option("--x2", "--x-ethanol", metavar="VALUES", help="Of ethanol, in NRTL-0/B/T.")
-    ] = None,
+    P: Annotated[Word, Option("--P", metavar="VALUES", help="Pressures with their unit: '1 atm'.")] = None,
+    x1: Annotated[Word, Option(metavar="VALUES", help="Mole fractions: 0.1,0.2 or FIRST:LAST:COUNT.")] = None,
+    x2: Ethanol = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the table as CSV, in SI units.")] = None,
 ) -> None:
     """Evaluate fitted models, with their uncertainty."""
@@ -283,9 +258,7 @@ def export(
 @app.command()
 def report(
     folder: Folder,
-    system: Annotated[
-        list[str] | None, Option(metavar="'A + B'", help="Plot only this system; may be repeated.")
-    ] = None,
+    system: Plotted = None,
 ) -> None:
     """Write DIR/report.html, with plots."""
     say(f"Wrote {stillroom.load(folder).report(systems=system or ())}.")
@@ -305,19 +278,11 @@ def estimate(
     out: Out,
     tb: Annotated[float | None, Option(metavar="KELVIN", help="The normal boiling point, if known.")] = None,
     tc: Annotated[float | None, Option(metavar="KELVIN", help="Your own critical temperature.")] = None,
-    pc: Annotated[
-        str | None, Option(metavar="VALUE", help="Your own critical pressure: '2584.5 kPa'.")
-    ] = None,
-    T: Annotated[
-        str, Option("--T", metavar="VALUES", help="Temperatures to estimate at, with their unit.")
-    ] = "298.15 K",
-    group: Annotated[
-        list[str] | None, Option(metavar="METHOD:GROUP=N", help="A typed count: 'joback:-CH3=2'.")
-    ] = None,
-    formula: Annotated[str | None, Option(help="Of an unknown compound with typed groups: C10H18O.")] = None,
-    reference: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="Measurements to judge the methods on.")
-    ] = None,
+    pc: Annotated[Word, Option(metavar="VALUE", help="Your own critical pressure: '2584.5 kPa'.")] = None,
+    T: EstimateAt = "298.15 K",
+    group: Annotated[Words, Option(metavar="METHOD:GROUP=N", help="A typed count: 'joback:-CH3=2'.")] = None,
+    formula: Annotated[Word, Option(help="Of an unknown compound with typed groups: C10H18O.")] = None,
+    reference: Measured = None,
 ) -> None:
     """Estimate critical constants, vapour pressure and enthalpy of vaporisation."""
     groups: dict[str, dict[str, int]] = {}
@@ -328,14 +293,14 @@ def estimate(
     pressures = arguments.numbers("--pc", pc, "pressure")
     if pressures and len(pressures) > 1:
         raise InputError(f"--pc '{pc}': give one pressure")
-    Pc, at = pressures[0] if pressures else None, arguments.numbers("--T", T, "temperature") or ()
+    Pc = pressures[0] if pressures else None
+    at = arguments.numbers("--T", T, "temperature") or ()
     results = stillroom.estimate(
         compounds, tb=tb, tc=tc, pc=Pc, T=at, groups=groups, formula=formula, reference=reference, out=out
     )
     say(f"{results.summary()}\n\nThese are estimates, not measurements. The table is in {out}.")
-    raise typer.Exit(
-        int(not results.estimates.query("property == 'Tc'").groupby("compound").value.count().all())
-    )
+    with_Tc = results.estimates.query("property == 'Tc'").groupby("compound").value.count()
+    raise typer.Exit(0 if with_Tc.all() else 1)
 
 
 @app.command()
@@ -352,9 +317,8 @@ def aroma(
     from stillroom.views.summary import volatility
 
     data, reference = (files, "min") if files else ([home() / "data" / "raw"], "max")
-    results = stillroom.fit(
-        "aroma", data, out=out, jobs=1 if jobs is None else jobs, pair_reference=reference
-    )
+    jobs = 1 if jobs is None else jobs
+    results = stillroom.fit("aroma", data, out=out, jobs=jobs, pair_reference=reference)
     _finish(results, verbose, *(() if verbose else volatility(results)))
 
 
@@ -366,8 +330,8 @@ def main(words: list[str] | None = None) -> None:
             warnings.simplefilter("ignore", UserWarning)  # the summary says the same
             app(arguments.spread_components(sys.argv[1:] if words is None else words), prog_name="stillroom")
     except (InputError, OSError) as error:
-        cause = (
-            f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
-        )
+        cause = str(error)
+        if isinstance(error, OSError) and error.filename:
+            cause = f"{error.filename}: {error.strerror}"
         typer.echo(printable(f"error: {cause}"), err=True)
         sys.exit(2)
