@@ -25,9 +25,8 @@ def is_curated_folder(folder: Path) -> bool:
 def check_target(folder: Path) -> None:
     check_writable(folder)
     if folder.exists() and not is_curated_folder(folder) and (folder.is_file() or any(folder.iterdir())):
-        raise InputError(
-            f'{folder}: it holds something other than curated points; choose another folder for "curated"'
-        )
+        cause = "it holds something other than curated points"
+        raise InputError(f'{folder}: {cause}; choose another folder for "curated"')
 
 
 def write(folder: Path, points: pd.DataFrame) -> None:

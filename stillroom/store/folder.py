@@ -42,17 +42,15 @@ def _manifest(folder: Path) -> dict[str, Any]:
     if not is_result_folder(folder):
         cause = f"it has no {MANIFEST}" if folder.is_dir() else "there is no such folder"
         raise InputError(f"{folder}: not a Stillroom result folder ({cause})")
+    path = folder / MANIFEST
     try:
-        manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
+        manifest = json.loads(path.read_text(encoding="utf-8"))
         newer, _ = manifest["format"] > FORMAT, list(manifest["tables"])
     except (OSError, ValueError, KeyError, TypeError):
-        raise InputError(
-            f"{folder / MANIFEST}: damaged; move the folder aside and run the study again"
-        ) from None
+        raise InputError(f"{path}: damaged; move the folder aside and run the study again") from None
     if newer:
-        raise InputError(
-            f"{folder}: written in format {manifest['format']} by a newer Stillroom; upgrade to use it"
-        )
+        cause = f"written in format {manifest['format']} by a newer Stillroom"
+        raise InputError(f"{folder}: {cause}; upgrade to use it")
     return manifest
 
 
@@ -91,9 +89,8 @@ def check_file(path: Path, inputs: Iterable[str]) -> None:
     """Refuse to write over an input (known by its hash), a study file or a result table."""
     ours = is_result_folder(path.parent) and path.name in OURS
     if path.is_dir() or ours or (path.exists() and (path.suffix == ".toml" or _digest(path) in set(inputs))):
-        raise InputError(
-            f"{path}: it is a folder, an input or a result table; give --out the name of a new file"
-        )
+        cause = "it is a folder, an input or a result table"
+        raise InputError(f"{path}: {cause}; give --out the name of a new file")
 
 
 def _link(source: str, target: str) -> None:
@@ -121,16 +118,13 @@ def write(folder: Path, tables: Mapping[str, pa.Table], metadata: Mapping[str, A
                 file.flush()
                 os.fsync(file.fileno())
         sums = {"sha256": {name: _digest(new / f"{name}.parquet") for name in tables}}
-        (new / MANIFEST).write_text(
-            json.dumps(json.loads(manifest) | sums, indent=1) + "\n", encoding="utf-8"
-        )
+        (new / MANIFEST).write_text(json.dumps(json.loads(manifest) | sums, indent=1) + "\n", "utf-8")
         if real.exists():
             real.rename(previous)
         new.rename(real)
     except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write the results ({error.strerror or error}); nothing was changed"
-        ) from None
+        cause = error.strerror or error
+        raise InputError(f"{folder}: cannot write the results ({cause}); nothing was changed") from None
     finally:
         _recover(real)
         shutil.rmtree(new, ignore_errors=True)
@@ -176,9 +170,5 @@ def previous(folder: Path | None) -> Previous:
         tables, metadata = read(folder, ["points"]) if folder else ({}, {})
     except InputError:
         tables, metadata = {}, {}
-    systems = (
-        tables["points"].select(["system", "cas"]).group_by(["system", "cas"]).aggregate([]).to_pylist()
-        if tables
-        else []
-    )
+    systems = tables["points"].group_by(["system", "cas"]).aggregate([]).to_pylist() if tables else []
     return Previous(sorted(tokens(**row) for row in systems), metadata.get("options", {}).get("fit", []))

@@ -60,33 +60,22 @@ def _of_point(point: Row) -> Iterator[Row]:
         if overruled:
             yield {"code": code, "severity": NOTE, "message": f"Overruled: {message}"}
         else:
-            yield {
-                "code": code,
-                "severity": WARNING if k else SEVERITIES[point["status"]],
-                "message": message,
-            }
+            severity = WARNING if k else SEVERITIES[point["status"]]
+            yield {"code": code, "severity": severity, "message": message}
 
 
 def _of_dataset(dataset: Row) -> Iterator[Row]:
     if failed := [test for test in TESTS if dataset[f"{test}_verdict"] == "fail"]:
         message = "; ".join(line for line in dataset["notes"].splitlines() if ": fail" in line)
         yield {"code": "consistency", "severity": NOTE if failed == ["area"] else WARNING, "message": message}
-    if dataset["repeats"]:
-        yield {
-            "code": "repeated",
-            "severity": NOTE,
-            "message": f'Its points are also in "{dataset["repeats"]}".',
-        }
+    if other := dataset["repeats"]:
+        yield {"code": "repeated", "severity": NOTE, "message": f'Its points are also in "{other}".'}
 
 
 def findings(points: list[Row], datasets: list[Row], fits: list[Row]) -> list[Row]:
-    return [
-        {name: owner[name], "system": owner["system"]} | row
-        for name, owners, rows_of in (
-            ("point", points, _of_point),
-            ("dataset", datasets, _of_dataset),
-            ("fit", fits, _of_fit),
-        )
-        for owner in owners
-        for row in rows_of(owner)
-    ]
+    kinds = ("point", points, _of_point), ("dataset", datasets, _of_dataset), ("fit", fits, _of_fit)
+    found = []
+    for name, owners, rows_of in kinds:
+        for owner in owners:
+            found += [{name: owner[name], "system": owner["system"]} | row for row in rows_of(owner)]
+    return found

@@ -80,14 +80,8 @@ def finding(row: Row) -> Finding:
 
 def stored(record: Row, values: list[Row]) -> Stored:
     """From a row of `fits` and its rows of `parameters`."""
-    ranges = {
-        key: value for key, value in record.items() if key.endswith(("_min", "_max")) and pd.notna(value)
-    }
+    ends = [key for key in record if key.endswith(("_min", "_max"))]
+    ranges = {key: record[key] for key in ends if pd.notna(record[key])}
     system = System(tuple(map(Compound.from_record, json.loads(record["compounds"]))))
-    return Stored(
-        record["model"],
-        system,
-        json.loads(record["options"]),
-        {label(row): row["value"] for row in values},
-        ranges,
-    )
+    by_label = {label(row): row["value"] for row in values}
+    return Stored(record["model"], system, json.loads(record["options"]), by_label, ranges)

@@ -15,11 +15,9 @@ def home() -> Path:
 
 
 def copy_to(folder: Path) -> None:
-    for part in PARTS:
-        if (folder / part).exists():
-            raise InputError(
-                f"{folder / part}: it exists already, and is never overwritten; choose another folder"
-            )
+    for path in (folder / part for part in PARTS):
+        if path.exists():
+            raise InputError(f"{path}: it exists already, and is never overwritten; choose another folder")
     shutil.copytree(home() / PARTS[-1], folder / PARTS[-1])
     for part in PARTS[:-1]:
         shutil.copyfile(home() / part, folder / part)

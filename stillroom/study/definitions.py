@@ -38,18 +38,15 @@ class Equation(Strict):
         needed = {"antoine": ("P_unit", "T_unit", "log"), "clarke-glew": ()}.get(self.equation, ("P_unit",))
         for key in ("P_unit", "T_unit", "log"):
             if (getattr(self, key) is None) == (key in needed):
-                raise ValueError(
-                    f"the {self.equation} equation {'needs' if key in needed else 'takes no'} {key}"
-                )
+                verb = "needs" if key in needed else "takes no"
+                raise ValueError(f"the {self.equation} equation {verb} {key}")
         if self.T_min_K >= self.T_max_K:
             raise ValueError("T_min_K must be below T_max_K")
         with np.errstate(all="ignore"):
             ends = np.exp(self.in_si().ln_p(np.array([self.T_min_K, self.T_max_K])))
         if not 0 < ends[0] < ends[1] < 1e8:
-            raise ValueError(
-                f"the equation gives {ends[0]:.3g} Pa at T_min_K and {ends[1]:.3g} Pa at T_max_K, which no "
-                "vapour pressure does; check the signs and units"
-            )
+            cause = f"the equation gives {ends[0]:.3g} Pa at T_min_K and {ends[1]:.3g} Pa at T_max_K"
+            raise ValueError(f"{cause}, which no vapour pressure does; check the signs and units")
         return self
 
     def in_si(self) -> VaporPressure:
@@ -94,12 +91,10 @@ class Definition(Strict):
     def _consistent(self) -> Self:
         if self.Tb_K and self.Tc_K and self.Tb_K >= self.Tc_K:
             raise ValueError("Tb_K must be below Tc_K")
-        if self.estimate_vapor_pressure and (
-            self.vapor_pressure or not (self.Tb_K and self.Tc_K and self.Pc_kPa)
-        ):
-            raise ValueError(
-                "estimate_vapor_pressure needs Tb_K, Tc_K and Pc_kPa, and no vapor_pressure beside it"
-            )
+        complete = self.Tb_K and self.Tc_K and self.Pc_kPa
+        if self.estimate_vapor_pressure and (self.vapor_pressure or not complete):
+            needs = "Tb_K, Tc_K and Pc_kPa, and no vapor_pressure beside it"
+            raise ValueError(f"estimate_vapor_pressure needs {needs}")
         return self
 
     def _equations(self) -> tuple[VaporPressure, ...] | None:

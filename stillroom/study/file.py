@@ -23,11 +23,14 @@ def _listed(value: Any) -> Any:
     return [value] if isinstance(value, str | dict) else value
 
 
+def _with_path(entry: Any) -> Any:
+    return {"path": entry} if isinstance(entry, str) else entry
+
+
 def _model_name(text: str) -> str:
     """`van Laar` and `van_laar` are `van-laar`."""
-    return {re.sub(r"\W", "", name): name for name in MODELS}.get(
-        re.sub(r"[\W_]", "", text.lower()), text.lower()
-    )
+    by_letters = {re.sub(r"\W", "", name): name for name in MODELS}
+    return by_letters.get(re.sub(r"[\W_]", "", text.lower()), text.lower())
 
 
 COMPARE, AROMA = "compare", "aroma"
@@ -95,17 +98,12 @@ class FitSpec(Strict):
         """`compare` stands for the usual activity models, without and with temperature terms."""
         if self.model != COMPARE:
             return [self]
-        return [
-            self.model_copy(
-                update={
-                    "model": model,
-                    "name": f"{self.name + ' ' if self.name else ''}{model}{tail}",
-                    "free": [*self.free, *more],
-                }
-            )
-            for model in COMPARED
-            for tail, more in (("", []), (" with a", ["a"]))
-        ]
+        specs = []
+        for model in COMPARED:
+            name = f"{self.name} {model}" if self.name else model
+            plain = self.model_copy(update={"model": model, "name": name})
+            specs += [plain, plain.model_copy(update={"name": f"{name} with a", "free": [*self.free, "a"]})]
+        return specs
 
     def own_options(self) -> dict[str, Any]:
         known = MODELS[self.expanded()[0].model].options
@@ -134,9 +132,8 @@ class FitSpec(Strict):
             raise ValueError(f'unknown model "{self.model}"; the models are {", ".join(MODELS)}')
         objectives = MODELS[self.expanded()[0].model].objectives
         if self.objective and self.objective not in objectives:
-            choice = (
-                f"choose {' or '.join(objectives)}" if objectives else "it has only its own, so leave it out"
-            )
+            choices = " or ".join(objectives)
+            choice = f"choose {choices}" if objectives else "it has only its own, so leave it out"
             raise ValueError(f'{self.model} has no objective "{self.objective}"; {choice}')
         self.own_options()
         self.fixed()
@@ -145,14 +142,7 @@ class FitSpec(Strict):
 
 class Study(Strict):
     format: Literal[1] = 1
-    data: Annotated[
-        list[
-            Annotated[
-                DataFile, BeforeValidator(lambda entry: {"path": entry} if isinstance(entry, str) else entry)
-            ]
-        ],
-        BeforeValidator(_listed),
-    ] = []
+    data: Annotated[list[Annotated[DataFile, BeforeValidator(_with_path)]], BeforeValidator(_listed)] = []
     out: str = "results"
     curated: str | None = None
     overrides: str | None = None
@@ -164,17 +154,10 @@ class Study(Strict):
     fit: Annotated[list[FitSpec], BeforeValidator(_listed)] = []
 
     def settings(self) -> Settings:
-        curation = self.curation
-        return Settings(
-            curate=curation.curate,
-            pair_reference=curation.pair_reference,
-            pair_limit=curation.pair_limit_percent / 100,
-            tolerances=curation.tolerances,
-            min_quality=curation.min_quality,
-            weight_by_quality=curation.weight_by_quality,
-            solvent=pair(**self.solvent.model_dump()),
-            compounds=Compounds({name: definition.fields() for name, definition in self.compounds.items()}),
-        )
+        rules = self.curation.model_dump()
+        rules["pair_limit"] = rules.pop("pair_limit_percent") / 100
+        compounds = Compounds({name: definition.fields() for name, definition in self.compounds.items()})
+        return Settings(**rules, solvent=pair(**self.solvent.model_dump()), compounds=compounds)
 
 
 class Decision(Strict):

@@ -21,9 +21,8 @@ class Strict(BaseModel):
         for key in given if isinstance(given, dict) else ():
             if key not in cls.model_fields:
                 close = get_close_matches(str(key), cls.model_fields, 1)
-                hint = (
-                    f'did you mean "{close[0]}"?' if close else f"the keys are {', '.join(cls.model_fields)}"
-                )
+                keys = ", ".join(cls.model_fields)
+                hint = f'did you mean "{close[0]}"?' if close else f"the keys are {keys}"
                 raise ValueError(f'unknown key "{key}"; {hint}')
         return given
 
@@ -36,11 +35,8 @@ def validate(model: type[Model], given: dict[str, Any], place: str) -> Model:
         return model.model_validate(given)
     except ValidationError as failure:
         error = failure.errors()[0]
-    path = "".join(
-        f" {part + 1}" if isinstance(part, int) else f", {part}"
-        for part in error["loc"]
-        if "[" not in str(part)
-    )
+    parts = [part for part in error["loc"] if "[" not in str(part)]
+    path = "".join(f" {part + 1}" if isinstance(part, int) else f", {part}" for part in parts)
     if error["type"] == "missing":
         cause = "this key is required"
     elif error["type"] == "value_error":
