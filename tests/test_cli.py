@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -136,3 +137,54 @@ def test_init_copies_the_study_and_never_overwrites(command):
 def test_help_names_every_model_and_format(command):
     for name, listed in (("fit", MODELS), ("export", FORMATS)):
         assert set(listed) <= set(command(name, "--help")[1].replace("-\n  ", "-").replace(",", " ").split())
+
+
+def in_one_line(text):
+    return " ".join(text.split())
+
+
+def assert_one_screen(out):
+    assert len(out.splitlines()) <= 40
+    assert max(map(len, out.splitlines())) <= 110
+
+
+def test_the_bundled_study_fits_one_screen(command, bundled):
+    shutil.copytree(bundled.folder.parent, "demo")
+    status, out, _ = command("run", "demo")
+    assert status == 0
+    assert_one_screen(out)
+    assert "..." not in out
+    assert "eugenol (97-53-0) C10H12O2" in in_one_line(out)
+    warned = bundled.findings[bundled.findings.fit.notna() & (bundled.findings.severity == "warning")]
+    for code, own in warned.groupby("code"):
+        assert out.count(f"[{code}]") == 1
+        assert f"[{code}], in {own.fit.iloc[0]}" in in_one_line(out)
+    assert out.index("[poor-fit]") < out.index("[vapor-pressure-calculated]")
+    assert "more fits" in out
+
+
+def test_the_warnings_of_a_single_fit_are_shown_whole(command):
+    status, out, _ = command("fit", "nrtl", KAMIHAMA, "--fix", "b12=900", "--fix", "b21=900", "--out", "out")
+    messages = stillroom.load("out").fits.message.item().splitlines()
+    assert status == 0
+    assert max(map(len, messages)) > 110
+    assert all(in_one_line(message) in in_one_line(out) for message in messages)
+    assert_one_screen(out)
+
+
+def test_many_unread_files_are_counted_not_listed(command):
+    names = [f"bad{k}.csv" for k in range(50)]
+    for name in names:
+        Path(name).write_text(f"T,P\n1,2\n# {name}\n")
+    out = command("fit", "nrtl", KAMIHAMA, *names, "--out", "out")[1]
+    assert "more notes on the files" in out
+    assert_one_screen(out)
+
+
+def test_verbose_shows_every_finding_with_the_notes(command, bundled):
+    shutil.copytree(bundled.folder.parent, "demo")
+    out = in_one_line(command("run", "demo", "--verbose")[1])
+    of_fits = bundled.findings[bundled.findings.fit.notna()]
+    assert "note" in set(of_fits.severity)
+    assert all(in_one_line(message) in out for message in of_fits.message)
+    assert "note: " not in bundled.summary()

@@ -1,45 +1,64 @@
 """What a run prints: one screen with what matters most, or everything."""
 
+import textwrap
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import pandas as pd
 
 from regress.core.common import plural, some
 from regress.core.findings import CODES, ERROR, NOTE, WARNING
 from stillroom.store.tables import Tables, label
+from stillroom.views.audit import STATUSES, status_counts
 from stillroom.views.text import WIDTH, number, short, table, with_error, wrapped
 
 SCREEN = 37  # lines, before the command line adds its own
 MORE = "--verbose"
+# These say that a fit's own numbers may be wrong, so on one screen they come before the other warnings.
+URGENT = ("implausible", "not-converged", "poor-fit", "undetermined", "rival-minimum", "liquid-split")
 
 
-def _capped(entries: Iterable[str], most: float, what: str) -> list[str]:
+class Doubt(NamedTuple):
+    """The findings of one code and severity. Their column `owner` names what each is about."""
+
+    code: str
+    severity: str
+    noun: str
+    findings: pd.DataFrame
+
+    @property
+    def title(self) -> str:
+        return f"{'failed' if self.severity == ERROR else self.severity}: {CODES[self.code]} [{self.code}]"
+
+
+def _height(entries: list[str]) -> int:
+    return sum(entry.count("\n") + 1 for entry in entries)
+
+
+def _capped(entries: list[str], most: int, what: str) -> list[str]:
     """As many whole entries as fit in that many lines, and a count of the rest."""
-    entries, lines = list(entries), list[str]()
-    for k, entry in enumerate(entries):
-        if k and len(lines) + entry.count("\n") + 1 + (k + 1 < len(entries)) > most:
-            return [*lines, f"  ... and {len(entries) - k} more {what} ({MORE})"]
-        lines += entry.split("\n")
-    return lines
+    if _height(entries) <= most or len(entries) == 1:
+        return entries
+    shown = max(1, sum(_height(entries[: k + 1]) < most for k in range(most)))
+    return [*entries[:shown], f"  ... and {len(entries) - shown} more {what} ({MORE})"]
 
 
 def _input(results: Tables, verbose: bool) -> Iterator[str]:
-    files, points, statuses = results.files, results.points, ["accepted", "flagged", "rejected"]
-    counts = ", ".join(f"{(points.status == status).sum()} {status}" for status in statuses)
-    yield f"Read {plural(len(points), 'point')} from {plural(files.file[files.status == 'read'].nunique(), 'file')}: {counts}."
+    files, points = results.files, results.points
+    read = files.file[files.status == "read"].nunique()
+    yield f"Read {plural(len(points), 'point')} from {plural(read, 'file')}: {status_counts(points)}."
     if verbose:
-        by_kind = pd.crosstab(points.kind, points.status).reindex(columns=statuses, fill_value=0)
+        by_kind = pd.crosstab(points.kind, points.status).reindex(columns=STATUSES, fill_value=0)
         systems = points.groupby("kind").system.nunique()
-        yield table(
-            ["kind", "systems", *statuses], [[kind, systems[kind], *row] for kind, row in by_kind.iterrows()]
-        )
+        rows = [[kind, systems[kind], *row] for kind, row in by_kind.iterrows()]
+        yield table(["kind", "systems", *STATUSES], rows)
     notes = []
     for row in files.sort_values("status", kind="stable").itertuples():
         if row.message and not row.file.lower().endswith(".md"):
             place = f"{row.file} [{row.sheet}]" if row.sheet else row.file
             text = f"{place if row.status == 'read' else row.status}: {row.message}"
-            notes.append(wrapped(text if verbose else short(text, 4 * WIDTH)))
+            notes.append(wrapped(text if verbose else textwrap.shorten(text, 4 * WIDTH, placeholder=" ...")))
     yield from notes if verbose else _capped(notes, 6, "notes on the files")
 
 
@@ -51,64 +70,65 @@ def _compounds(results: Tables, verbose: bool) -> Iterator[str]:
         known = f"({other}{row.cas}) {row.formula}" if row.cas else f"({row.formula or 'not recognised'})"
         entries[f"{row.given} {known}".rstrip()] = bool(row.cas and not other)
     names = sorted(entries, key=entries.__getitem__)
-    shown = (
-        len(names)
-        if verbose
-        else sum(len("; ".join(names[: k + 1])) < 6 * WIDTH for k in range(min(len(names), 40)))
-    )
-    yield wrapped(
-        "Compounds: "
-        + "; ".join(names[:shown])
-        + (f"; and {len(names) - shown} more ({MORE})" if names[shown:] else ""),
-        0,
-    )
+    fitting = sum(len("; ".join(names[: k + 1])) < 6 * WIDTH for k in range(min(len(names), 40)))
+    if not verbose and fitting < len(names):
+        names = [*names[:fitting], f"and {len(names) - fitting} more ({MORE})"]
+    yield wrapped(f"Compounds: {'; '.join(names)}", 0)
 
 
-def _grouped(findings: pd.DataFrame, noun: str, owner: pd.Series, verbose: bool) -> Iterator[str]:
-    """One entry a code, the gravest and commonest first. `owner` names what each finding is about."""
-    for severity in (ERROR, WARNING, NOTE) if verbose else (ERROR, WARNING):
+def _grouped(findings: pd.DataFrame, noun: str, owner: pd.Series) -> Iterator[Doubt]:
+    """The gravest and commonest first."""
+    for severity in (ERROR, WARNING, NOTE):
         groups = findings.assign(owner=owner)[findings.severity == severity].groupby("code", sort=False)
         for code, own in sorted(groups, key=lambda group: -group[1].owner.nunique()):
-            owners = own.owner.unique()
-            head = f"{'failed' if severity == ERROR else severity}: {CODES[code]} [{code}]"
-            if verbose:
-                alike = own.groupby("message", sort=False).owner
-                lines = (
-                    wrapped(f"- {some(names.unique(), 3, '; ')}: {message}", 4) for message, names in alike
-                )
-                yield "\n".join([f"  {head}, in {plural(len(owners), noun)}", *lines])
-            elif findings.code.nunique() > 4 or len(owners) > 1:
-                yield f"  {short(f'{head}, in {plural(len(owners), noun)}: ' + some(owners, 9, '; '), WIDTH - 2)}\n    {short(own.message.iloc[0], WIDTH - 4)}"
-            else:
-                yield "\n".join(
-                    [f"  {head}, in {owners[0]}", *(wrapped(message, 4) for message in own.message[:2])]
-                )
+            yield Doubt(code, severity, noun, own)
 
 
-def _doubts(results: Tables, verbose: bool) -> list[str]:
+def _doubts(results: Tables, verbose: bool) -> list[Doubt]:
     """The fits have heard of the doubts about their data, so these are listed only if there is no fit."""
-    findings = results.findings
-    of_fits, entries = findings[findings.fit.notna()], list[str]()
+    findings = results.findings if verbose else results.findings[results.findings.severity != NOTE]
+    of_fits = findings[findings.fit.notna()]
+    doubts = list(_grouped(of_fits, "fit", of_fits.fit))
     if verbose or results.fits.empty:
         of_sets = findings[findings.dataset.notna()]
-        of_points = findings[
-            findings.point.notna()
-            & (findings.severity == WARNING)
-            & findings.code.isin(["implausible", "phase"])
-        ]
-        entries += _grouped(
-            of_sets,
-            "data set",
-            of_sets.system + ", " + of_sets.dataset.map(lambda name: short(name, 40)).astype(str),
-            verbose,
-        )
-        entries += _grouped(
-            first := of_points.drop_duplicates(["code", "system"]), "system", first.system, verbose
-        )
-    return [
-        *_grouped(of_fits if verbose else of_fits[of_fits.severity != NOTE], "fit", of_fits.fit, verbose),
-        *entries,
-    ]
+        names = of_sets.dataset.map(lambda name: short(name, 40) if verbose else name).astype(str)
+        doubts += _grouped(of_sets, "data set", of_sets.system + ", " + names)
+        of_points = findings[findings.point.notna() & (findings.severity == WARNING)]
+        first = of_points[of_points.code.isin(["implausible", "phase"])].drop_duplicates(["code", "system"])
+        doubts += _grouped(first, "system", first.system)
+    return doubts
+
+
+def _every_finding(doubts: list[Doubt]) -> Iterator[str]:
+    for doubt in doubts:
+        yield f"  {doubt.title}, in {plural(doubt.findings.owner.nunique(), doubt.noun)}"
+        for message, owners in doubt.findings.groupby("message", sort=False).owner:
+            yield wrapped(f"- {some(owners.unique(), 3, '; ')}: {message}", 4)
+
+
+def _headline(doubt: Doubt) -> str:
+    """With as many whole names as fit in one line, and at least one."""
+    owners = list(doubt.findings.owner.unique())
+    for count in range(min(len(owners), 9), 0, -1):
+        rest = f" and {plural(len(owners) - count, f'more {doubt.noun}')}" if owners[count:] else ""
+        line = f"{doubt.title}, in {'; '.join(owners[:count])}{rest}"
+        if len(line) <= WIDTH - 2:
+            return f"  {line}"
+    return f"  {doubt.title},\n{wrapped(f'in {owners[0]}{rest}', 4)}"
+
+
+def _findings_within(room: int, doubts: list[Doubt]) -> list[str]:
+    """Each headline, and under it the messages of the first name while there are lines left. None is cut."""
+    doubts = sorted(doubts, key=lambda doubt: (doubt.severity != ERROR, doubt.code not in URGENT))
+    entries = [_headline(doubt) for doubt in doubts]
+    for k, doubt in enumerate(doubts):
+        owners = doubt.findings.owner
+        whose = f"{owners.iloc[0]}: " if owners.nunique() > 1 else ""
+        for message in doubt.findings.message[owners == owners.iloc[0]].unique():
+            text = wrapped(f"- {whose}{message}", 4)
+            if _height([*entries, text]) <= room:
+                entries[k] += f"\n{text}"
+    return _capped(entries, room, "kinds of finding")
 
 
 def _agreement(statistics: pd.DataFrame, objective: str) -> str:
@@ -117,25 +137,18 @@ def _agreement(statistics: pd.DataFrame, objective: str) -> str:
     if "rho" in by_name:
         parts.append(f"RMSE rho {number(by_name['rho'].rmse)} kg/m3")
     hidden = {"T", "y1", "y2", "alpha_water"} | ({"P"} if objective == "relative" else set())
-    shown = [
-        f"{name} {row.aae_percent:.{1 if row.aae_percent >= 0.3 else 2}f}"
-        for name, row in by_name.items()
-        if name not in hidden
-    ]
-    return "; ".join([*parts, *([f"AAE % {', '.join(shown)}"] if shown else [])])
+    errors = {name: row.aae_percent for name, row in by_name.items() if name not in hidden}
+    if shown := [f"{name} {aae:.{1 if aae >= 0.3 else 2}f}" for name, aae in errors.items()]:
+        parts.append(f"AAE % {', '.join(shown)}")
+    return "; ".join(parts)
 
 
 def _fits(results: Tables) -> Iterator[str]:
     statistics = dict(list(results.statistics.groupby("fit")))
-    rows = [
-        [
-            short(row.fit, 52),
-            row.n,
-            row.status,
-            _agreement(statistics[row.fit], row.objective) if row.fit in statistics else "",
-        ]
-        for row in results.fits.itertuples()
-    ]
+    rows = []
+    for row in results.fits.itertuples():
+        agreement = _agreement(statistics[row.fit], row.objective) if row.fit in statistics else ""
+        rows.append([short(row.fit, 52), row.n, row.status, agreement])
     yield "\n" + table(["fit", "points", "status", "agreement with the data"], rows, left=(0, 2, 3))
 
 
@@ -155,16 +168,12 @@ def _ranking(results: Tables) -> Iterator[str]:
 def _parameters(results: Tables) -> Iterator[str]:
     for fit, own in results.parameters.groupby("fit", sort=False):
         yield f"\nParameters of {fit}"
-        rows = [
-            [
-                label(p),
-                number(p["value"], 6) if p["fixed"] else with_error(p["value"], p["stderr"]),
-                p["unit"],
-                "fixed" if p["fixed"] else "",
-            ]
-            for p in own.to_dict("records")
-            if p["value"] or not p["fixed"]
-        ]
+        rows = []
+        for p in own.to_dict("records"):
+            if not p["fixed"]:
+                rows.append([label(p), with_error(p["value"], p["stderr"]), p["unit"], ""])
+            elif p["value"]:
+                rows.append([label(p), number(p["value"], 6), p["unit"], "fixed"])
         yield table(["parameter", "value", "unit", ""], rows, left=(0, 2))
 
 
@@ -175,19 +184,13 @@ def volatility(results: Tables) -> Iterator[str]:
     comparison = results.comparison[results.comparison.variable == "K1"]
     aae = dict(zip(zip(comparison.fit, comparison.data, strict=True), comparison.aae_percent, strict=True))
     kinds = ("dilute", "binary", "ternary")
-    rows = [
-        [
-            short(row["fit"].removesuffix(" + ethanol + water"), 40),
-            *(
-                f"{number(row[f'{name}_min'])} to {number(row[f'{name}_max'])}"
-                for name in ("alpha_ethanol", "alpha_water")
-            ),
-            row["class"],
-            row["evidence"],
-            *(number(aae.get((row["fit"], kind)), 2) for kind in kinds),
-        ]
-        for row in results.volatility.to_dict("records")
-    ]
+    rows = []
+    for row in results.volatility.to_dict("records"):
+        name = short(row["fit"].removesuffix(" + ethanol + water"), 40)
+        to_ethanol = f"{number(row['alpha_ethanol_min'])} to {number(row['alpha_ethanol_max'])}"
+        to_water = f"{number(row['alpha_water_min'])} to {number(row['alpha_water_max'])}"
+        errors = [number(aae.get((row["fit"], kind)), 2) for kind in kinds]
+        rows.append([name, to_ethanol, to_water, row["class"], row["evidence"], *errors])
     yield table(["fit", "alpha_ethanol", "alpha_water", "class", "from", *kinds], rows, left=(0, 1, 2, 3, 4))
 
 
@@ -199,38 +202,16 @@ def _estimates(results: Tables) -> Iterator[str]:
         coldest = own["T"].min()
         for method, constants in own[own.property.isin(["Tc", "Pc"])].groupby("method", sort=False):
             based = own[own.basis == method]
-            P, H = (
-                based[(based.property == "P") & (based["T"] == coldest)],
-                based[(based.property == "hvap") & (based["T"] == Tb.value)],
-            )
-            cells = [
-                *constants.value / [1, 1e3],
-                P.value.max(),
-                H.value.min() / 1e3,
-                H.value.max() / 1e3,
-                based[based.property == "P"].error_percent.abs().mean(),
-            ]
-            rows.append(
-                [
-                    method,
-                    *(number(cell, digits) for cell, digits in zip(cells, (5, 5, 3, 3, 3, 3), strict=True)),
-                ]
-            )
-        yield table(
-            [
-                "Tc and Pc by",
-                "Tc / K",
-                "Pc / kPa",
-                f"P / Pa at {coldest:g} K",
-                "hvap at Tb / (kJ/mol), from",
-                "to",
-                "AAE P %",
-            ],
-            rows,
-        )
-        yield from map(
-            wrapped, own.message[(own.property == "hvap") & own.value.notna() & (own.message != "")].unique()
-        )
+            Tc, Pc = constants.value
+            pressures = based[based.property == "P"]
+            P = pressures.value[pressures["T"] == coldest].max()
+            hvap = based.value[(based.property == "hvap") & (based["T"] == Tb.value)] / 1e3
+            derived = P, hvap.min(), hvap.max(), pressures.error_percent.abs().mean()
+            rows.append([method, number(Tc, 5), number(Pc / 1e3, 5), *map(number, derived)])
+        header = ["Tc and Pc by", "Tc / K", "Pc / kPa", f"P / Pa at {coldest:g} K"]
+        yield table([*header, "hvap at Tb / (kJ/mol), from", "to", "AAE P %"], rows)
+        remarks = own.message[(own.property == "hvap") & own.value.notna() & (own.message != "")]
+        yield from map(wrapped, remarks.unique())
         refused = own[own.value.isna()].drop_duplicates(["method", "message"])
         yield from (wrapped(f"{row.method} refused: {row.message}") for row in refused.itertuples())
         for c in results.choices[results.choices.compound == compound].itertuples():
@@ -238,33 +219,42 @@ def _estimates(results: Tables) -> Iterator[str]:
             yield f"  best for {c.property} {span}: {c.method}, with {c.basis} (AAE {c.aae_percent:.1f} %)"
 
 
+def _tables(results: Tables) -> list[str]:
+    sections = (_fits, _ranking, volatility, _parameters) if len(results.fits) else ()
+    return [text for section in sections if (text := "\n".join(section(results)))]
+
+
+def _one_screen(results: Tables, lines: list[str]) -> list[str]:
+    """After those lines the findings, then each table that has room, then what was left out."""
+    room, hidden = SCREEN - 2, []  # two lines say what was left out
+    if doubts := _doubts(results, verbose=False):
+        entries = _findings_within(room - _height(lines) - 2, doubts)
+        lines = [*lines, "", "Check before use", *entries]
+        if "".join(entries).count("\n    - ") < sum(len(doubt.findings) for doubt in doubts):
+            hidden.append("every warning")
+    too_long = len(results.fits) >= SCREEN
+    for text in () if too_long else _tables(results):
+        folded = [line if len(line) <= WIDTH else wrapped(line.strip()) for line in text.splitlines()]
+        if _height(lines + folded) <= room:
+            lines = lines + folded
+        else:
+            too_long = True
+    if too_long:
+        hidden.append("each fit's numbers")
+    if notes := (results.findings.fit.notna() & (results.findings.severity == NOTE)).sum():
+        hidden.append(plural(notes, "note"))
+    return [*lines, "", f"{MORE} shows: {', '.join(hidden)}."] if hidden else lines
+
+
 def summarise(results: Tables, verbose: bool) -> str:
     if len(results.estimates):
         return "\n".join(_estimates(results))
-    lines = (
-        "\n".join([*_input(results, verbose), *_compounds(results, verbose)]).split("\n")
-        if len(results.points)
-        else []
-    )
+    lines = [*_input(results, verbose), *_compounds(results, verbose)] if len(results.points) else []
     if len(results.fits):
         count = Counter(results.fits.status)
         lines += ["", f"Fits: {count['ok']} ok, {count['warning']} with warnings, {count['failed']} failed"]
+    if not verbose:
+        return "\n".join(_one_screen(results, lines)).strip()
     if doubts := _doubts(results, verbose):
-        lines += ["", "Findings" if verbose else "Check before use"]
-        lines += doubts if verbose else _capped(doubts, SCREEN - len(lines) - 2, "kinds of finding")
-    hidden = False
-    for section in (_fits, _ranking, volatility, _parameters) if len(results.fits) else ():
-        text = (
-            "\n".join(section(results)).splitlines()
-            if verbose or len(results.fits) < SCREEN
-            else [""] * SCREEN
-        )
-        if verbose or len(lines) + len(text) <= SCREEN - 2:
-            lines += text
-        else:
-            hidden = True
-    notes = int((results.findings.fit.notna() & (results.findings.severity == NOTE)).sum())
-    if not verbose and (hidden or notes):
-        parts = ["each fit's numbers"] if hidden else []
-        lines += ["", f"{MORE} shows {' and '.join(parts + ([plural(notes, 'note')] if notes else []))}."]
-    return "\n".join(lines).strip()
+        lines += ["", "Findings", *_every_finding(doubts)]
+    return "\n".join([*lines, *_tables(results)]).strip()
