@@ -88,9 +88,9 @@ def test_an_azeotropic_isotherm_in_two_pieces():
 
 
 @both
-def test_a_point_depends_on_neither_neighbours_nor_hints(binary):
+def test_a_point_does_not_depend_on_its_neighbours(binary):
     x1, T = row(0, 0.1, 0.35, 0.7), np.full(4, 280.0)
-    alone = [fluid.bubble_pressure(binary, x1[[k]], T[:1], row(1e3))[0][0] for k in range(4)]
+    alone = [fluid.bubble_pressure(binary, x1[[k]], T[:1])[0][0] for k in range(4)]
     np.testing.assert_allclose(alone, fluid.bubble_pressure(binary, x1, T)[0], rtol=1e-10)
     assert alone[0] == pytest.approx(binary.equation.vapor_pressure(T[:1], binary.pure[1])[0], rel=1e-9)
 

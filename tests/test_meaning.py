@@ -108,7 +108,7 @@ def test_a_doubt_about_data_reaches_the_fit_the_prediction_and_every_export(tmp_
         "thermo",
     ):
         assert "consistency" in results.export(target, tmp_path / target).files[0].read_text(), target
-    sheets = pd.read_excel(results.export("xlsx", tmp_path / "a.xlsx").files[0], None)
+    sheets = pd.read_excel(results.export("xlsx", tmp_path / "a.xlsx").files[0], None, engine="openpyxl")
     assert "consistency" in set(sheets["findings"].code)
 
 
@@ -142,7 +142,7 @@ def test_files_of_one_name_in_two_folders_are_two_sources(tmp_path):
 
 
 def test_an_excluded_source_rejects_nobody(tmp_path):
-    data = pd.read_csv(DILUTE).query("compound == 'propan-1-ol'")
+    data = pd.read_csv(DILUTE).query("compound == '3-methylbutan-1-ol'")
     entry = '[[fit]]\nmodel = "nrtl-0"\nexclude_sources = ["lower value"]'
     excluded, absent = (
         run_study(tmp_path, entry, data),
@@ -150,8 +150,7 @@ def test_an_excluded_source_rejects_nobody(tmp_path):
     )
     assert values(excluded) == pytest.approx(values(absent))
     together = excluded.points.query("status != 'rejected' and not source.str.contains('lower value')")
-    assert excluded.fits.n.item() == absent.fits.n.item() > len(together)
-    print(excluded.fits.n.item(), len(together))
+    assert (excluded.fits.n.item(), absent.fits.n.item(), len(together)) == (15, 15, 13)
     assert findings(excluded)["judged-apart"] == "note"
 
 

@@ -52,15 +52,25 @@ def test_a_density_is_that_of_the_stable_phase(tmp_path):
 def test_points_of_the_solid_are_rejected(model):
     results = stillroom.fit(model, INPUTS / "benzene_psat.csv")
     assert results.points.rule.tolist() == ["phase"] * 4 + [""] * 6
-    assert results.predict(T=298.15).hvap.item() == pytest.approx(33.9e3, abs=250)
+    assert results.predict(T=298.15).hvap.item() == pytest.approx(33.9e3, abs=60)
     if model == "antoine":
         assert results.predict(T=400).P.item() == pytest.approx(352e3, rel=0.01)
 
 
-def test_supercooled_liquids_stay(bundled):
-    eugenol = bundled.points.query("system == 'eugenol' and kind == 'vapor_pressure'")
-    assert eugenol["T"].min() < compound("eugenol").Tm
-    assert "phase" not in set(eugenol.rule)
+def test_supercooled_liquids_stay(tmp_path):
+    """Some lists put the melting point of eugenol above the coldest of these points."""
+    data = RAW / "vapor_pressure_carvone_eugenol_vilasboas2019.csv"
+    for text in ("", "[compounds.eugenol]\nTm_K = 290"):
+        assert "phase" not in set(run_study(tmp_path, text, data).points.rule)
+
+
+@pytest.mark.parametrize(("name", "T", "hvap"), [("water", 373.12, 40.65e3), ("benzene", 353.24, 30.72e3)])
+def test_the_enthalpy_of_vaporisation_is_to_the_real_vapour(name, T, hvap):
+    """The values are the handbooks' at the normal boiling point. An ideal vapour is 1.6 and 4 % too high."""
+    grid = np.linspace(T - 30, T + 30, 9)
+    P = np.exp(compound(name, T - 30, T + 30).vapor_pressure.ln_p(grid))
+    results = stillroom.fit("antoine", pd.DataFrame({"compound": name, "T/K": grid, "P/Pa": P}))
+    assert results.predict(T=T).hvap.item() == pytest.approx(hvap, rel=0.007)
 
 
 def test_an_acids_enthalpy_of_vaporisation_counts_its_dimers():
@@ -90,7 +100,7 @@ def test_heat_capacities_under_pressure_are_flagged(phase, T, P):
 
 def test_mdea_is_the_amine_and_the_summary_shows_its_formula():
     results = stillroom.fit("nrtl", [INPUTS / "mdea_water.csv", INPUTS / "mdea_psat.csv"])
-    assert results.points.x1[4] == pytest.approx(0.1313, abs=5e-5)
+    assert results.points.query("kind == 'vle'").x1.iloc[4] == pytest.approx(0.1313, abs=5e-5)
     assert "105-59-9" in results.summary()
     assert "C5H13NO2" in results.summary()
 

@@ -91,13 +91,14 @@ def fit(task: Task) -> Fit:
 
 
 def predict(stored: Stored, given: State) -> Prediction:
+    compound, virial = stored.system[0], stored.options["virial"]
     plain = vapor_pressure.predict(stored, given)
 
     def evaluate(values: Values) -> dict[str, Array]:
         T = vapor_pressure.saturation(stored, plain.state, values)
-        return plain.evaluate(values) | _properties(stored.system[0], stored.options["virial"], T, values)
+        return plain.evaluate(values) | _properties(compound, virial, T, values)
 
-    return plain._replace(evaluate=evaluate)
+    return Prediction(plain.state, evaluate, partial(vapor_pressure.marks, compound, virial))
 
 
 RECIPE = Recipe(Scope.PURE, KINDS, fit, predict, options=OPTIONS)

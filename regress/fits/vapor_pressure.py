@@ -89,15 +89,23 @@ def saturation(stored: Stored, state: State, values: Values) -> Array:
     return np.where((np.abs(excess.real) < 1e-9) & (excess.imag > 0), T, np.nan)
 
 
-def _marks(compound: Compound, real_vapor: bool, row: dict[str, Array]) -> Marks:
+def _volume_change(compound: Compound, T: Array, P: Array) -> Array:
+    """On vaporisation, over that to an ideal gas: from an acid's dimers, or else by Haggenmacher 1946."""
+    if compound.dimer:
+        return molecules_per_monomer(T, P, compound.dimer)
+    return np.sqrt(1 - P / (compound.Pc or np.inf) * ((compound.Tc or 0) / T) ** 3)
+
+
+def marks(compound: Compound, real_vapor: bool, row: dict[str, Array]) -> Marks:
     everywhere = np.ones(len(row["T"]), bool)
+    text = "hvap takes the vapour as ideal, which is 1 % or more too high here"
+    if real_vapor:
+        text = "the interval of hvap leaves out the error of the vapour's estimated volume"
     found = [
         (warning("supercritical", "above the critical temperature"), row["T"] > (compound.Tc or np.inf)),
         (note("phase", "below the melting point: the supercooled liquid"), row["T"] < (compound.Tm or 0)),
+        (note("high-pressure", text), row["P"] > DENSE),
     ]
-    if not real_vapor:
-        dense = note("high-pressure", "hvap takes the vapour as ideal, which is 1 % or more too high here")
-        found.append((dense, row["P"] > DENSE))
     if compound.dimer:
         text = "hvap is to the real vapour, with its dimers, and its interval leaves out the error of their constant"
         found.append((note("association", text), everywhere))
@@ -115,10 +123,10 @@ def predict(stored: Stored, given: State) -> Prediction:
         T = saturation(stored, state, values)
         ln_p = EQUATIONS[compound.vapor_pressure.equation](T + 1e-20j, values)
         P, slope = np.exp(ln_p.real), 1e20 * ln_p.imag
-        Z = molecules_per_monomer(T, P, compound.dimer) if compound.dimer else 1.0
-        return ({"P": P} if "T" in state else {"T": T}) | {"hvap": Z * R * T**2 * slope}
+        hvap = _volume_change(compound, T, P) * R * T**2 * slope
+        return ({"P": P} if "T" in state else {"T": T}) | {"hvap": hvap}
 
-    return Prediction(state, evaluate, partial(_marks, compound, bool(stored.options.get("virial"))))
+    return Prediction(state, evaluate, partial(marks, compound, bool(compound.Tc and compound.Pc)))
 
 
 RECIPE = Recipe(Scope.PURE, ("vapor_pressure",), fit, predict)

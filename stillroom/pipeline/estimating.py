@@ -120,9 +120,10 @@ def estimate(
     (tb, tc, pc), known = constants, Compounds()
     if len(names) != 1 and (tb or tc or pc or groups or formula or not names):
         raise InputError("tb, tc, pc, groups and formula describe one compound; name exactly one")
-    positive = all(0 < value < np.inf for value in (tb, tc, pc, *T) if value is not None)
-    if (tc is None) != (pc is None) or not positive:
-        raise InputError("temperatures and pressures must be above zero, and tc and pc go together")
+    if (tc is None) != (pc is None):
+        raise InputError("tc and pc go together; give both or neither")
+    if not all(0 < value < np.inf for value in (tb, tc, pc, *T) if value is not None):
+        raise InputError("temperatures and pressures must be above zero")
     for method in groups.keys() - critical.METHODS.keys():
         raise InputError(f'groups: no method "{method}"; the methods are {", ".join(critical.METHODS)}')
     found: dict[str, list[Row]] = {"estimates": [], "choices": []}

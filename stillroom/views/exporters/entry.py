@@ -63,7 +63,8 @@ class Entry:
         for c in self.compounds if MODELS[self.model].uses_vapor_pressures else ():
             if c.dimer:
                 vapor.append(f"dimers of {c.name} (K = 7.5 x 10^({c.dimer[0]} + {c.dimer[1]}/T) per kPa)")
-        return [f"valid for {self.validity}", *(f"fitted with {term}" for term in vapor)]
+        form = [model.form] if (model := MODELS[self.model].activity) else []
+        return [*form, f"valid for {self.validity}", *(f"fitted with {term}" for term in vapor)]
 
     @property
     def remarks(self) -> list[str]:
