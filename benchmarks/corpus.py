@@ -16,21 +16,6 @@ from scipy.optimize import least_squares
 import stillroom
 
 TAU = np.linspace(-6, 8, 141)
-REFUSALS = (
-    "no vapour pressure for",
-    "supercritical",
-    "too few points",
-    "10000 times",
-    "a fault in Stillroom",
-)
-WARNINGS = (
-    "poor fit",
-    "liquid split",
-    "too high for",
-    "is an estimate",
-    "at its bound",
-    "another minimum",
-)
 
 
 def run(data):
@@ -86,13 +71,11 @@ def outcome(results):
     fits = results.fits.assign(aae=results.fits.fit.map(aae))
     rows = [[status, len(own), own.aae.median()] for status, own in fits.groupby("status")]
     rows.append(["ok or warning", fits.aae.count(), fits.aae.median()])
-    for status, causes in (("failed", REFUSALS), ("warning", WARNINGS)):
-        own = fits[fits.status == status]
-        found = {cause: own.message.str.contains(cause) for cause in causes}
-        found["none of these"] = ~pd.DataFrame(found).any(axis=1)
+    findings = results.findings.merge(fits[["fit", "aae"]]).drop_duplicates(["fit", "code", "severity"])
+    for severity in ("error", "warning"):
+        by_code = findings[findings.severity == severity].groupby("code").aae.agg(["size", "median"])
         rows += [
-            [f"{status}: {cause}", int(has.sum()), own.aae[has].dropna().median()]
-            for cause, has in found.items()
+            [f"{severity}: {code}", *own] for code, *own in by_code.sort_values("size")[::-1].itertuples()
         ]
     rejected = (results.points.status == "rejected").sum()
     show(

@@ -175,8 +175,17 @@ def test_temperature_terms_without_a_second_source_are_unconfirmed():
 
 
 def test_a_fit_that_lacked_rdkit_is_made_again(tmp_path, monkeypatch):
-    study = '[[fit]]\nmodel = "unifac"\nsystems = ["my ester + ethanol"]\n[compounds."my ester"]\nsmiles = "CCCCC(C)C(=O)OCC(C)CC"\n'
-    study += "Tb_K = 500\nTc_K = 670\nPc_kPa = 1900\nestimate_vapor_pressure = true"
+    study = """
+        [[fit]]
+        model = "unifac"
+        systems = ["my ester + ethanol"]
+        [compounds."my ester"]
+        smiles = "CCCCC(C)C(=O)OCC(C)CC"
+        Tb_K = 500
+        Tc_K = 670
+        Pc_kPa = 1900
+        estimate_vapor_pressure = true
+    """
     with monkeypatch.context() as without:
         without.setitem(sys.modules, "rdkit", None)
         assert findings(run_study(tmp_path, study)) == {"missing-package": "error"}

@@ -107,5 +107,5 @@ def test_mdea_is_the_amine_and_the_summary_shows_its_formula():
 
 @pytest.mark.parametrize("name", ["PC", "natural gas", "fusel oil", "formalin"])
 def test_shorthand_and_mixtures_are_refused(name):
-    with pytest.raises(stillroom.InputError, match="ambiguous|names a mixture"):
+    with pytest.raises(stillroom.InputError, match=r"ambiguous|names a mixture"):
         stillroom.curate(pd.read_csv(RAW / "ethanol_water_lai2014.csv").assign(component_1=name))

@@ -43,9 +43,7 @@ def _swapped(points: Points, settings: Settings) -> None:
         if rise * expected < 0 and enrichment * expected < 0 and abs(enrichment) > abs(expected) / 2:
             light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
             ratio = f"the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times that of {heavy}"
-            reason = (
-                f"The components look swapped: {ratio}, but in this data set {heavy} is the more volatile."
-            )
+            reason = f"The components look swapped: {ratio}, but here {heavy} is the more volatile."
             for k in rows:
                 points.flag(k, IMPLAUSIBLE, reason)
 

@@ -40,6 +40,17 @@ def _doubled(points: Points, rows: list[int], values: list[Hashable]) -> dict[in
     return found
 
 
+def _reverse_compilations(points: Points, tables: list[list[int]], found: dict[int, int]) -> None:
+    """A table that is mostly made of several other sources' tables is itself the copy."""
+    size = {k: len(rows) for rows in tables for k in rows}
+    for rows in map(set, tables):
+        parts = {j: k for k, j in found.items() if j in rows and size.get(k, np.inf) < len(rows)}
+        if 2 * len(parts) >= len(rows) and len({points.at(k, "source") for k in parts.values()}) > 1:
+            for j, k in parts.items():
+                found[j] = k
+                del found[k]
+
+
 def copies(points: Points, kind: Kind) -> dict[int, int]:
     """The position of each copy, with that of its original: the point in the fuller table."""
     tables = positions(points.tuples("dataset", "file", "sheet"))
@@ -61,6 +72,7 @@ def copies(points: Points, kind: Kind) -> dict[int, int]:
                 found |= same
             for k in (k for k in rows if k not in found):
                 seen |= {signature: k for signature in signatures[k] if signature not in seen}
+        _reverse_compilations(points, list(tables.values()), found)
     # The user may vouch for a point as a measurement of its own.
     accepted = [override and override.accept and override.point for override in points["override"]]
     return {k: found.get(original, original) for k, original in found.items() if not accepted[k]}

@@ -1,6 +1,6 @@
 """Types, constants and errors that every layer shares."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -14,6 +14,7 @@ else:
 Row: TypeAlias = dict[str, Any]
 Values: TypeAlias = Mapping[str, Any]
 """Parameter values by label. Each is a number, or an array that broadcasts against the points."""
+Evaluate: TypeAlias = Callable[[Values], dict[str, Array]]
 
 R = 8.314462618  # J/(mol K)
 CALORIE = 4.184  # J

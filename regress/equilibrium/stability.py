@@ -18,9 +18,8 @@ def splits(mixture: Mixture, x: Array, T: Array, values: Values) -> Array:
         own = np.log(np.maximum(x, 1e-300)) + mixture.ln_gamma(x, T, values)
         there = mixture.ln_gamma(trial, T[:, None], values)
     # A component that the liquid lacks is all but absent from its trials as well.
-    distance = sum(
-        w * (np.log(w) + there[i] - np.where(x[i] > 0, own[i], -12.0)[:, None]) for i, w in enumerate(trial)
-    )
+    plane = np.where(x > 0, own, -12.0)[..., None]
+    distance = sum(w * (np.log(w) + there[i] - plane[i]) for i, w in enumerate(trial))
     return np.min(distance, axis=1) < -1e-4
 
 
@@ -46,8 +45,7 @@ def split_inside(split: Array, x1: Array, T: Array) -> list[Finding]:
     """The warning of a fit whose parameters split some of these liquids."""
     if not split.any():
         return []
-    where = (
-        f"x1 = {x1[split].min():.3g} to {x1[split].max():.3g}, {T[split].min():.1f} to {T[split].max():.1f} K"
-    )
+    x1, T = x1[split], T[split]
+    where = f"x1 = {x1.min():.3g} to {x1.max():.3g}, {T.min():.1f} to {T.max():.1f} K"
     text = f"the parameters predict a liquid split inside the data's range ({where})"
     return [warning("liquid-split", f"{text}; bubble points there are those of one unstable liquid")]

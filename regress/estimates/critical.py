@@ -101,56 +101,19 @@ def marrero_pardillo(groups: Groups, Tb: float, atoms: int) -> tuple[float, floa
 
 # Constantinou and Gani's first-order groups are UNIFAC's; these few have other names.
 _RENAMED = {20: "CHO (aldehyde)", 26: "CH-O", 27: "FCH2O", 65: "CH#C", 66: "C#C"}
-_SECOND_ORDER = {
-    "(CH3)2CH": "[CH3][CX4H1;!R][CH3]",
-    "(CH3)3C": "[CH3][CX4H0]([CH3])[CH3]",
-    "CH(CH3)CH(CH3)": "[CX4H1;!R;$(C[CH3])][CX4H1;!R;$(C[CH3])]",
-    "CH(CH3)C(CH3)2": "[CX4H1;!R;$(C[CH3])][CX4H0;!R;$(C([CH3])[CH3])]",
-    "C(CH3)2C(CH3)2": "[CX4H0;!R;$(C([CH3])[CH3])][CX4H0;!R;$(C([CH3])[CH3])]",
-    "C=C-C=C": "C=C-C=C",
-    "CH3-C=C": "[CH3][$(C=C)]",
-    "CH2-C=C": "[CX4H2][$(C=C)]",
-    "CH-C=C or C-C=C": "[CX4;H1,H0][$(C=C)]",
-    "alicyclic side chain": "[C;R]-[C;!R;$(C~[C;!R])]",
-    "CH3CH3": "[CH3][CH3]",
-    "CHCHO or CCHO": "[CX4;H1,H0][CH1]=O",
-    "CH3COCH2": "[CH3]C(=O)[CX4H2]",
-    "CH3COCH or CH3COC": "[CH3]C(=O)[CX4;H1,H0]",
-    "ring C=O": "[C;R]=O",
-    "ACCHO": "c[CH1]=O",
-    "CHCOOH or CCOOH": "[CX4;H1,H0]C(=O)[OH]",
-    "ACCOOH": "cC(=O)[OH]",
-    "CH3COOCH or CH3COOC": "[CH3]C(=O)O[CX4;H1,H0]",
-    "COCHnCOO": "[$(C(=O)([#6])[#6])][CX4]C(=O)[OH0]",
-    "CO-O-CO": "C(=O)OC=O",
-    "ACCOO": "cC(=O)[OH0]",
-    "CHOH": "[CX4H1;!R][OH]",
-    "COH": "[CX4H0;!R][OH]",
-    "CHm(OH)CHn(OH)": "[OH][CX4][CX4][OH]",
-    "ring CHm-OH": "[CX4;R][OH]",
-    "CHm(OH)CHn(NHp)": "[OH][CX4][CX4][NX3]",
-    "CHm(NH2)CHn(NH2)": "[NH2][CX4][CX4][NH2]",
-    "ring CHm-NHp-CHn": "[NX3;R]",
-    "CHm-O-CHn=CHp": "[CX4]OC=C",
-    "AC-O-CHm": "cO[CX4]",
-    "ring CHm-S-CHn": "[SX2;R]",
-    **{f"C=C-{halogen}": f"{halogen}[$(C=C)]" for halogen in ("F", "Br", "I")},
-    **{f"AC{halogen}": f"c{halogen}" for halogen in ("Br", "I")},
-    "CHm(NH2)-COOH": "[NH2][CX4]C(=O)[OH]",
-}
 
 
 def constantinou_gani_groups(smiles: str | None, order: int = 2) -> Groups:
     from thermo.unifac import UFSG
 
-    names = {row["group"].upper(): row["group"] for row in table("constantinou_gani") if row["order"] == "1"}
+    rows = table("constantinou_gani")
+    names = {row["group"].upper(): row["group"] for row in rows if row["order"] == "1"}
     known = {k: names[own.group.upper()] for k, own in UFSG.items() if own.group.upper() in names} | _RENAMED
-    counts = Counter(
-        {known[k]: n for k, n in unifac_groups(smiles, {k: UFSG[k] for k in sorted(known)}).items()}
-    )
+    first_order = unifac_groups(smiles, {k: UFSG[k] for k in sorted(known)})
+    counts = Counter({known[k]: n for k, n in first_order.items()})
     if order == 2:
         found = molecule(smiles)
-        counts.update({name: len(matches(found, smarts)) for name, smarts in _SECOND_ORDER.items()})
+        counts.update({row["group"]: len(matches(found, row["smarts"])) for row in rows if row["smarts"]})
         for ring in found.GetRingInfo().AtomRings():
             if len(ring) < 8 and not found.GetAtomWithIdx(ring[0]).GetIsAromatic():
                 counts[f"ring{len(ring)}"] += 1
@@ -182,10 +145,8 @@ class Method(NamedTuple):
     def constants(self, groups: Groups, Tb: float, atoms: int) -> tuple[float, float]:
         Tc, Pc = self.formula(groups, Tb, atoms)
         if not (1.05 * Tb < Tc < 2.2 * Tb and 2e5 < Pc < 3e7):
-            text = (
-                f"it gives Tc = {Tc:.0f} K and Pc = {Pc / 1e3:.0f} kPa, which cannot go with Tb = {Tb:.0f} K"
-            )
-            raise FitError("missing-constant", text)
+            found = f"Tc = {Tc:.0f} K and Pc = {Pc / 1e3:.0f} kPa"
+            raise FitError("missing-constant", f"it gives {found}, which cannot go with Tb = {Tb:.0f} K")
         return Tc, Pc
 
 

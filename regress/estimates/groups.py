@@ -1,4 +1,4 @@
-"""Finding groups in a structure. The CSV files hold the methods' published group values; a blank is no value."""
+"""Finding groups in a structure. The CSV files hold published group values (a blank is none) and our patterns."""
 
 import csv
 from functools import cache

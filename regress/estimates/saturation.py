@@ -18,23 +18,15 @@ VETERE = {
     "alcohol": (-13.173, 4.359, 0.00151),
     "ester": (4.814, 0.890, 0.00374),
 }
-OXYGENS = {
-    "hydrocarbon": "[#0]",
-    "alcohol": "[$([OX2H][CX4])]",
-    "ester": "[$(O=C[OX2][#6]),$([OX2]([#6])C=O)]",
-}
+ALCOHOL, ESTER = "[$([OX2H][CX4])]", "[$(O=C[OX2][#6]),$([OX2]([#6])C=O)]"  # their oxygen atoms
 
 
 def family(smiles: str | None) -> str:
     """`hydrocarbon`, `alcohol`, `ester`, or empty."""
     with suppress(FitError):
         found = molecule(smiles)
-        if not matches(found, "[!#6;!#8]"):
-            # Every oxygen atom must be of the one kind.
-            count = len(matches(found, "[#8]"))
-            return next(
-                (name for name, smarts in OXYGENS.items() if len(matches(found, smarts)) == count), ""
-            )
+        others, alcohol, ester = (len(matches(found, smarts)) for smarts in ("[!#6]", ALCOHOL, ESTER))
+        return {ester: "ester", alcohol: "alcohol"}.get(others, "") if others else "hydrocarbon"
     return ""
 
 

@@ -121,7 +121,8 @@ def fit(model: ActivityModel, task: Task, locked: Pair | None = None) -> Fit:
     excuse(solution, partial(_along_edges, mixture, data["T"]), FIRM, "the activity coefficients")
     resampling.settle_uncertainty(solution, options.own["uncertainty"])
     values = solution.values
-    comparisons = observed.compare(values)
+    if not (comparisons := observed.compare(values)):
+        raise FitError("no-solution", "the model has no value at any point; check the fixed parameters")
     x = {f"x{i + 1}": observed.of_residuals(f"x{i + 1}") for i in range(count - 1)}
     validity = span(T=data["T"], P=data.of_kind(*BubblePoints.KINDS)["P"], **x)
     objective = " + ".join(part.objective for part in observed.fitted)

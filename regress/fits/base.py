@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regress.core.common import Array, Values
+from regress.core.common import Array, Evaluate, Values
 from regress.core.data import Data
 from regress.core.findings import Finding, warning
 from regress.core.parameters import Key, Parameter, adjust
@@ -57,9 +57,7 @@ class Derived(NamedTuple):
     unit: str
 
 
-def derive(
-    solution: Solution, evaluate: Callable[[Values], dict[str, Array]], units: Mapping[str, str]
-) -> list[Derived]:
+def derive(solution: Solution, evaluate: Evaluate, units: Mapping[str, str]) -> list[Derived]:
     """Single values that follow from the parameters, with their standard errors."""
     with np.errstate(all="ignore"):
         values, errors = propagate(evaluate, solution.values, list(solution.stderr), solution.covariance)

@@ -84,10 +84,8 @@ def _observe(equation: ModuleType, mass: float, data: Data) -> Observations:
             blocks.append(equation.saturated_density(saturated["T"], values))
         return mass * side_by_side(blocks)
 
-    return Observations(
-        measurements(pressures, "P", partial(equation.vapor_pressure, pressures["T"])),
-        measurements(Data.join([compressed, saturated]), "rho", density),
-    )
+    boiling = measurements(pressures, "P", partial(equation.vapor_pressure, pressures["T"]))
+    return Observations(boiling, measurements(Data.join([compressed, saturated]), "rho", density))
 
 
 def findings_of(data: Data, comparisons: list[Comparison], Tc: float = np.inf) -> list[Finding]:
@@ -212,9 +210,7 @@ def predict(stored: Stored, given: State) -> Prediction:
 
     def marks(row: dict[str, Array]) -> Marks:
         boiling = equation.vapor_pressure(row["T"], stored.values)
-        return [
-            (note("supercritical", "above the model's critical point"), np.isnan(boiling)),
-            (note("phase", "a vapour: below the vapour pressure"), row["P"] < (1 - 1e-6) * boiling),
-        ]
+        vapor = (note("phase", "a vapour: below the vapour pressure"), row["P"] < (1 - 1e-6) * boiling)
+        return [(note("supercritical", "above the model's critical point"), np.isnan(boiling)), vapor]
 
     return Prediction(state, evaluate, marks)

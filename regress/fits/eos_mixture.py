@@ -125,10 +125,8 @@ def predict(stored: Stored, given: State) -> Prediction:
             return [(SPLIT, fluid.liquid_splits(binary, x1, row["T"], row["P"]))]
         split = fluid.stable_density(binary, x1, row["T"], row["P"])[1]
         below = row["P"] < fluid.bubble_pressure(binary, x1, row["T"])[0]
-        return [
-            (warning("phase", "two phases, which have no one density"), split),
-            (note("phase", "a vapour: below the bubble pressure"), below & ~split),
-        ]
+        vapor = (note("phase", "a vapour: below the bubble pressure"), below & ~split)
+        return [(warning("phase", "two phases, which have no one density"), split), vapor]
 
     return Prediction(state, evaluate, marks)
 

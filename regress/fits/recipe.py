@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regress.core.common import Array, InputError, Values
+from regress.core.common import Array, Evaluate, InputError
 from regress.core.findings import Finding
 from regress.core.parameters import Parameter
 from regress.core.system import System
@@ -66,7 +66,7 @@ class Stored:
 class Prediction(NamedTuple):
     state: State
     """The conditions, completed with defaults."""
-    evaluate: Callable[[Values], dict[str, Array]]
+    evaluate: Evaluate
     marks: Callable[[dict[str, Array]], Marks] = lambda row: []
     """From the state and the results together."""
 

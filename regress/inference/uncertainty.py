@@ -1,10 +1,11 @@
 """From the uncertainty of parameters to that of what they predict."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array, Values
+from regress.core.common import Array, Evaluate, Values
 from regress.core.findings import note
 from regress.core.quantities import quantity
 from regress.optimize.solver import Solution
@@ -13,7 +14,7 @@ PARTS = ("stderr", "low", "high")
 
 
 def propagate(
-    evaluate: Callable[[Values], dict[str, Array]], values: Values, free: Sequence[str], covariance: Array
+    evaluate: Evaluate, values: Values, free: Sequence[str], covariance: Array
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Results and their standard errors, to first order. An error is NaN unless every parameter has one."""
     results = evaluate(values)
@@ -49,12 +50,7 @@ def _interval(name: str, value: Array, reach: Array) -> tuple[Array, Array]:
 
 
 def intervals(
-    evaluate: Callable[[Values], dict[str, Array]],
-    values: Values,
-    free: Sequence[str],
-    covariance: Array,
-    freedom: float,
-    samples: Array | None,
+    evaluate: Evaluate, values: Values, free: Sequence[str], covariance: Array, freedom: float, samples: Any
 ) -> dict[str, Array]:
     """The standard error and 95 % interval of each result, from bootstrap `samples` if there are any."""
     from scipy.special import stdtrit

@@ -43,9 +43,8 @@ class BubblePoints(Observation):
         independent = self.has_y & (np.cumsum(self.x > 0, axis=0) < (self.x > 0).sum(axis=0))
         self.y_used = [np.flatnonzero(row[self.at_T]) for row in independent]
         self.likelihood = None
-        self.rows = np.concatenate(
-            [self.at_P, *(self.at_P[k] for k in self.K_used), self.at_T, *(self.at_T[k] for k in self.y_used)]
-        )
+        of_K, of_y = [self.at_P[k] for k in self.K_used], [self.at_T[k] for k in self.y_used]
+        self.rows = np.concatenate([self.at_P, *of_K, self.at_T, *of_y])
         if objective == "likelihood" and self.mixed.any():
             self.likelihood = Likelihood(mixture, data.where(self.mixed), independent[:, self.mixed])
             self.rows = self.at_T[self.likelihood.points]
@@ -76,9 +75,8 @@ class BubblePoints(Observation):
         if len(at := self.at_T):
             bubble = self.mixture.bubble_pressure(self.x[:, at], self.T[at], values)
             blocks.append(1 - bubble.P / self.P[at])
-            blocks += [
-                self.y[i, at[k]] - self.x[i, at[k]] * bubble.K[i][..., k] for i, k in enumerate(self.y_used)
-            ]
+            gaps = [self.y[i, at] - self.x[i, at] * K for i, K in enumerate(bubble.K)]
+            blocks += [gaps[i][..., k] for i, k in enumerate(self.y_used)]
         return side_by_side(blocks)
 
     def compare(self, values: Values) -> list[Comparison]:
@@ -107,11 +105,9 @@ class BubblePoints(Observation):
             found.append(warning("no-solution", text))
         for i, gap in self.end_point_gaps().items():
             if abs(gap) > END_POINT_LIMIT:
-                text = f"the vapour pressure used for {self.mixture.system[i].name} is {100 * gap:+.3g} % off the pure "
-                text += (
-                    "end points of these data: check the compound, the order of the components and the units"
-                )
-                found.append(warning("end-points", text))
+                head = f"the vapour pressure used for {self.mixture.system[i].name} is {100 * gap:+.3g} %"
+                remedy = "check the compound, the order of the components and the units"
+                found.append(warning("end-points", f"{head} off the pure end points of these data: {remedy}"))
         return found
 
 

@@ -35,9 +35,8 @@ class Likelihood:
         # A fraction moves against that of the last component present; an absent one does not move.
         present = self.x > 0
         last = present & (np.cumsum(present, axis=0) == present.sum(axis=0))
-        self.moves = [
-            (np.eye(count)[k][:, None] - last) * (present & ~last)[k] * self.u["x"] for k in range(count - 1)
-        ]
+        steps = (present & ~last) * self.u["x"]
+        self.moves = [(np.eye(count)[k][:, None] - last) * steps[k] for k in range(count - 1)]
 
     def _gaps(self, shift: Array, values: Values) -> Array:
         """Measured minus calculated P and y at the shifted T and x, all in uncertainties: (..., points, gaps)."""
@@ -85,9 +84,7 @@ class Likelihood:
             distance = np.linalg.norm(self.gaps(values), axis=-1)
         limit = np.sqrt(chdtri(self.used.sum(axis=0), 0.05)).round(2)  # by chi-square: 1.96, 2.45, 2.80, ...
         beyond, expected = int((~(distance <= limit)).sum()), 0.05 * len(limit)
-        text = (
-            f"{beyond} of {len(limit)} points lie beyond the 95 % limit of distance ({limit.max():.2f}): "
-            "the uncertainties are too small, or the model does not fit"
-        )
+        text = f"{beyond} of {len(limit)} points lie beyond the 95 % limit of distance ({limit.max():.2f}): "
+        text += "the uncertainties are too small, or the model does not fit"
         findings = [warning("beyond-limit", text)] if beyond > expected + 3 * expected**0.5 else []
         return (self.ids, distance, limit), findings

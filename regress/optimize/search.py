@@ -101,9 +101,8 @@ def descend(
         system += held[:, :, None] * identity
         step = -scale * np.linalg.solve(system, (gradient[k] * scale)[..., None])[..., 0]
         proposed = np.clip(trials[k] + step, lower, upper)
-        new_cost, new_gradient, new_curvature = _normal_equations(
-            problem, proposed, *(None if own is None else own[k] for own in (shifts, weights))
-        )
+        data = (None if column is None else column[k] for column in (shifts, weights))
+        new_cost, new_gradient, new_curvature = _normal_equations(problem, proposed, *data)
         better = new_cost < cost[k]
         settled = np.abs(new_cost - cost[k]) <= (1e-4 if rough else 1e-6) * cost[k] + 1e-28
         took = k[better]

@@ -135,9 +135,8 @@ def _polish(problem: Problem, start: Array) -> tuple[Array, bool]:
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about lmfit's own error bars, which are not used
-        result = lmfit.Minimizer(residuals, parameters, max_nfev=400).least_squares(
-            jac=jacobian, x_scale="jac", ftol=1e-12, xtol=1e-12, gtol=1e-14
-        )
+        minimizer = lmfit.Minimizer(residuals, parameters, max_nfev=400)
+        result = minimizer.least_squares(jac=jacobian, x_scale="jac", ftol=1e-12, xtol=1e-12, gtol=1e-14)
     # Out of evaluations, lmfit returns its last trial and not its best.
     end = trial(result.params)[0]
     before, after = np.sum(problem.evaluate(np.array([start, end])) ** 2, axis=1)

@@ -19,6 +19,7 @@ from stillroom.store.tables import Tables
 UNITS = {"Tb": "K", "Tc": "K", "Pc": "Pa", "P": "Pa", "hvap": "J/mol"}
 DIMERS = "an acid's vapour holds dimers, which this leaves out: it may be up to twice too high"
 Groups = Mapping[str, Mapping[str, int]]
+Grid = Mapping[str, Sequence[float]]  # temperatures by property
 
 
 def _boiling_point(compound: Compound, tb: float | None, groups: Groups) -> Row:
@@ -35,7 +36,7 @@ def _boiling_point(compound: Compound, tb: float | None, groups: Groups) -> Row:
 
 
 def _from_constants(
-    compound: Compound, basis: str, Tb: float, Tc: float, Pc: float, at: Mapping[str, Sequence[float]]
+    compound: Compound, basis: str, Tb: float, Tc: float, Pc: float, at: Grid
 ) -> Iterator[Row]:
     yield {"property": "Tc", "method": basis, "value": Tc}
     yield {"property": "Pc", "method": basis, "value": Pc}
@@ -53,9 +54,7 @@ def _from_constants(
             yield head | {"T": T} | ({"message": DIMERS} if compound.acid else {}) | known
 
 
-def _rows(
-    compound: Compound, own: tuple[float | None, ...], groups: Groups, at: Mapping[str, Sequence[float]]
-) -> Iterator[Row]:
+def _rows(compound: Compound, own: tuple[float | None, ...], groups: Groups, at: Grid) -> Iterator[Row]:
     yield (boiling := _boiling_point(compound, own[0], groups))
     Tb = boiling["value"]
     at = {name: sorted({Tb, *temperatures}) for name, temperatures in at.items()}

@@ -1,7 +1,6 @@
 """One fit to make, and the fits that it rests on."""
 
 from collections import defaultdict
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -57,9 +56,7 @@ def measured_equation(settings: Settings, pressures: Points) -> VaporPressure:
     return MODELS[IMPLIED].fit(task).system[0].vapor_pressure
 
 
-def job_for(
-    spec: FitSpec, selection: Selection, options: Options, left_out: Collection[str], judge: Judge
-) -> Job:
+def job_for(spec: FitSpec, selection: Selection, options: Options, left_out: set[str], judge: Judge) -> Job:
     """Sources that are left out have no say in the verdicts on the others, and the fit is judged on them."""
     components, label, points = selection.components, spec.name or spec.model, selection.points
     outside, found = np.isin(points["source"], list(left_out)), []
@@ -108,9 +105,9 @@ class _Bases:
             self.selections[model] = {s.components[0].family: s for s in found if len(s.components) == 1}
         if not (selection := self.selections[model].get(family)):
             return ()
-        left_out = sorted(excluded & {*selection.points["source"]})
+        left_out = {*selection.points["source"]} & excluded
         if left_out:
-            label += f" without {'; '.join(left_out)}"
+            label += f" without {'; '.join(sorted(left_out))}"
         elif f"{label}: {selection.components[0].name}" in self.names:
             label += ", fitted"
         name, spec = f"{label}: {selection.components[0].name}", FitSpec(model=model, name=label)

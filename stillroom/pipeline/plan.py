@@ -146,10 +146,9 @@ class Planner:
         given = (*spec.fixed(), *spec.free)
         unclear = [text for text in given if labels.depends_on_order(text, recipe.terms, len(components))]
         # The same labels, in the run before, counted in the order that its folder has kept.
-        settled = tuple(token(c.cas, c.name) for c in components) in self.previous.orders and any(
-            (entry["fix"], entry["free"], entry["systems"]) == (spec.fix, spec.free, [])
-            for entry in self.previous.entries
-        )
+        kept = tuple(token(c.cas, c.name) for c in components) in self.previous.orders
+        before = [(entry["fix"], entry["free"], entry["systems"]) for entry in self.previous.entries]
+        settled = kept and (spec.fix, spec.free, []) in before
         if unclear and not spec.systems and not settled:
             raise InputError(
                 f'"{unclear[0]}" could count in either order: the system is {name} here, but {other}. Declare the order '

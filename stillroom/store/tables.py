@@ -18,28 +18,7 @@ from regress.fits.recipe import Stored
 
 
 class Tables:
-    """DataFrames in SI units. docs/results.md describes their columns."""
-
-    points: pd.DataFrame
-    files: pd.DataFrame
-    unsupported: pd.DataFrame
-    compounds: pd.DataFrame
-    pairs: pd.DataFrame
-    datasets: pd.DataFrame
-    fits: pd.DataFrame
-    findings: pd.DataFrame
-    parameters: pd.DataFrame
-    statistics: pd.DataFrame
-    residuals: pd.DataFrame
-    covariance: pd.DataFrame
-    volatility: pd.DataFrame
-    samples: pd.DataFrame
-    distances: pd.DataFrame
-    ranking: pd.DataFrame
-    estimates: pd.DataFrame
-    choices: pd.DataFrame
-    derived: pd.DataFrame
-    comparison: pd.DataFrame
+    """Each of `schema.TABLES` as an attribute: a DataFrame in SI units."""
 
     def __init__(
         self, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], folder: Path | None = None

@@ -22,7 +22,6 @@ from stillroom.views.text import number, table, with_error, wrapped
 REACH = {"T": (2.0, 0.0), "P": (0.0, 0.05), "x1": (0.02, 0.0), "x2": (0.02, 0.0)}
 # Beyond its data, an activity model with these warnings has other solutions than any interval has seen.
 LOOSE = ("undetermined", "rival-minimum", "at-bound")
-PARTS = ("stderr", "low", "high")
 
 
 class Predicted(NamedTuple):
@@ -145,7 +144,7 @@ def _cell(row: Row, name: str) -> str:
 
 def text(predicted: Predicted) -> Iterator[str]:
     record, frame = predicted.record, predicted.frame
-    hidden = {f"{name}_{part}" for name in frame for part in PARTS}
+    hidden = {f"{name}_{part}" for name in frame for part in uncertainty.PARTS}
     if "x2" in frame:
         hidden |= {"K2", "K3", "y2", "gamma2", "gamma3"}
     if not any(found.code == "predicted" for found in predicted.findings):

@@ -23,10 +23,8 @@ def ln_gamma(x: Sequence[Array], T: Array, p: Matrices) -> list[Array]:
     S = [x[j] + sum(x[k] * G[k, j] for k in others[j]) for j in n]
     mean = [sum(x[k] * G[k, j] * tau[k, j] for k in others[j]) / S[j] for j in n]
     share = [x[j] / S[j] for j in n]
-    return [
-        mean[i] * (1 - share[i]) + sum(share[j] * G[i, j] * (tau[i, j] - mean[j]) for j in others[i])
-        for i in n
-    ]
+    unlike = [sum(share[j] * G[i, j] * (tau[i, j] - mean[j]) for j in others[i]) for i in n]
+    return [mean[i] * (1 - share[i]) + unlike[i] for i in n]
 
 
 def from_simulis(A0: float, AT: float) -> tuple[float, float]:

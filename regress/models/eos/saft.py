@@ -55,9 +55,7 @@ class Fluid:
         """Residual Helmholtz energy over RT."""
         s = eta / (1 - eta)
         spheres = 3 * self.A * s + self.B * s * (1 + s) + (self.B - 1) * np.log(1 - eta)
-        chains = sum(
-            bonds * np.log((1 + s) * (1 + 1.5 * q * s + 0.5 * (q * s) ** 2)) for bonds, q in self.chains
-        )
+        chains = sum(n * np.log((1 + s) * (1 + 1.5 * q * s + 0.5 * (q * s) ** 2)) for n, q in self.chains)
         return self.m * (spheres + self._series(eta, False)) + chains
 
     def compressibility(self, eta: Array) -> Array:

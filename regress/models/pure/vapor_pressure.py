@@ -54,11 +54,9 @@ def _wagner(given: Given) -> tuple[list[Parameter], Values]:
             cause = f"the data reach {hottest:.1f} K, above Tc = {Tc:.1f} K"
         remedy = "give Wagner's equation one with --fix Tc=KELVIN, or fit another equation"
         raise FitError("missing-constant", f"{cause}; {remedy}")
-    critical = [
-        Parameter("Tc", Tc, "K", min(hottest, Tc), 2 * Tc, fixed=True),
-        Parameter("Pc", compound.Pc or 3e6, "Pa", 1e5, 1e8, fixed=bool(compound.Pc)),
-    ]
-    return [_flexible("A", -7.0), *map(_flexible, "BCD"), *critical], {}
+    temperature = Parameter("Tc", Tc, "K", min(hottest, Tc), 2 * Tc, fixed=True)
+    pressure = Parameter("Pc", compound.Pc or 3e6, "Pa", 1e5, 1e8, fixed=bool(compound.Pc))
+    return [_flexible("A", -7.0), *map(_flexible, "BCD"), temperature, pressure], {}
 
 
 def _cox(given: Given) -> tuple[list[Parameter], Values]:

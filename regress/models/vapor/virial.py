@@ -29,9 +29,8 @@ class VirialVapor(VaporModel):
         def at(y: Any, P: Array) -> list[Array]:
             partial = [sum(y[j] * B[i][j] for j in n) for i in n]
             mixed = sum(y[i] * partial[i] for i in n)
-            return [
-                ((B[i][i] - V[i]) * np.exp(ln_p[i]) + (V[i] - 2 * partial[i] + mixed) * P) / RT for i in n
-            ]
+            pure = [(B[i][i] - V[i]) * np.exp(ln_p[i]) for i in n]
+            return [(pure[i] + (V[i] - 2 * partial[i] + mixed) * P) / RT for i in n]
 
         return at
 
