@@ -67,7 +67,7 @@ class Results(Tables):
         x1: Numbers = None,
         x2: Numbers = None,
     ) -> pd.DataFrame:
-        """Evaluate fits at T in K, P in Pa and mole fractions: one row a fit and state, with 95 % intervals."""
+        """Evaluate fits at T in K, P in Pa and mole fractions: one row per fit and state, with 95 % intervals."""
         from stillroom.views.predict import as_frame, predict
 
         return as_frame(predict(self, fit, model, system, {"T": T, "P": P, "x1": x1, "x2": x2}))

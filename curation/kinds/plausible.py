@@ -58,7 +58,7 @@ def frozen(points: Points, compound: Compound, margin: float = 0.0) -> Array:
 def maybe_solid(points: Points, compound: Compound, rows: Array) -> None:
     if rows.any():
         doubt = f"is below the melting point, {compound.Tm:.1f} K, so it may be of the solid."
-        advice = 'If the liquid was supercooled, say so in a column "phase".'
+        advice = 'If it was supercooled, write "liquid" in a column "phase".'
         points.flag_values(rows, "T", PHASE, f"{doubt} {advice}")
 
 
