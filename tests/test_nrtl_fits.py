@@ -225,10 +225,8 @@ def test_a_doubtful_fit_says_so(data, options, words):
 
 def test_a_rival_minimum_is_a_warning_only_if_it_predicts_otherwise():
     assert findings(stillroom.fit("nrtl", METHANOL[0]))["rival-minimum"] == "note"
-    assert (
-        findings(stillroom.fit("nrtl", pd.read_csv(METHANOL[0]).query("0.3 < x1 < 0.7")))["rival-minimum"]
-        == "warning"
-    )
+    dilute = stillroom.fit("nrtl-0", DILUTE, systems=["3-methylbutan-1-ol"], pair_reference="max")
+    assert findings(dilute)["rival-minimum"] == "warning"
 
 
 def test_a_sound_fit_has_no_warning():
