@@ -94,7 +94,7 @@ SHORTHAND = {
     "pentafluoroethane": "R125; R-125; HFC-125",
     "1,1,1,2-tetrafluoroethane": "R134a; r 134a; HFC-134a",
 }
-INITIALS = "PC; pc; Pc; CS; NO; CPS; CC; FCC; DMA; EA; TBA; 2-EH; 2EH; tegdme; TEGDME; Bz; Ac; EtBr; PhH; C1; R780; FC-40"
+INITIALS = "PC; pc; Pc; NO; DMA; EA; TBA; 2-EH; tegdme; TEGDME; Bz; EtBr; PhH; C1; R780"
 MIXTURES = (
     "natural gas; Fusel Oil; fusel-oil; formalin; air; vinegar; brine; gasoline; kerosene; coal naphtha; turpentine; "
     "LPG; white spirit; orange oil; oil of wintergreen; hydrochloric acid; muriatic acid; aqueous ammonia; HCl(aq); "
@@ -136,7 +136,21 @@ def test_other_shorthand_and_mixtures_are_refused_until_the_study_settles_them(n
 
 
 @pytest.mark.parametrize(
-    "name", ["oil 7", "Heart cut 7", "lavender oil", "Sample A", "cut-3", "A", "S1", "heads"]
+    "name",
+    [
+        "oil 7",
+        "Heart cut 7",
+        "lavender oil",
+        "Sample A",
+        "cut-3",
+        "A",
+        "S1",
+        "heads",
+        "CS",
+        "FCC",
+        "Ac",
+        "этанол",
+    ],
 )
 def test_a_label_stands_for_itself(name):
     assert (identify(name).key, identify(name).cas) == (name.lower(), None)

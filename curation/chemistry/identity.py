@@ -226,7 +226,7 @@ def _is_lumped(name: str, found: Identity) -> bool:
 
 
 def _is_label(text: str) -> bool:
-    """Whether this is the user's own label, such as "oil 7". Mixtures and shorthand are refused.
+    """Whether this is the user's own label, such as "oil 7". Mixtures, and shorthand that the index has, are refused.
 
     The index files both under pure compounds: natural gas is methane there, and MDEA an amphetamine.
     """
@@ -241,7 +241,7 @@ def _is_label(text: str) -> bool:
             f'"{text}" names a mixture, not one compound. Name its components; or in the study file give '
             f'[compounds."{text}"] the cas of the pure compound that is meant, or properties of its own'
         )
-    if indexed or not (LABEL.fullmatch(text) or re.search(" |[A-Za-z][a-z]{4}", text)):
+    if indexed:
         raise _ambiguous(text, ["shorthand for any of several substances"])
     return True
 

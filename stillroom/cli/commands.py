@@ -50,7 +50,9 @@ Plotted = Annotated[Words, Option(metavar="'A + B'", help="Plot only this system
 EstimateAt = Annotated[
     str, Option("--T", metavar="VALUES", help="Temperatures to estimate at, with their unit.")
 ]
-Measured = Annotated[list[Path] | None, Option(metavar="FILE", help="Measurements to evaluate the methods on.")]
+Measured = Annotated[
+    list[Path] | None, Option(metavar="FILE", help="Measurements to evaluate the methods on.")
+]
 
 
 class Listing(TyperCommand):
