@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -63,11 +64,15 @@ class Judge:
                 self._pressures[group.components[0].family] = group
         _overrule(points.where(~points["possible"]))
 
-    def apart(self, points: Points) -> Points:
-        """A copy of these points with the verdicts that they would have if the study held no others."""
-        alone = Points.join([points])
+    def apart(self, points: Points, left_out: set[str]) -> Points:
+        """A copy of these points with the verdicts that they would have without those sources, in any system."""
+        alone, judge = Points.join([points]), copy(self)
+        families = {component.family for components in set(points["components"]) for component in components}
+        measured = {family: self._pressures[family] for family in families & self._pressures.keys()}
+        judge._pressures = {f: own.where(~np.isin(own["source"], [*left_out])) for f, own in measured.items()}
+        judge._compounds = {}
         for group in self._groups(alone):
-            self._judge(group)
+            judge._judge(group)
         return alone
 
     def _groups(self, points: Points) -> list[Points]:

@@ -51,7 +51,7 @@ def test_an_old_folder_gets_the_findings_that_a_new_run_has(old, tmp_path):
     )
     assert theirs == ours != set()
     for fit in old.fits.itertuples():
-        assert "\n".join(old.findings.message[old.findings.fit == fit.fit]) == fit.message
+        assert "\n".join(old.findings.query("fit == @fit.fit and severity != 'note'").message) == fit.message
     assert "other" not in set(old.findings.code)
 
 
@@ -59,3 +59,15 @@ def test_an_old_folder_can_be_compared_saved_and_refitted(old, tmp_path):
     old.save(tmp_path / "saved")
     assert stillroom.diff(old, tmp_path / "saved").summary() == "No differences."
     assert stillroom.diff(old, stillroom.run(OLD / "study.toml", out=old.folder)).predictions.empty
+
+
+def test_a_doubt_about_an_old_folders_data_reaches_its_exports(tmp_path):
+    stillroom.fit("nrtl", ROOT / "data" / "raw" / "ethanol_water_liu2012.csv", out=tmp_path / "old")
+    manifest = json.loads((path := tmp_path / "old" / "stillroom.json").read_text())
+    path.write_text(
+        json.dumps(manifest | {"tables": [name for name in manifest["tables"] if name != "findings"]})
+    )
+    assert (
+        "Van Ness: fail"
+        in stillroom.load(tmp_path / "old").export("csv", tmp_path / "a.csv").files[0].read_text()
+    )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from chemicals.iapws import iapws95_rho
 from helpers import INPUTS, KAMIHAMA, RAW
 
 import stillroom
@@ -14,6 +15,35 @@ def test_diff_looks_at_every_temperature():
     moves = moves.set_index("variable")
     assert moves.percent["P"] == pytest.approx(4.9, abs=0.15)
     assert moves.largest["y1"] == pytest.approx(0.029, abs=0.001)
+
+
+def test_a_move_is_that_at_its_place():
+    old, new = stillroom.fit("margules", KAMIHAMA), stillroom.fit("margules", KAMIHAMA, fix={"A12": 1.4})
+    move = stillroom.diff(old, new).predictions.set_index("variable").loc["K1"]
+    at = {name: float(value) for name, value in (part.split(" = ") for part in move["at"].split(", "))}
+    assert abs(new.predict(**at).K1 - old.predict(**at).K1).item() == pytest.approx(move.largest, rel=1e-4)
+
+
+def test_diff_shows_a_new_warning_of_a_fit_that_had_one():
+    old, new = (
+        stillroom.fit("nrtl", RAW / "ethanol_acetic-acid_zhu2013.csv", curate=c) for c in (False, True)
+    )
+    assert "thermodynamic consistency, of 24" in stillroom.diff(old, new).summary()
+
+
+def test_an_excess_enthalpy_has_an_interval_only_with_temperature_terms():
+    data = RAW / "ethanol_water_isothermal_kurihara1995.csv"
+    plain, free = (stillroom.fit("nrtl", data, free=terms).predict(T=328, x1=0.5) for terms in ([], ["a"]))
+    assert np.isnan(plain.hE_low.item())
+    assert free.hE_low.item() < free.hE.item()
+
+
+def test_tait_warns_where_the_expansivity_changes_with_temperature():
+    T, P = (grid.ravel() for grid in np.meshgrid(np.linspace(278, 362, 8), np.linspace(1e5, 6e7, 5)))
+    data = pd.DataFrame(
+        {"compound": "water", "T/K": T, "P/Pa": P, "rho/(kg/m3)": list(map(iapws95_rho, T, P))}
+    )
+    assert "free a2 and b2" in stillroom.fit("tait", data, fix={"c0": 0.1368}).fits.message.item()
 
 
 def test_diff_looks_at_every_pressure():

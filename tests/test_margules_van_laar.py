@@ -56,7 +56,7 @@ def test_van_laar_never_takes_opposite_signs_and_warns_where_the_data_want_them(
     data = simulated_binary(gammas=lambda x, T: textbook("margules", x, 0.6, -0.5))
     results = stillroom.fit("van Laar", data)
     assert values(results)["a12"] * values(results)["a21"] >= 0
-    assert results.fits.status.item() == "warning"
+    assert "use margules" in results.fits.message.item()
     assert stillroom.fit("van-laar", data, fix={"A12": 0.6, "A21": -0.5}).fits.status.item() == "failed"
 
 

@@ -1,5 +1,6 @@
 """An index, a source and a doubt keep their meaning from the file to the export."""
 
+import json
 import shutil
 import sys
 from importlib.resources import files
@@ -8,7 +9,20 @@ import numpy as np
 import pandas as pd
 import pytest
 from chemicals import iapws
-from helpers import DILUTE, KAMIHAMA, RAW, SHARED, findings, needs_shared, run_study, said, values
+from helpers import (
+    DILUTE,
+    KAMIHAMA,
+    RAW,
+    SHARED,
+    compound,
+    findings,
+    needs_shared,
+    run_study,
+    said,
+    simulated_binary,
+    values,
+)
+from thermo import Chemical
 
 import stillroom
 from stillroom.pipeline import cache
@@ -54,6 +68,33 @@ def test_a_label_needs_a_disputed_order_declared(model, options):
     assert declared.predict(x1=0.1).y1.item() == pytest.approx(alone.predict(x1=0.1).y1.item(), abs=0.01)
 
 
+def test_a_prediction_without_data_keeps_its_order_when_data_come(tmp_path):
+    entry = '[[fit]]\nmodel = "nrtl-unifac"\nsystems = ["water + ethanol"]'
+    before = run_study(tmp_path, entry, RAW / "methanol_water_yang2019.csv").predict(x1=0.1).y1.item()
+    assert run_study(tmp_path, entry, KAMIHAMA).predict(x1=0.1).y1.item() == pytest.approx(before, abs=1e-3)
+
+
+def test_a_note_says_that_labels_were_written_in_another_order():
+    results = stillroom.fit("margules", KAMIHAMA, systems=["water + ethanol"], fix={"A12": 0.9})
+    assert (values(results)["a21"], findings(results)["component-order"]) == (0.9, "note")
+
+
+def test_a_folder_without_findings_vouches_for_no_order_that_was_disputed_in_it(tmp_path):
+    def forget_findings():
+        manifest = json.loads((path := tmp_path / "results" / "stillroom.json").read_text())
+        manifest["tables"].remove("findings")
+        path.write_text(json.dumps(manifest))
+        path.with_name("findings.parquet").unlink()
+
+    data = KAMIHAMA, water_first("kurihara1993", "lai2014")
+    run_study(tmp_path, UNIQUAC, KAMIHAMA)
+    forget_findings()
+    assert values(run_study(tmp_path, UNIQUAC, *data))["r2"] == 0.92
+    forget_findings()
+    with pytest.raises(stillroom.InputError, match="either order"):
+        run_study(tmp_path, UNIQUAC, *data)
+
+
 def test_diff_pairs_a_system_with_its_reverse():
     old, new = stillroom.fit("nrtl", KAMIHAMA), stillroom.fit("nrtl", water_first("kamihama2012"))
     changes = stillroom.diff(old, new)
@@ -91,6 +132,47 @@ def test_rough_vapour_pressures_do_not_displace_a_reference_equation():
     assert "water is the packaged one (fit to a reference equation of state), since" in said(results, VLE)
 
 
+@pytest.mark.parametrize(
+    ("errors", "warned"), [(0.02, True), (np.linspace(0.03, -0.03, 13), True), (0.001, False)]
+)
+def test_precise_vapour_pressures_displace_a_reference_equation_only_if_they_agree(errors, warned):
+    results = stillroom.fit("nrtl", [KAMIHAMA, water(np.linspace(315, 375, 13), errors)])
+    assert results.predict(model="nrtl", P=101325, x1=0)["T"].item() == pytest.approx(373.124, abs=0.05)
+    assert ("vapor-pressure-conflict" in findings(results, "antoine: water")) == warned
+    assert ("water: antoine fitted" in results.fits.vapor_pressures[0]) != warned
+
+
+def test_an_excluded_sources_vapour_pressures_reach_neither_fit_nor_tests(tmp_path):
+    text = '[curation]\nweight_by_quality = true\n[[fit]]\nmodel = "nrtl"\n'
+    data = [RAW / "butan-1-ol_water_lladosa2008_Tx.csv", simulated_binary(names=("methanol", "water"))]
+    T = np.linspace(360, 395, 12)
+    P = 1.04 * np.exp(compound("butan-1-ol").vapor_pressure.ln_p(T))
+    bad = pd.DataFrame({"compound": "butan-1-ol", "T/K": T, "P/Pa": P, "source": "Bad lab"})
+    columns = ["fit", "message", "sum_of_squares"]
+    alone = run_study(tmp_path, text, *data).fits[columns]
+    assert run_study(tmp_path, text, *data, bad).fits.sum_of_squares[0] != alone.sum_of_squares[0]
+    excluded = run_study(tmp_path, text + 'exclude_sources = ["Bad lab"]', *data, bad)
+    pd.testing.assert_frame_equal(excluded.fits[columns], alone)
+
+
+def test_enthalpies_do_not_outvote_a_doubt_about_the_only_vle():
+    x = np.linspace(0.01, 0.99, 80)
+    names = {"component_1": "ethanol", "component_2": "water", "source": "simulated"}
+    heats = pd.DataFrame({**names, "T/K": 360, "x1": x, "hE/(J/mol)": 1500 * x * (1 - x)})
+    assert findings(stillroom.fit("nrtl", [LIU, heats], free=["a"]))["consistency"] == "warning"
+
+
+def test_the_pure_fits_of_a_binary_get_its_association_scheme(tmp_path):
+    T, tables = np.linspace(300, 350, 6), [RAW / "methanol_ethanol_kurihara1993.csv"]
+    for name in ("methanol", "ethanol"):
+        table, liquid = pd.DataFrame({"compound": name, "T/K": T}), Chemical(name)
+        tables.append(
+            table.assign(**{"rho/(kg/m3)": [liquid.MW / liquid.VolumeLiquid(t, 1e5) / 1e3 for t in T]})
+        )
+    results = stillroom.fit("pc-saft", tables, systems=["methanol + ethanol"], options={"association": "3B"})
+    assert values(results, "pc-saft: methanol + ethanol")["nb1"] == 2
+
+
 def test_a_doubt_about_data_reaches_the_fit_the_prediction_and_every_export(tmp_path):
     results = stillroom.fit("nrtl", LIU)
     assert (results.fits.status.item(), findings(results)["consistency"]) == ("warning", "warning")
@@ -120,16 +202,6 @@ def test_a_doubt_about_a_pure_equation_reaches_what_rests_on_it(tmp_path):
     assert findings(results, fit)["doubtful-basis"] == "warning"
     assert "rests on a doubtful fit" in results.predict(fit=fit, x1=0.5).note.item()
     assert "rests on a doubtful fit" in results.export("aspen", tmp_path / "a", fit=fit).files[0].read_text()
-
-
-@pytest.mark.parametrize("curate", [True, False])
-def test_a_copy_adds_no_weight_and_is_no_second_source(curate):
-    data = pd.read_csv(RAW / "vapor_pressure_geraniol_stull1947.csv")
-    copies = [data, data.assign(source="a handbook"), data.assign(source="a review")]
-    once, thrice = (stillroom.fit("antoine", own, curate=curate) for own in (data, copies))
-    assert thrice.predict(T=420).P_high.item() == pytest.approx(once.predict(T=420).P_high.item(), rel=1e-9)
-    assert (thrice.fits.n.item(), len(thrice.pairs)) == (len(data), 0)
-    assert len(thrice.fits.sources.item().splitlines()) == 1
 
 
 def test_files_of_one_name_in_two_folders_are_two_sources(tmp_path):

@@ -52,6 +52,7 @@ def test_a_density_is_that_of_the_stable_phase(tmp_path):
 def test_points_of_the_solid_are_rejected(model):
     results = stillroom.fit(model, INPUTS / "benzene_psat.csv")
     assert results.points.rule.tolist() == ["phase"] * 4 + [""] * 6
+    assert findings(results)["left-out"] == "note"
     assert results.predict(T=298.15).hvap.item() == pytest.approx(33.9e3, abs=60)
     if model == "antoine":
         assert results.predict(T=400).P.item() == pytest.approx(352e3, rel=0.01)
@@ -96,6 +97,21 @@ def test_heat_capacities_under_pressure_are_flagged(phase, T, P):
     options = {"phase": phase.replace("gas", "ideal gas")}
     assert findings(stillroom.fit("cp", data, options=options))["phase"] == "warning"
     assert "phase" not in findings(stillroom.fit("cp", data.assign(**{"P/Pa": 1e5}), options=options))
+
+
+def test_a_prediction_marks_a_vapour_and_a_frozen_liquid(bundled):
+    notes = bundled.predict(
+        fit="tait: limonene + alpha-pinene, x1 = 0", T=[350, 350, 450], P=[1e5, 1e3, 1e5]
+    ).note
+    assert ["below the vapour pressure" in note for note in notes] == [False, True, True]
+    assert "melting point" in bundled.predict(fit="pc-saft: alpha-pinene", T=180).note.item()
+
+
+def test_enthalpies_of_mixing_vapours_are_flagged():
+    data = pd.DataFrame(
+        {"component_1": "ethanol", "component_2": "water", "T/K": [330, 400], "P/atm": 1, "x1": 0.5}
+    )
+    assert stillroom.curate(data.assign(**{"hE/(J/mol)": 50})).points.rule.tolist() == ["", "phase"]
 
 
 def test_mdea_is_the_amine_and_the_summary_shows_its_formula():

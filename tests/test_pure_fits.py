@@ -153,12 +153,12 @@ def test_stated_uncertainties_become_weights():
 
 
 def test_measured_vapour_pressures_feed_the_vle_fit(tmp_path):
-    data = water().assign(P_Pa=lambda d: 1.02 * d.P_Pa)
+    data = water().assign(P_Pa=lambda d: 1.004 * d.P_Pa)
     asked = run_study(tmp_path, '[[fit]]\nmodel = "nrtl"\n[[fit]]\nmodel = "wagner"', KAMIHAMA, data)
     for results, model in ((asked, "wagner"), (stillroom.fit("nrtl", [KAMIHAMA, data]), "antoine")):
         assert f"water: {model} fitted" in results.fits.vapor_pressures[0]
         P = results.predict(model="nrtl", T=360, x1=0).P.item()
-        assert pytest.approx(1.02 * iapws.iapws95_Psat(360), rel=2e-3) == P
+        assert pytest.approx(1.004 * iapws.iapws95_Psat(360), rel=1.5e-3) == P
     cold = stillroom.fit("nrtl", [KAMIHAMA, water(np.linspace(275, 300, 6))])
     assert "your measurements do not reach" in said(cold, "nrtl: ethanol + water")
 

@@ -1,6 +1,6 @@
 """What a kind of data declares. Readers, rules and the store take everything about it from here."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -48,7 +48,7 @@ class Kind:
     series: Callable[[Points, Settings], Iterable[Series]] = lambda points, settings: ()
     """The curves that the trend and point-to-point rules look along."""
     tolerances: tuple[Tolerance, ...] = ()
-    signatures: Callable[[Points], list[list[Hashable]]] | None = None
-    """What a copy of each point would keep, most telling first, if not all its values."""
+    rounding: float = 5e-4
+    """By how much, relatively, a copy's values may differ; less where laboratories can agree that closely."""
     tested: bool = False
     """Whether its data sets take the tests of thermodynamic consistency."""

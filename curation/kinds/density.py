@@ -58,4 +58,5 @@ KIND = Kind(
     checks=(too_cold, _check),
     series=_series,
     tolerances=(TOLERANCE,),
+    rounding=1e-5,
 )

@@ -48,7 +48,7 @@ KIND = Kind(
     needs=("T", "cp"),
     variables=(CP,),
     phases=("liquid", "ideal gas"),
-    checks=(plausible.too_cold, plausible.supercritical, plausible.flag_compressed, _check),
+    checks=(plausible.too_cold, plausible.supercritical, plausible.off_saturation, _check),
     series=_series,
     tolerances=(TOLERANCE,),
 )

@@ -68,9 +68,14 @@ def compressed(points: Points, settings: Settings) -> Array:
     return points["P"] > np.nan_to_num(np.exp(np.minimum(highest, 20))) + COMPRESSED
 
 
-def flag_compressed(points: Points, settings: Settings) -> None:
+def off_saturation(points: Points, settings: Settings) -> None:
+    liquid, x = points["phase"] != "ideal gas", np.nan_to_num(points.fractions("x"), nan=1.0)
     remark = "is far above saturation, and the fits take the value as that of the saturated liquid."
-    points.flag_values(compressed(points, settings) & (points["phase"] != "ideal gas"), "P", PHASE, remark)
+    points.flag_values(compressed(points, settings) & liquid, "P", PHASE, remark)
+    least = [np.subtract(*rough_ln_p(compound, points["T"])) for compound in compounds_of(points, settings)]
+    boils = points["P"] < 0.7 * (x * np.exp(np.minimum(least, 20))).sum(axis=0)
+    remark = "is below the vapour pressure, and the fits take the value as that of the liquid."
+    points.flag_values(boils & liquid & ~points["phase_stated"], "P", PHASE, remark)
 
 
 def boiling(points: Points, settings: Settings) -> None:
@@ -89,5 +94,5 @@ def boiling(points: Points, settings: Settings) -> None:
         theirs = " and ".join(f"{show('P', float(f'{np.exp(p):.2g}'))} for {c.name}" for c, p in known)
         celsius = abs(np.mean([rough_ln_p(c, T[k : k + 1] + CELSIUS)[0] for c, _ in known]) - ln_P[k]) < 2
         hint = "The temperature would make sense in degC." if celsius else "Check the units and the names."
-        reason = f"{points.show(k, 'P')} at {points.show(k, 'T')}, where the vapour pressure is about {theirs}. {hint}"
-        points.flag(k, IMPLAUSIBLE, reason)
+        reason = f"at {points.show(k, 'T')}, where the listed or estimated vapour pressure is about {theirs}."
+        points.flag(k, IMPLAUSIBLE, f"{points.show(k, 'P')} {reason} {hint}")

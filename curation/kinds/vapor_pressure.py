@@ -56,7 +56,7 @@ def _sublimation(points: Points, settings: Settings) -> None:
     # Where the two curves are too close to tell, a point goes with the rest of its source.
     for rows in positions(points["source"]).values():
         if solid[rows].any() and not supercooled[rows].any():
-            solid[rows] = cold[rows]
+            solid[rows] = cold[rows] & (expected[rows] > HARMLESS / 3)
         if supercooled[rows].any() and not solid[rows].any():
             supercooled[rows] = cold[rows]
     for k in np.flatnonzero(solid):

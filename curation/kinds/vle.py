@@ -1,6 +1,6 @@
 """Isobars and isotherms of vapour-liquid equilibrium."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -89,18 +89,6 @@ def _series(points: Points, settings: Settings) -> Iterator[Series]:
         yield Series(line, label, axes, curves, compared, margin=COVERAGE * np.nan_to_num(line["u_x"]))
 
 
-def _signatures(points: Points) -> list[list[Hashable]]:
-    """A copy may round a digit, restate the pressure of an isobar, or leave the vapour out."""
-    liquids, vapors = (points.fractions(symbol).round(3).T.tolist() for symbol in "xy")
-    conditions = zip(points["series"], points["T"], points["P"], strict=True)
-    found: list[list[Hashable]] = []
-    for (series, kelvins, pascals), x, y in zip(conditions, liquids, vapors, strict=True):
-        state = (f"{pascals:.{2 if series == 'isobar' else 4}g}", *x)
-        bare = (round(kelvins, 2), *state)
-        found.append([bare] if np.isnan(y).any() else [(round(kelvins, 1), *state, *y), bare])
-    return found
-
-
 TERNARY = Kind(
     "ternary_vle",
     components=(3,),
@@ -110,7 +98,6 @@ TERNARY = Kind(
     checks=(_empty_vapor, boiling),
     series=_series,
     tolerances=(Y, T, P),
-    signatures=_signatures,
     tested=True,
 )
 BINARY = replace(TERNARY, name="vle", components=(2,), checks=(*TERNARY.checks, _swapped))

@@ -5,32 +5,34 @@ what repeated readings look like.
 """
 
 import math
-from collections import Counter
-from collections.abc import Hashable
+from collections import Counter, defaultdict
 from statistics import median_high
 
 import numpy as np
 
+from curation.datasets import SAME_P
 from curation.kinds import MEASURED
 from curation.kinds.base import Kind
 from curation.points import Points, positions
+from regress.core.common import Array
 from regress.core.findings import Finding, note
+from regress.core.quantities import quantity, symbol
 
 NAME = "repeated"
-LEAST = 5  # rows that make a part of a table a copy
+LEAST, SHARE = 5, 0.25  # of a table's rows, that make a part of it a copy
+FAR = 3  # steps by which the other rows of a copy may have moved
 
 
-def _values(points: Points, digits: int = 12) -> list[Hashable]:
-    given = [points[name].tolist() for name in MEASURED if np.isfinite(points[name]).any()]
-    columns = [[f"{value:.{digits}g}" for value in column] for column in given]
-    return list(zip(points["phase"], *columns, strict=True))
+def _values(points: Points) -> list[tuple[object, ...]]:
+    given = [name for name in MEASURED if np.isfinite(points[name]).any()]
+    return [tuple(map(str, row)) for row in points.tuples("phase", *given)]
 
 
 def _reading_order(points: Points, rows: list[int]) -> list[int]:
     return sorted(rows, key=lambda k: (points.at(k, "file"), points.at(k, "sheet"), points.at(k, "row")))
 
 
-def _doubled(points: Points, rows: list[int], values: list[Hashable]) -> dict[int, int]:
+def _doubled(points: Points, rows: list[int], values: list[tuple[object, ...]]) -> dict[int, int]:
     """Within one table: where most rows stand m times, all but one in m."""
     alike = positions(values[k] for k in rows).values()
     times, found = median_high(map(len, alike)), dict[int, int]()
@@ -40,39 +42,64 @@ def _doubled(points: Points, rows: list[int], values: list[Hashable]) -> dict[in
     return found
 
 
-def _reverse_compilations(points: Points, tables: list[list[int]], found: dict[int, int]) -> None:
-    """A table that is mostly made of several other sources' tables is itself the copy."""
+def _steps(points: Points, kind: Kind, name: str) -> Array:
+    """A column in steps of what rounding it for another table may change. Traces keep their relative size."""
+    values = points[name]
+    if quantity(name).range == "fraction":
+        return values / 6e-4 + np.log((values + 1e-12) / (1 + 1e-12 - values)) / 0.1
+    if name == "P":  # a copy may restate the pressure of an isobar
+        return np.log(values) / np.where(points["series"] == "isobar", SAME_P, 5e-4)
+    return values / 0.051 if name == "T" else np.arcsinh(1e9 * values) / kind.rounding
+
+
+def _alike(points: Points, kind: Kind) -> dict[int, list[tuple[float, int, int]]]:
+    """For each point, its distance in steps to those near it, with both positions. A copy may leave out y."""
+    from scipy.spatial import KDTree
+
+    steps = {name: _steps(points, kind, name) for name in MEASURED if np.isfinite(points[name]).any()}
+    steps["phase"] = 1e3 * np.unique(points["phase"], return_inverse=True)[1]
+    needed = np.nan_to_num([column for name, column in steps.items() if symbol(name) != "y"], nan=-1e9)
+    first, second = KDTree(needed.T).query_pairs(FAR, np.inf, output_type="ndarray").T
+    distances = np.nanmax([np.abs(column[first] - column[second]) for column in steps.values()], axis=0)
+    found = defaultdict(list)
+    for distance, j, k in zip(distances.tolist(), first.tolist(), second.tolist(), strict=True):
+        found[j].append((distance, j, k))
+        found[k].append((distance, k, j))
+    return found
+
+
+def _between(points: Points, kind: Kind, tables: list[list[int]]) -> dict[int, int]:
+    """Each table against the fuller ones, and the more finely printed ones, row by row."""
+    alike, found, originals = _alike(points, kind), dict[int, int](), set[int]()
+    detail = np.sum([np.isfinite(points[name]) for name in points.measured], axis=0)
+    digits, no_y = np.array([len(str(row)) for row in points.tuples("T", "x1", "y1")]), np.isnan(points["y1"])
+    for rows in sorted(tables, key=lambda r: (all(no_y[r]), -len(r), -detail[r].sum(), -digits[r].sum())):
+        same, free, close = dict[int, int](), set(originals), 0
+        for distance, copy, original in sorted(entry for k in rows for entry in alike[k]):
+            if distance <= FAR and copy not in same and original in free:
+                same[copy], close = original, close + (distance <= 1)
+                free.remove(original)
+        own_source = all(points.at(k, "source") == points.at(j, "source") for k, j in same.items())
+        whole = 2 * close >= len(same) == len(rows) and (len(rows) > 1 or own_source)
+        if whole or close >= max(LEAST, SHARE * len(rows)):
+            found |= same
+        originals |= set(rows) - found.keys()
+    # A table that is mostly made of several other sources' smaller tables compiles them, and is itself the copy.
     size = {k: len(rows) for rows in tables for k in rows}
-    for rows in map(set, tables):
-        parts = {j: k for k, j in found.items() if j in rows and size.get(k, np.inf) < len(rows)}
-        if 2 * len(parts) >= len(rows) and len({points.at(k, "source") for k in parts.values()}) > 1:
-            for j, k in parts.items():
-                found[j] = k
-                del found[k]
+    for table in map(set, tables):
+        compiled = {own: other for other, own in found.items() if own in table and size[other] < len(table)}
+        if 2 * len(compiled) >= len(table) and len(set(points["source"][list(compiled.values())])) > 1:
+            found = {k: original for k, original in found.items() if k not in compiled.values()} | compiled
+    return found
 
 
 def copies(points: Points, kind: Kind) -> dict[int, int]:
-    """The position of each copy, with that of its original: the point in the fuller table."""
-    tables = positions(points.tuples("dataset", "file", "sheet"))
-    values, found = _values(points), dict[int, int]()
-    for rows in tables.values():
-        found |= _doubled(points, rows, values)
+    """The position of each copy, with that of its original."""
+    tables = [rows for _, rows in sorted(positions(points.tuples("dataset", "file", "sheet")).items())]
+    values = _values(points)
+    found = {k: original for rows in tables for k, original in _doubled(points, rows, values).items()}
     if len(tables) > 1:
-        signatures = kind.signatures(points) if kind.signatures else [[own] for own in _values(points, 5)]
-        detail = np.sum([np.isfinite(points[name]) for name in points.measured], axis=0)
-        tables = {key: [k for k in rows if k not in found] for key, rows in tables.items()}
-        seen: dict[Hashable, int] = {}
-        fullness = {key: (-len(signatures[r[0]]), -len(r), -detail[r].sum()) for key, r in tables.items()}
-        for key in sorted(tables, key=lambda key: (fullness[key], key)):
-            rows = tables[key]
-            same = {k: seen[signatures[k][0]] for k in rows if signatures[k][0] in seen}
-            own_source = all(points.at(k, "source") == points.at(j, "source") for k, j in same.items())
-            whole = len(same) == len(rows) and (len(rows) > 1 or own_source)
-            if whole or len(same) >= max(LEAST, len(rows) / 2):
-                found |= same
-            for k in (k for k in rows if k not in found):
-                seen |= {signature: k for signature in signatures[k] if signature not in seen}
-        _reverse_compilations(points, list(tables.values()), found)
+        found |= _between(points, kind, [[k for k in rows if k not in found] for rows in tables])
     # The user may vouch for a point as a measurement of its own.
     accepted = [override and override.accept and override.point for override in points["override"]]
     return {k: found.get(original, original) for k, original in found.items() if not accepted[k]}

@@ -23,52 +23,55 @@ def evaluated(compound: Compound, low: float, high: float) -> VaporPressure | No
     return next((equation for equation in sound if equation.shortfall(low, high) <= RANGE_SLACK), None)
 
 
+def _gap(own: VaporPressure, other: VaporPressure, low: float, high: float) -> float:
+    """The largest in ln p, where both hold. Below 1 kPa even evaluated equations are often far off."""
+    low, high = max(low, own.T_min - REACH, other.T_min), min(high, own.T_max + REACH, other.T_max)
+    T = np.linspace(low, high, 15 if low <= high else 0)
+    return float(max((own.ln_p(T) - other.ln_p(T))[other.ln_p(T) > np.log(1e3)], key=abs, default=0.0))
+
+
 def _best(compound: Compound, low: float, high: float) -> VaporPressure:
-    def gap(equation: VaporPressure) -> float:
+    def short(equation: VaporPressure) -> float:
         return max(equation.shortfall(low, high), RANGE_SLACK)
 
     def within(origin: str, kelvins: float) -> list[VaporPressure]:
-        return [e for e in compound.vapor_pressures if e.origin == origin and gap(e) <= kelvins]
+        return [e for e in compound.vapor_pressures if e.origin == origin and short(e) <= kelvins]
 
-    rival = evaluated(compound, low, high)
+    rival, own = evaluated(compound, low, high), [e for e in within("fitted", REACH) if not e.caution]
+    if rival:  # small scatter does not rule out a bias, which a reference equation would show
+        limit = rival.error if rival.error <= REFERENCE_ERROR else np.inf
+        own = [e for e in own if e.error < rival.error and abs(_gap(e, rival, low, high)) < limit]
     preferences = (
         within("user", np.inf),
-        [e for e in within("fitted", REACH) if not e.caution and (not rival or e.error < rival.error)],
-        [rival] if rival else [],
+        own or ([rival] if rival else []),
         within("fitted", 5 * REACH),
         within("packaged", REACH),
         within("estimated", RANGE_SLACK),
         list(compound.vapor_pressures),
     )
-    return min(next(filter(None, preferences)), key=gap)
+    return min(next(filter(None, preferences)), key=short)
 
 
-def _conflict(compound: Compound, own: VaporPressure, used: VaporPressure) -> list[Finding]:
-    """The user's equation against an evaluated one, where both hold."""
-    other = evaluated(compound, *[(own.T_min + own.T_max) / 2] * 2)
-    if not other:
+def conflict(compound: Compound, own: VaporPressure, low: float, high: float, used: bool) -> list[Finding]:
+    """The user's equation against an evaluated one. It is harmless if a reference equation is used instead."""
+    other = evaluated(compound, low, high) or evaluated(compound, *[(low + high) / 2] * 2)
+    if not other or abs(gap := _gap(own, other, low, high)) <= own.error + other.error:
         return []
-    T = np.linspace(max(own.T_min, other.T_min), min(own.T_max, other.T_max), 9)
-    gap = float(np.median(own.ln_p(T) - other.ln_p(T)))
-    if abs(gap) <= own.error + other.error:
-        return []
-    harmless = used != own and other.error <= REFERENCE_ERROR
-    text = (
-        f"your vapour pressure of {compound.name} ({own.source}) is {100 * np.expm1(gap):+.2g} % off the packaged "
-        f"one ({other.source}): check the compound, the units and the calibration"
-    )
-    return [Finding("vapor-pressure-conflict", NOTE if harmless else WARNING, text)]
+    text = f"your vapour pressure of {compound.name} ({own.source}) is up to {100 * np.expm1(gap):+.2g} % off the "
+    text += f"packaged one ({other.source}): check the compound, the units and the calibration"
+    severity = WARNING if used or other.error > REFERENCE_ERROR else NOTE
+    return [Finding("vapor-pressure-conflict", severity, text)]
 
 
 def _reason(own: VaporPressure, used: VaporPressure, low: float, high: float) -> str:
     if used.origin == "fitted":
-        return f"is yours ({used.source}), good to {100 * used.error:.2g} %"
+        return f"is yours ({used.source}), precise to {100 * used.error:.2g} %"
     if own.shortfall(low, high) > REACH:
         why = f"your measurements do not reach {low:.0f} to {high:.0f} K"
     elif own.caution:
         why = f"yours {own.caution}"
     else:
-        why = f"yours is good only to {100 * own.error:.2g} %"
+        why = f"yours is precise to {100 * own.error:.2g} % and up to {100 * _gap(own, used, low, high):+.2g} % off it"
     return f"is the {used.origin} one ({used.source}), since {why}"
 
 
@@ -96,7 +99,7 @@ def choose(compound: Compound, low: float, high: float) -> tuple[Compound, list[
         findings.append(warning(CAUTIONS[used.origin], f"{head} {used.caution}"))
     own = next((e for e in (used, *compound.vapor_pressures) if e.origin in ("user", "fitted")), None)
     if own:
-        findings += _conflict(compound, own, used)
+        findings += conflict(compound, own, low, high, own == used)
     if own and own.origin == "fitted":
         findings.append(note("vapor-pressure-choice", f"{head} {_reason(own, used, low, high)}"))
     return chosen, findings

@@ -122,11 +122,14 @@ def fit(model: ActivityModel, task: Task, locked: Pair | None = None) -> Fit:
     resampling.settle_uncertainty(solution, options.own["uncertainty"])
     values = solution.values
     if not (comparisons := observed.compare(values)):
-        raise FitError("no-solution", "the model has no value at any point; check the fixed parameters")
+        raise FitError("no-solution", f"the fixed parameters give no value at any point; {model.form}")
     x = {f"x{i + 1}": observed.of_residuals(f"x{i + 1}") for i in range(count - 1)}
     validity = span(T=data["T"], P=data.of_kind(*BubblePoints.KINDS)["P"], **x)
     objective = " + ".join(part.objective for part in observed.fitted)
     findings += poor_fit(comparisons, POOR)
+    ends = np.abs(mixture.ln_gamma(1 - np.eye(count), data["T"].mean(), values)).diagonal()
+    if model.same_sign and ends.min() < min(0.1, ends.max() / 10) and ends.max() > 0.05:
+        findings.append(warning("at-bound", "one constant is near 0 and cannot change sign: use margules"))
     result = Fit(solution, mixture.system, objective, validity, comparisons, findings)
     result.checks = task.judge(partial(observe, mixture), values)
     result.held_out = resampling.held_out(solution, observed.of_residuals("source"))

@@ -7,12 +7,13 @@ import numpy as np
 
 from regress.core.common import Array, Values, plural
 from regress.core.data import Data, span
-from regress.core.findings import FitError, warning
+from regress.core.findings import Finding, FitError, warning
+from regress.core.vapor_pressure import corresponding_states
 from regress.fits.base import Fit, Task, derive, poor_fit
 from regress.fits.recipe import Prediction, Recipe, Scope, State, Stored
 from regress.inference.uncertainty import excuse
 from regress.models.pure import tait
-from regress.observations.base import Observations
+from regress.observations.base import Comparison, Observations
 from regress.observations.density import densities
 from regress.optimize.solver import solve
 
@@ -22,6 +23,17 @@ FIRM = 0.25  # in ln(compressibility): what loose coefficients may leave open wi
 
 def _observe(data: Data) -> Observations:
     return Observations(densities(tait.density, data))
+
+
+def _curved(comparisons: list[Comparison], T: Array, a1: float) -> list[Finding]:
+    """Residuals that bend with T are small in the density and large in its slope."""
+    if len(np.unique(T.round())) < 4 or [len(c.points) for c in comparisons] != [len(T)] or not a1:
+        return []
+    gaps = comparisons[0].measured - comparisons[0].calculated
+    bend = np.polynomial.Polynomial.fit(T, gaps, 2)
+    error = np.abs(bend.deriv()(T) / a1).max()
+    text = f"the residuals bend with T, so the expansivity is up to {100 * error:.0f} % off: free a2 and b2"
+    return [warning("poor-fit", text)] if error > 0.1 and np.var(bend(T)) > np.var(gaps) / 2 else []
 
 
 def fit(task: Task) -> Fit:
@@ -54,7 +66,7 @@ def fit(task: Task) -> Fit:
     middle = np.array([(T.min() + T.max()) / 2]), np.array([(P.min() + P.max()) / 2])
     derived = derive(solution, partial(tait.properties, *middle), units)
     system, validity = task.system.without_vapor_pressures(), span(T=T, P=data["P"], x1=data["x1"])
-    findings += poor_fit(comparisons, {"rho": 0.2})
+    findings += poor_fit(comparisons, {"rho": 0.2}) + _curved(comparisons, T, solution.values["a1"])
     checks = task.judge(_observe, solution.values)
     return Fit(solution, system, "rho", validity, comparisons, findings, checks, derived=derived)
 
@@ -69,7 +81,14 @@ def predict(stored: Stored, given: State) -> Prediction:
             del found["expansivity"]
         return found
 
-    return Prediction(state, evaluate)
+    # Raoult's law on estimated vapour pressures is enough to tell a vapour.
+    x1, boiling = stored.validity.get("x1_min", 1.0), 0.0 * state["T"]
+    for c, share in zip(stored.system, (x1, 1 - x1), strict=False):
+        if c.Tb and c.Tc and c.Pc and c.Tb < c.Tc:
+            ln_p = corresponding_states(c.Tb, c.Tc, c.Pc, "").ln_p
+            boiling += share * np.exp(ln_p(np.minimum(state["T"], c.Tc)))
+    vapor = warning("phase", "below the vapour pressure: these are values of a superheated liquid")
+    return Prediction(state, evaluate, lambda row: [(vapor, row["P"] < 0.9 * boiling)])
 
 
 RECIPE = Recipe(Scope.COMPOSITION, ("density",), fit, predict, lambda stored: [stored.mesh(T=5, P=5)])

@@ -12,6 +12,7 @@ from regress.core.findings import NOTE, FitError, note, warning
 from regress.core.parameters import Parameter
 from regress.core.system import System
 from regress.core.vapor_pressure import EQUATIONS, EVALUATED_ERROR, VaporPressure
+from regress.equilibrium.saturation import conflict
 from regress.fits.base import Fit, Task, poor_fit, sigma_r
 from regress.fits.recipe import Marks, Prediction, Recipe, Scope, State, Stored
 from regress.inference.uncertainty import excuse, looseness
@@ -39,6 +40,7 @@ def offer(task: Task, fit: Fit, equation: str) -> Fit:
     caution = f"rests on a doubtful fit ({doubts[0].message})" if doubts else ""
     error, source = min(looseness(solution, ln_p), 1.0), f"{task.model} {origin}"
     found = VaporPressure(equation, solution.values, low, high, "fitted", source, caution, error)
+    fit.findings += conflict(task.system[0], found, low, high, used=True)
     return replace(fit, system=System((replace(task.system[0], vapor_pressures=(found,)),)))
 
 
@@ -103,7 +105,6 @@ def marks(compound: Compound, real_vapor: bool, row: dict[str, Array]) -> Marks:
         text = "the interval of hvap leaves out the error of the vapour's estimated volume"
     found = [
         (warning("supercritical", "above the critical temperature"), row["T"] > (compound.Tc or np.inf)),
-        (note("phase", "below the melting point: the supercooled liquid"), row["T"] < (compound.Tm or 0)),
         (note("high-pressure", text), row["P"] > DENSE),
     ]
     if compound.dimer:

@@ -1,6 +1,6 @@
 """What curation found about a fit's points, as findings of that fit."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from curation.points import Points
 from regress.core.common import plural, some
 from regress.core.findings import NOTE, WARNING, Finding, note, warning
 
-MUCH = 0.25  # of a fit's points; fewer are outvoted by the rest
+MUCH = 0.25  # of a fit's points of one kind and system; fewer are outvoted by the rest
 # For each rule that flags: what is said of its points, and the share of them from which the fit warns.
 FLAGS = {
     "implausible": ("flagged as implausible", 0.0),
@@ -26,22 +26,24 @@ def of_points(points: Points) -> list[Finding]:
     for k, findings in enumerate(fitted["findings"]):
         for finding in findings:
             flagged[finding.code].setdefault(k, finding.message)
+    parts = fitted.tuples("kind", "system")
     for rule, (words, share) in FLAGS.items():
         if rows := flagged[rule]:
-            k = min(rows)
-            own, weighty = fitted.where(list(rows)), len(rows)
-            if rule == "consistency":  # a set that just misses one test is common, and no reason to act
-                weighty = int(own["inconsistent"].sum())
-                k = list(rows)[int(own["inconsistent"].argmax())]
+            # A set that just misses one test is common, and no reason to act.
+            weighty = [k for k in rows if rule != "consistency" or fitted.at(k, "inconsistent")]
+            counts, k = Counter(parts[k] for k in weighty), min(weighty or rows)
+            grave = any(count >= share * parts.count(part) for part, count in counts.items())
             example = f"{fitted.at(k, 'point')} ({fitted.at(k, 'source')}): {rows[k]}"
             text = f"{plural(len(rows), 'point')} {words}, of {len(fitted)}, such as {example}"
-            found.append(Finding(rule, WARNING if weighty >= share * len(fitted) else NOTE, text))
+            found.append(Finding(rule, WARNING if grave else NOTE, text))
     if restored := sum(bool(findings) for findings in fitted["overruled"]):
         text = f"{plural(restored, 'point')} that the rules doubt, accepted by your override"
         found.append(note("override", text))
     if copies := int((points.kept & ~points.fitted).sum()):
         found.append(note("repeated", f"{plural(copies, 'point')} left out as a copy of others"))
-    judged = points.where((points["weight"] > 0) & ~points.rejected_by("override"))
+    if (solid := points.rejected_by("phase")).any():
+        found.append(note("left-out", f"{plural(int(solid.sum()), 'point')} left out as those of the solid"))
+    judged = points.where((points["weight"] > 0) & ~points.rejected_by("override") & ~solid)
     if len(fitted) and (lost := int((~judged.kept).sum())) >= MUCH * len(judged) > 0:
         text = f"the rules reject {lost} of its {len(judged)} points; see `stillroom audit`"
         found.append(warning("left-out", text))

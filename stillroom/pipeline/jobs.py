@@ -1,6 +1,7 @@
 """One fit to make, and the fits that it rests on."""
 
 from collections import defaultdict
+from collections.abc import Set
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from curation.judge import Judge, can_give_an_equation
 from curation.points import Points
 from curation.settings import Settings
 from curation.systems import Order
+from regress.core.common import Row
 from regress.core.findings import ERROR, Finding
 from regress.core.system import System
 from regress.core.vapor_pressure import VaporPressure
@@ -63,9 +65,9 @@ def job_for(spec: FitSpec, selection: Selection, options: Options, left_out: set
     others = points.where(outside & points.kept)
     checks = {name: own.where(own.fitted) for name, own in selection.checks.items()}
     checks |= others.split(others["source"])
-    if outside.any():
+    if left_out:
         together = points.where(~outside)
-        points = judge.apart(together)
+        points = judge.apart(together, left_out)
         found = doubts.of_judging_apart(together, points)
     task = _task(spec.model, components, points, options, judge.settings)
     data = {name: own.to_data(components) for name, own in checks.items()}
@@ -89,7 +91,8 @@ class _Bases:
         family, recipe = job.components[k].family, MODELS[job.task.model]
         if job.stage == 2:
             own = [o.fit for o in self.pure[family] if (o.label, o.task.model) == (job.label, job.task.model)]
-            return tuple(own[:1]) or self._add(job.task.model, job.label, family, job.excluded)
+            options = job.task.options.own if job.task.system[k].donors else {}  # those of association
+            return tuple(own[:1]) or self._add(job.task.model, job.label, family, job.excluded, options)
         if not recipe.uses_vapor_pressures and recipe.scope is not Scope.EQUATION_OF_STATE:
             return ()
         free = [o for o in self.pure[family] if o.stage == 0 and not vapor_pressure.only_judges(o.task)]
@@ -97,9 +100,9 @@ class _Bases:
         given = any(equation.origin == "user" for equation in job.task.system[k].vapor_pressures)
         if own or given or not recipe.uses_vapor_pressures:
             return tuple(own)
-        return self._add(IMPLIED, IMPLIED, family, job.excluded)
+        return self._add(IMPLIED, IMPLIED, family, job.excluded, {})
 
-    def _add(self, model: str, label: str, family: str, excluded: frozenset[str]) -> tuple[str, ...]:
+    def _add(self, model: str, label: str, family: str, excluded: Set[str], options: Row) -> tuple[str, ...]:
         if model not in self.selections:
             found = select(self.points, MODELS[model], self.judge.settings.compounds)
             self.selections[model] = {s.components[0].family: s for s in found if len(s.components) == 1}
@@ -110,7 +113,10 @@ class _Bases:
             label += f" without {'; '.join(sorted(left_out))}"
         elif f"{label}: {selection.components[0].name}" in self.names:
             label += ", fitted"
-        name, spec = f"{label}: {selection.components[0].name}", FitSpec(model=model, name=label)
+        name, spec = (
+            f"{label}: {selection.components[0].name}",
+            FitSpec(model=model, name=label, options=options),
+        )
         if name not in self.added:
             job = job_for(spec, selection, Options(own=spec.own_options()), left_out, self.judge)
             if model == IMPLIED and not can_give_an_equation(job.task.data["T"]):

@@ -43,13 +43,15 @@ def _turned(selection: Selection) -> Points:
     return points.where(points["turned"] == 1)
 
 
-def _left_out(spec: FitSpec, chosen: list[Points]) -> tuple[set[str], frozenset[str]]:
-    """The sources that are not fitted, and those of them that are excluded by name."""
+def _left_out(spec: FitSpec, chosen: list[Points], others: Points) -> tuple[set[str], frozenset[str]]:
+    """The sources that are not fitted, and those that are excluded by name. These may be among the `others`."""
     if not spec.sources and not spec.exclude_sources:
         return set(), frozenset()
-    points = Points.join(chosen)
+    points, excluded = Points.join(chosen), set[str]()
     only = {s for text in spec.sources for s in sources_named(text, points, "sources")} or {*points["source"]}
-    excluded = {s for text in spec.exclude_sources for s in sources_named(text, points, "exclude_sources")}
+    for text in spec.exclude_sources:
+        own = any(text.lower() in source.lower() for source in set(points["source"]))
+        excluded |= sources_named(text, points if own else Points.join([*chosen, others]), "exclude_sources")
     if not only - excluded:
         raise InputError("sources and exclude_sources leave no source to fit")
     return ({*points["source"]} - only) | excluded, frozenset(excluded)
@@ -93,13 +95,14 @@ class Planner:
             with_vle = recipe.scope in (Scope.BINARY, Scope.SOLVENT)
             usual = [s for s in selections if with_vle and s.points.of_kind("vle")]
             chosen = [(selection, selection.components) for selection in usual or selections]
-        left_out, excluded = _left_out(spec, [selection.points for selection, _ in chosen])
+        pressures = self.points.of_kind("vapor_pressure")
+        left_out, excluded = _left_out(spec, [selection.points for selection, _ in chosen], pressures)
         # One entry may serve both compounds and mixtures, and then each takes the parameters that are its own.
         shared = recipe.scope is Scope.EQUATION_OF_STATE and len({len(s.components) for s, _ in chosen}) > 1
         for selection, order in chosen:
             if spec.systems or set(selection.points["source"]) - left_out:
                 job = job_for(spec, selection, self._options(spec, order, shared), left_out, self.judge)
-                yield self._with_order(replace(job, excluded=excluded), selection, as_written)
+                yield self._with_order(replace(job, excluded=excluded), selection, order, as_written)
 
     def _named(self, text: str, selections: list[Selection], recipe: Recipe) -> list[tuple[Selection, Order]]:
         """The selections that a `systems` entry means, each with its components in the order written."""
@@ -135,25 +138,21 @@ class Planner:
         free = tuple(labels.key(text, terms, names) for text in spec.free if own(text))
         return Options(spec.objective, fix, free, self.judge.settings.solvent, spec.own_options())
 
-    def _with_order(self, job: Job, selection: Selection, spec: FitSpec) -> Job:
-        """Say which order holds where rows have another; refuse a label that could count in either."""
-        recipe, components = MODELS[job.task.model], selection.components
-        if len(components) == 1 or recipe.scope is Scope.SOLVENT or job.task.system.in_solvent:
+    def _with_order(self, job: Job, selection: Selection, order: Order, spec: FitSpec) -> Job:
+        """Say which order holds where rows or `systems` have another; refuse a label that could count in either."""
+        recipe, components, turned = MODELS[job.task.model], selection.components, _turned(selection)
+        in_solvent = recipe.scope is Scope.SOLVENT or job.task.system.in_solvent
+        if in_solvent or (order == components and not turned):
             return job
-        if not (turned := _turned(selection)):
-            return job
-        name, other = name_of(components), f"{turned.at(0, 'file')} has {name_of(turned.at(0, 'written'))}"
-        given = (*spec.fixed(), *spec.free)
+        other = f"the entry, and any label in it, has {name_of(order)}"
+        if turned:
+            other = f"{turned.at(0, 'file')} has {name_of(turned.at(0, 'written'))}"
+        given = () if spec.systems else (*spec.fixed(), *spec.free)
         unclear = [text for text in given if labels.depends_on_order(text, recipe.terms, len(components))]
-        # The same labels, in the run before, counted in the order that its folder has kept.
-        kept = tuple(token(c.cas, c.name) for c in components) in self.previous.orders
-        before = [(entry["fix"], entry["free"], entry["systems"]) for entry in self.previous.entries]
-        settled = kept and (spec.fix, spec.free, []) in before
-        if unclear and not spec.systems and not settled:
-            raise InputError(
-                f'"{unclear[0]}" could count in either order: the system is {name} here, but {other}. Declare the order '
-                f"that you mean, with systems = [\"{name}\"] or --system '{name}', or the reverse"
-            )
+        stored = tuple(token(c.cas, c.name) for c in components)
+        if unclear and not self.previous.settles(stored, spec.fix, spec.free, set(turned["file"])):
+            cause = f'"{unclear[0]}" could count in either order: {name_of(components)} here, but {other}'
+            raise InputError(f"{cause}. Write the order that you mean as systems = [...] or --system 'A + B'")
         told = note("component-order", f"component 1 is {components[0].name}, though {other}")
         return replace(job, task=replace(job.task, doubts=(*job.task.doubts, told)))
 

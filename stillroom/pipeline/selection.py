@@ -57,6 +57,16 @@ def _in_solvent(points: Points, recipe: Recipe, compounds: Compounds) -> Iterato
                     yield Selection(selection.components, selection.points, refusal=NOT_IN_SOLVENT)
 
 
+def _once(members: Points) -> Points:
+    """A paper may print a pure liquid's values again with each of its mixtures. They count once."""
+    members, first = Points.join([members]).ordered(), dict[str, str]()
+    for k in np.flatnonzero(members.fitted):
+        system, values = members.at(k, "system"), str([members.at(k, name) for name in ("T", "P", "rho")])
+        if members.at(k, "kind") == "density" and first.setdefault(values, system) != system:
+            members.where([int(k)])["weight"] = 0.0
+    return members
+
+
 def _pure(points: Points, recipe: Recipe, compounds: Compounds) -> Iterator[Selection]:
     """Each compound's own points. The pure ends of a mixture's densities count as well."""
     usable = points.of_kind(*recipe.kinds)
@@ -67,7 +77,7 @@ def _pure(points: Points, recipe: Recipe, compounds: Compounds) -> Iterator[Sele
         members = usable.where(rows)
         if recipe.scope is not Scope.PURE or members.of_kind(recipe.kinds[0]):
             first = min(rows, key=lambda k: (len(usable.at(k, "components")), owners[k].name))
-            yield Selection((owners[first],), members)
+            yield Selection((owners[first],), _once(members))
 
 
 def _compositions(points: Points, recipe: Recipe, compounds: Compounds) -> Iterator[Selection]:

@@ -9,6 +9,7 @@ import json
 import os
 import shutil
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -162,13 +163,22 @@ class Previous(NamedTuple):
     orders: list[tuple[str, ...]]
     entries: list[Row]
     """The study's fits, as it then had them."""
+    unchecked: list[str]
+    """Its input files, if it was written without looking at their order."""
+
+    def settles(self, order: tuple[str, ...], fix: Row, free: list[str], disputing: set[str]) -> bool:
+        """Whether the same labels counted in this order before those files disputed it."""
+        same = any((own["fix"], own["free"], own["systems"]) == (fix, free, []) for own in self.entries)
+        return same and order in self.orders and disputing.isdisjoint(self.unchecked)
 
 
 def previous(folder: Path | None) -> Previous:
     """Nothing if there are no results, or if they are damaged."""
-    try:
-        tables, metadata = read(folder, ["points"]) if folder else ({}, {})
-    except InputError:
-        tables, metadata = {}, {}
-    systems = tables["points"].group_by(["system", "cas"]).aggregate([]).to_pylist() if tables else []
-    return Previous(sorted(tokens(**row) for row in systems), metadata.get("options", {}).get("fit", []))
+    with suppress(InputError):
+        if folder:
+            tables, metadata = read(folder, ["points", "fits"])
+            systems = [table.group_by(["system", "cas"]).aggregate([]) for table in tables.values()]
+            orders = sorted({tokens(**row) for table in systems for row in table.to_pylist()})
+            unchecked = [] if "findings" in metadata["tables"] else list(metadata["inputs"])
+            return Previous(orders, metadata["options"].get("fit", []), unchecked)
+    return Previous([], [], [])

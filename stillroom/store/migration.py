@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import product
 
 from regress.core.common import Row
 from regress.core.findings import ERROR, NOTE, WARNING
@@ -78,4 +79,9 @@ def findings(points: list[Row], datasets: list[Row], fits: list[Row]) -> list[Ro
     for name, owners, rows_of in kinds:
         for owner in owners:
             found += [{name: owner[name], "system": owner["system"]} | row for row in rows_of(owner)]
+    doubted = [row for row in found if row.get("dataset") and row["severity"] == WARNING]
+    for fit, row in product(fits, doubted):
+        if row["system"] == fit["system"] and row["dataset"].partition(": ")[2] in (fit["sources"] or ""):
+            message = f"{row['dataset']} is doubtful ({row['message']}); fit it again to weigh that"
+            found.append(row | {"dataset": None, "fit": fit["fit"], "severity": NOTE, "message": message})
     return found

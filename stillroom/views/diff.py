@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from regress.core.common import InputError, Row, plural
+from regress.core.findings import NOTE
 from regress.core.quantities import quantity, symbol
 from regress.fits import MODELS
 from regress.fits.recipe import Scope
@@ -94,8 +95,9 @@ def _as_old(rows: pd.DataFrame, matches: dict[str, Match]) -> pd.DataFrame:
         for column in {"i", "j"} & set(rows):
             rows.loc[own, column] = rows.loc[own, column].replace(dict(enumerate(match.places, 1)))
         if "variable" in rows:
-            # The y1 of a binary has the same errors as its y2.
-            kept = ["y1"] if len(match.places) == 2 else []
+            # The y1 of a binary has the same RMSE as its y2, but another AAE.
+            kept = ["y1"] if match.places == [2, 1] else []
+            rows.loc[own & rows.variable.isin(kept), "aae_percent"] = np.nan
             rows.loc[own, "variable"] = [v if v in kept else match.variable(v) for v in rows.variable[own]]
         rows.loc[own, "fit"] = match.old["fit"]
     return rows
@@ -160,7 +162,14 @@ def _moves(old: Tables, new: Tables, match: Match) -> Iterator[Move]:
                 error = before[f"{name}_stderr"]
                 shift = (move / error.where(error > 1e-9 * size)).max()
                 place = ", ".join(f"{n} = {before[n][k]:.6g}" for n in given)
-                yield Move(match.old["fit"], name, move.max(), percent, shift, place)
+                yield Move(match.old["fit"], name, move[k], percent, shift, place)
+
+
+def _verdicts(results: Tables) -> pd.DataFrame:
+    """Each fit with the codes of its warnings."""
+    warned = results.findings[results.findings.severity != NOTE].groupby("fit").code
+    codes = results.fits.fit.map({fit: " ".join(sorted(set(own))) for fit, own in warned})
+    return results.fits[["fit", "system", "status", "message", "vapor_pressures", "n"]].assign(codes=codes)
 
 
 def compare(old: Tables, new: Tables) -> Changes:
@@ -173,10 +182,9 @@ def compare(old: Tables, new: Tables) -> Changes:
     parameters = parameters[~(parameters["shift"].abs() < 1e-4)]  # what the solver's tolerance leaves open
     statistics = _as_old(new.statistics, matches)
     statistics = _differing(old.statistics, statistics, "fit variable", "n rmse", "aae_percent")
-    columns = ["fit", "system", "status", "message", "vapor_pressures", "n"]
-    fits = _side_by_side(old.fits[columns], _as_old(new.fits[columns], matches), ["fit"])
+    fits = _side_by_side(_verdicts(old), _as_old(_verdicts(new), matches), ["fit"])
     moved = fits.fit.isin({*parameters.fit, *statistics.fit})
-    for name in ("system", "status", "vapor_pressures"):
+    for name in ("system", "status", "codes", "vapor_pressures"):
         moved |= fits[name + ENDS[0]].fillna("") != fits[name + ENDS[1]].fillna("")
     fits = fits[moved].drop(columns="change").reset_index(drop=True)
     listed = set(fits.fit)
@@ -199,7 +207,7 @@ def _fit_text(changes: Changes, fit: Row) -> Iterator[str]:
     used = [set(text.splitlines()) for end in ENDS if isinstance(text := fit["vapor_pressures" + end], str)]
     if len(used) == 2 and used[0] != used[1]:
         yield "  The vapour pressures differ."
-    if fit["status_new"] != fit["status_old"]:
+    if fit["codes_new"] != fit["codes_old"]:
         yield from (wrapped(f"- {line}") for line in fit["message_new"].splitlines())
     moves, parameters, statistics = [], [], []
     for m in changes.predictions[changes.predictions.fit == fit["fit"]].itertuples():

@@ -83,6 +83,9 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
         unknown = ~np.isfinite(next(iter(values.values())))
         outside = _outside(fit, row)
         marks = [(warning("no-solution", "no solution"), unknown), *prediction.marks(row), *outside]
+        if len(fit.system) == 1 and "cp" not in row:
+            frozen = row["T"] < (fit.system[0].Tm or 0)
+            marks.append((note("phase", "below the melting point: the supercooled liquid"), frozen))
         if intervals:
             covariance = pairs.covariance.to_numpy().reshape(len(free), len(free))
             drawn = samples.value.to_numpy().reshape(-1, len(free) or 1)
@@ -93,6 +96,9 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
         marks.append((note("undetermined", "no interval: the data do not determine the model here"), beyond))
         unknown = unknown | beyond
     errors = {name: np.where(unknown | np.isinf(column), np.nan, column) for name, column in errors.items()}
+    fitted = set(parameters.parameter[~parameters.fixed])
+    if recipe.activity and recipe.activity.energy_terms[1] not in fitted:  # hE is then only the model's form
+        errors |= {name: np.nan * column for name, column in errors.items() if name.startswith("hE_")}
     return Predicted(record, pd.DataFrame(row | errors), marks, found)
 
 

@@ -17,4 +17,5 @@ def _binary(A12: Array, A21: Array, x1: Array) -> tuple[Array, Array]:
     return f, f * (A21 - A12) / mean
 
 
-VAN_LAAR = replace(MARGULES, ln_gamma=partial(from_binaries, _binary), same_sign=True)
+FORM = f"{MARGULES.form}, and has the sign of A_ji"
+VAN_LAAR = replace(MARGULES, ln_gamma=partial(from_binaries, _binary), form=FORM, same_sign=True)

@@ -61,6 +61,8 @@ def _grid(rows: list[Row]) -> list[list[object]]:
 
 
 def to_csv(entries: Sequence[Entry]) -> Files:
+    for entry in entries:
+        entry.refusal = "" if entry.parameters else "it has no parameters to list"
     return {"": as_csv(_grid([row | _carried(entry) for entry in entries for row in entry.parameters]))}
 
 
