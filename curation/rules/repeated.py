@@ -6,12 +6,14 @@ what repeated readings look like.
 
 import math
 from collections import Counter, defaultdict
+from itertools import product
 from statistics import median_high
 
 import numpy as np
 
+from curation.chemistry.units import UNITS, Unit
 from curation.datasets import SAME_P
-from curation.kinds import MEASURED
+from curation.kinds import MEASURED, VARIABLES
 from curation.kinds.base import Kind
 from curation.points import Points, positions
 from regress.core.common import Array
@@ -20,6 +22,7 @@ from regress.core.quantities import quantity, symbol
 
 NAME = "repeated"
 LEAST, SHARE = 5, 0.25  # of a table's rows, that make a part of it a copy
+DIMENSIONS = {"T": "temperature", "P": "pressure"} | {name: own.dimension for name, own in VARIABLES.items()}
 FAR = 3  # steps by which the other rows of a copy may have moved
 
 
@@ -52,6 +55,15 @@ def _steps(points: Points, kind: Kind, name: str) -> Array:
     return values / 0.051 if name == "T" else np.arcsinh(1e9 * values) / kind.rounding
 
 
+def _last_digit(values: Array, dimension: str) -> Array:
+    """The size of each value's last digit, in whichever unit it was printed."""
+    found = 1e-6 * np.abs(values)
+    for unit, digit in product({Unit(), *UNITS[dimension].values()}, 10.0 ** np.arange(-6, 3)):
+        count = (values - unit.offset) / unit.factor / digit
+        found = np.fmax(found, unit.factor * digit * (np.abs(count - count.round()) < 1e-5))
+    return found
+
+
 def _alike(points: Points, kind: Kind) -> dict[int, list[tuple[float, int, int]]]:
     """For each point, its distance in steps to those near it, with both positions. A copy may leave out y."""
     from scipy.spatial import KDTree
@@ -61,6 +73,10 @@ def _alike(points: Points, kind: Kind) -> dict[int, list[tuple[float, int, int]]
     needed = np.nan_to_num([column for name, column in steps.items() if symbol(name) != "y"], nan=-1e9)
     first, second = KDTree(needed.T).query_pairs(FAR, np.inf, output_type="ndarray").T
     distances = np.nanmax([np.abs(column[first] - column[second]) for column in steps.values()], axis=0)
+    for name in steps.keys() & DIMENSIONS:  # good laboratories agree closely, but not to the last digit
+        digit = _last_digit(values := points[name], DIMENSIONS[name])
+        gap = np.abs(values[first] - values[second]) * ((name != "P") | (points["series"][first] != "isobar"))
+        distances += gap > 0.51 * np.maximum(digit[first], digit[second])
     found = defaultdict(list)
     for distance, j, k in zip(distances.tolist(), first.tolist(), second.tolist(), strict=True):
         found[j].append((distance, j, k))
@@ -77,10 +93,10 @@ def _between(points: Points, kind: Kind, tables: list[list[int]]) -> dict[int, i
         same, free, close = dict[int, int](), set(originals), 0
         for distance, copy, original in sorted(entry for k in rows for entry in alike[k]):
             if distance <= FAR and copy not in same and original in free:
-                same[copy], close = original, close + (distance <= 1)
+                same[copy], close = original, close + (distance < 1)
                 free.remove(original)
         own_source = all(points.at(k, "source") == points.at(j, "source") for k, j in same.items())
-        whole = 2 * close >= len(same) == len(rows) and (len(rows) > 1 or own_source)
+        whole = 4 / 3 * close >= len(same) == len(rows) and (len(rows) > 1 or own_source)
         if whole or close >= max(LEAST, SHARE * len(rows)):
             found |= same
         originals |= set(rows) - found.keys()

@@ -52,15 +52,14 @@ def _best(compound: Compound, low: float, high: float) -> VaporPressure:
     return min(next(filter(None, preferences)), key=short)
 
 
-def conflict(compound: Compound, own: VaporPressure, low: float, high: float, used: bool) -> list[Finding]:
-    """The user's equation against an evaluated one. It is harmless if a reference equation is used instead."""
+def conflict(compound: Compound, own: VaporPressure, low: float, high: float, grave: float) -> list[Finding]:
+    """The user's equation against an evaluated one. A gap in ln p up to `grave` is only worth a note."""
     other = evaluated(compound, low, high) or evaluated(compound, *[(low + high) / 2] * 2)
     if not other or abs(gap := _gap(own, other, low, high)) <= own.error + other.error:
         return []
     text = f"your vapour pressure of {compound.name} ({own.source}) is up to {100 * np.expm1(gap):+.2g} % off the "
     text += f"packaged one ({other.source}): check the compound, the units and the calibration"
-    severity = WARNING if used or other.error > REFERENCE_ERROR else NOTE
-    return [Finding("vapor-pressure-conflict", severity, text)]
+    return [Finding("vapor-pressure-conflict", WARNING if abs(gap) > grave else NOTE, text)]
 
 
 def _reason(own: VaporPressure, used: VaporPressure, low: float, high: float) -> str:
@@ -99,7 +98,8 @@ def choose(compound: Compound, low: float, high: float) -> tuple[Compound, list[
         findings.append(warning(CAUTIONS[used.origin], f"{head} {used.caution}"))
     own = next((e for e in (used, *compound.vapor_pressures) if e.origin in ("user", "fitted")), None)
     if own:
-        findings += conflict(compound, own, low, high, own == used)
+        is_reference = used.error <= REFERENCE_ERROR
+        findings += conflict(compound, own, low, high, np.inf if own != used and is_reference else 0.0)
     if own and own.origin == "fitted":
         findings.append(note("vapor-pressure-choice", f"{head} {_reason(own, used, low, high)}"))
     return chosen, findings

@@ -40,7 +40,7 @@ def offer(task: Task, fit: Fit, equation: str) -> Fit:
     caution = f"rests on a doubtful fit ({doubts[0].message})" if doubts else ""
     error, source = min(looseness(solution, ln_p), 1.0), f"{task.model} {origin}"
     found = VaporPressure(equation, solution.values, low, high, "fitted", source, caution, error)
-    fit.findings += conflict(task.system[0], found, low, high, used=True)
+    fit.findings += conflict(task.system[0], found, low, high, grave=0.05)
     return replace(fit, system=System((replace(task.system[0], vapor_pressures=(found,)),)))
 
 
