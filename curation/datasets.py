@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from curation.points import Points, show
-from regress.core.common import Array
+from regress.common import Array
 
 SAME_T = 0.1  # K, either side of an isotherm's commonest value
 SAME_P = 0.03  # relative, either side of an isobar's commonest value: a barometer moves that much

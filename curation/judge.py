@@ -15,9 +15,8 @@ from curation.overrides import Override
 from curation.points import Points, objects
 from curation.rules import impossible, point_to_point, repeated, trend
 from curation.settings import Settings
-from regress.core.common import Array, Row
-from regress.core.compound import Compound
-from regress.core.findings import ERROR, NOTE, WARNING, Finding, FitError
+from regress.common import Array, Row
+from regress.core import ERROR, NOTE, WARNING, Compound, Finding, FitError
 from regress.core.vapor_pressure import VaporPressure
 
 LEAST_TEMPERATURES = 4  # for an equation through a study's own vapour pressures

@@ -9,7 +9,7 @@ import numpy as np
 from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import Identity
 from curation.points import Points
-from regress.core.common import ETHANOL, WATER, InputError, some
+from regress.common import ETHANOL, WATER, InputError, some
 
 NAME = "override"
 

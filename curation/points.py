@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from curation.chemistry.identity import Identity
-from regress.core.common import Array
-from regress.core.data import Data
-from regress.core.findings import ERROR, SEVERITIES, WARNING, Finding, worst
-from regress.core.quantities import quantity, symbol
+from regress.common import Array
+from regress.core import ERROR, SEVERITIES, WARNING, Data, Finding, quantity, symbol, worst
 
 MOST_COMPONENTS = 3  # that a table can be read with
 Position = int | np.integer[Any]

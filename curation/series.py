@@ -10,7 +10,7 @@ import numpy as np
 from curation.datasets import SAME_T
 from curation.points import Points
 from curation.settings import Settings
-from regress.core.common import Array
+from regress.common import Array
 
 SAME_X = 0.001
 COVERAGE = 3  # a point may be this many of its stated standard uncertainties off the trend

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from curation.chemistry.compounds import Compounds
-from regress.core.common import Array
+from regress.common import Array
 from regress.equilibrium.solvent import PUBLISHED, Pair, pair
 
 

@@ -12,7 +12,7 @@ from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import OPTICAL, Identity
 from curation.kinds import MEASURED, UNCERTAINTIES
 from curation.points import Points, objects
-from regress.core.common import ETHANOL, WATER
+from regress.common import ETHANOL, WATER
 
 Order = tuple[Identity, ...]
 
@@ -113,10 +113,8 @@ def unify(
     earlier, families = defaultdict(list), defaultdict(list)
     for tokens in kept:
         earlier[frozenset(tokens)].append(tokens)
-    chosen = {
-        members: _order(rows, earlier[frozenset(token(c.cas, c.name) for c in members)], declared)
-        for members, rows in orders.items()
-    }
+    tokens_of = {members: frozenset(token(c.cas, c.name) for c in members) for members in orders}
+    chosen = {own: _order(rows, earlier[tokens_of[own]], declared) for own, rows in orders.items()}
     for (component,) in (order for order in chosen.values() if len(order) == 1):
         families[component.family].append(component)
     pooled = {family: _pooled(members, compounds) for family, members in families.items()}

@@ -6,7 +6,7 @@ The names in `__all__` are the public interface; everything else may change.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from regress.core.common import InputError
+from regress.common import InputError
 from stillroom.version import VERSION
 
 if TYPE_CHECKING:

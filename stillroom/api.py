@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from regress.core.common import InputError, Row
+from regress.common import InputError, Row
 from stillroom.pipeline import estimating
 from stillroom.pipeline.execute import Outcome, execute
 from stillroom.results import Results

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import pyarrow as pa
 
-from regress.core.common import InputError
+from regress.common import InputError
 from stillroom.store import folder as store
 from stillroom.store.tables import Tables
 from stillroom.views import audit, summary

@@ -7,7 +7,7 @@ import numpy as np
 
 from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import Identity
-from regress.core.common import ETHANOL, WATER, Array, InputError
+from regress.common import ETHANOL, WATER, Array, InputError
 
 SUM_TOLERANCE = 0.01
 

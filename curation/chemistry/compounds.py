@@ -11,8 +11,8 @@ import numpy as np
 
 from curation.chemistry.identity import Identity, identify
 from curation.chemistry.units import plain
-from regress.core.common import ATMOSPHERE, InputError
-from regress.core.compound import Compound
+from regress.common import ATMOSPHERE, InputError
+from regress.core import Compound
 from regress.core.vapor_pressure import EVALUATED_ERROR, REFERENCE_ERROR, VaporPressure
 from regress.estimates.saturation import estimated_vapor_pressure, far_too_low
 from regress.models.vapor import dimers

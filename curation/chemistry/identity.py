@@ -8,7 +8,7 @@ from importlib.resources import files
 from typing import Any
 
 from curation.chemistry.units import plain
-from regress.core.common import ETHANOL, WATER, InputError
+from regress.common import ETHANOL, WATER, InputError
 
 GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon"}
 OPTICAL = re.compile(r"^(?:(?:\((?:[+±-]|\+/?-|[RS]|RS)\)|dl|[dl]|rac)-)+", re.IGNORECASE)
@@ -237,10 +237,8 @@ def _is_label(text: str) -> bool:
         return False
     indexed = any(pubchem_db.search_name(lower.replace(" ", space)) for space in (" ", "-", ""))
     if mixture and (indexed or not LABEL.fullmatch(text)):
-        raise UnsettledName(
-            f'"{text}" names a mixture, not one compound. Name its components; or in the study file give '
-            f'[compounds."{text}"] the cas of the pure compound that is meant, or properties of its own'
-        )
+        remedy = f'give [compounds."{text}"] the cas of the compound that is meant, or properties of its own'
+        raise UnsettledName(f'"{text}" names a mixture. Name its components; or in the study file {remedy}')
     if indexed:
         raise _ambiguous(text, ["shorthand for any of several substances"])
     return True

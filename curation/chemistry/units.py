@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from regress.core.common import ATMOSPHERE, CALORIE, CELSIUS, InputError
+from regress.common import ATMOSPHERE, CALORIE, CELSIUS, InputError
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from regress.core.common import Array
-from regress.core.parameters import Key
+from regress.common import Array
+from regress.core import Key
 from regress.models.activity.nrtl import NRTL
 from regress.observations.bubble_points import BubblePoints
 from regress.optimize.problem import Problem

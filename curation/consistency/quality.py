@@ -10,10 +10,8 @@ from curation.kinds import KINDS
 from curation.points import Points
 from curation.rules import trend
 from curation.settings import Settings
-from regress.core.common import Row
-from regress.core.compound import Compound
-from regress.core.findings import ERROR, NOTE, WARNING, Finding, FitError
-from regress.core.system import System
+from regress.common import Row
+from regress.core import ERROR, NOTE, WARNING, Compound, Finding, FitError, System
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.models.activity.nrtl import NRTL
 from regress.models.vapor.virial import VirialVapor

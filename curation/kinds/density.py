@@ -10,7 +10,7 @@ from curation.kinds.plausible import beyond_any_liquid, compounds_of, frozen, ma
 from curation.points import Points
 from curation.series import FALLING, PEAK, RISING, SAME_X, VALLEY, Series, Tolerance, against_T, curve
 from curation.settings import Settings
-from regress.core.common import ATMOSPHERE, WATER
+from regress.common import ATMOSPHERE, WATER
 
 TOLERANCE = Tolerance("rho", 0.002, 0.003)
 LIMIT = 0.005  # by which two sources may differ

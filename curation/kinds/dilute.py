@@ -10,7 +10,7 @@ from curation.kinds.plausible import PHASE, compounds_of
 from curation.points import Points, positions
 from curation.series import COVERAGE, Compared, Series, Tolerance, curve
 from curation.settings import Settings
-from regress.core.system import System
+from regress.core import System
 from regress.equilibrium.mixture import Bubble
 from regress.equilibrium.solvent import solvent_bubble
 

@@ -9,7 +9,7 @@ from curation.kinds.base import Kind, Variable
 from curation.points import Points
 from curation.series import RISING, VALLEY, Series, Tolerance, against_T, curve
 from curation.settings import Settings
-from regress.core.common import Array
+from regress.common import Array
 
 TOLERANCE = Tolerance("cp", 0.02, 0.02)
 LIMIT = 0.05  # by which two sources may differ

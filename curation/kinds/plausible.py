@@ -4,8 +4,8 @@ import numpy as np
 
 from curation.points import Points, show
 from curation.settings import Settings
-from regress.core.common import ATMOSPHERE, CELSIUS, TROUTON, Array
-from regress.core.compound import Compound
+from regress.common import ATMOSPHERE, CELSIUS, TROUTON, Array
+from regress.core import Compound
 from regress.equilibrium.saturation import choose
 
 IMPLAUSIBLE, PHASE = "implausible", "phase"

@@ -9,8 +9,8 @@ from curation.kinds.plausible import PHASE, boiling, compounds_of, frozen, maybe
 from curation.points import Points, positions, show
 from curation.series import RISING, Series, Tolerance, against_T, curve
 from curation.settings import Settings
-from regress.core.common import Array, R
-from regress.core.compound import Compound
+from regress.common import Array, R
+from regress.core import Compound
 from regress.equilibrium.saturation import evaluated
 
 TOLERANCE = Tolerance("vapor_pressure", 0.05, 0.05)

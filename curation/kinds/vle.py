@@ -11,7 +11,7 @@ from curation.kinds.plausible import IMPLAUSIBLE, boiling, compounds_of, rough_l
 from curation.points import Points, positions
 from curation.series import COVERAGE, PEAK, VALLEY, Compared, Series, Tolerance, curve
 from curation.settings import Settings
-from regress.core.common import TROUTON
+from regress.common import TROUTON
 from regress.observations.bubble_points import TRACE
 
 LINES = ("isobar", "isotherm")

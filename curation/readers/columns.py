@@ -9,7 +9,7 @@ from curation.readers import fields, headers, numbers
 from curation.readers.fields import Field
 from curation.readers.layout import Table, text_of
 from curation.readers.sheet import Cell, Hints, Sheet
-from regress.core.common import ETHANOL, WATER, InputError, plural
+from regress.common import ETHANOL, WATER, InputError, plural
 
 UNNAMED = Identity("?", "?")
 
@@ -61,9 +61,8 @@ class Columns:
             given = f"{len(named) or 'none'} {'are' if len(named) > 1 else 'is'} named"
             wanted = "A B" if allowed[0] == 2 else "NAME"
             columns = "columns component_1 and component_2" if allowed[0] == 2 else 'a column "compound"'
-            raise InputError(
-                f"{self.place}: {need}, and {given}. Add {columns}, or pass --components {wanted}"
-            )
+            remedy = f"Add {columns}, or pass --components {wanted}"
+            raise InputError(f"{self.place}: {need}, and {given}. {remedy}")
 
     def components(self, k: int) -> tuple[Identity, ...]:
         cells = tuple(field.cells[k] for field in self.naming)

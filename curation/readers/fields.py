@@ -13,7 +13,7 @@ from curation.readers import headers, numbers
 from curation.readers.headers import Column
 from curation.readers.layout import Table, text_of
 from curation.readers.sheet import Cell, Hints
-from regress.core.common import InputError
+from regress.common import InputError
 
 # The column that marks each kind of measurement other than VLE and vapour pressure.
 MARKERS = {kind.variables[0].name: kind.name for kind in KINDS.values() if len(kind.variables) == 1}

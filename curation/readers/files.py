@@ -13,7 +13,7 @@ from curation.readers import fields, frames, headers, limits, text, thermoml, wo
 from curation.readers.layout import IGNORE, NoTable
 from curation.readers.sheet import Hints, Reading, Sheet
 from curation.readers.table import read_sheet
-from regress.core.common import InputError
+from regress.common import InputError
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".prn")
 SUFFIXES = (*TEXT_SUFFIXES, ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".xml")

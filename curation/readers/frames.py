@@ -7,7 +7,7 @@ import pandas as pd
 
 from curation.readers import limits
 from curation.readers.sheet import Cell, Hints, Sheet
-from regress.core.common import InputError
+from regress.common import InputError
 
 DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, SyntaxError)  # as pyarrow reports it
 

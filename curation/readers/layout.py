@@ -11,7 +11,7 @@ from curation.readers import headers
 from curation.readers.headers import Column
 from curation.readers.numbers import is_blank, is_number
 from curation.readers.sheet import Cell, Hints, Sheet
-from regress.core.common import InputError
+from regress.common import InputError
 
 IGNORE = "ignore"
 SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average|std\.? ?dev\.?):?", re.IGNORECASE)

@@ -1,6 +1,6 @@
 """How large an input may be. Past these it is refused at once; below them time and memory grow linearly."""
 
-from regress.core.common import InputError
+from regress.common import InputError
 
 FILE_BYTES = 200_000_000
 EXPANDED_BYTES = 1_000_000_000  # of an archive's or a Parquet file's contents

@@ -12,7 +12,7 @@ from curation.readers.columns import UNNAMED, Columns
 from curation.readers.fields import Field
 from curation.readers.layout import find_tables, text_of
 from curation.readers.sheet import Hints, Record, Sheet, as_points
-from regress.core.common import InputError, plural, some
+from regress.common import InputError, plural, some
 
 Units = dict[str, Unit]  # by quantity, as its first column has it
 PHASES = dict.fromkeys(("liquid", "l", "liq", "saturated liquid"), "liquid")

@@ -10,7 +10,7 @@ from curation.readers import limits
 from curation.readers.layout import find_tables, header_score
 from curation.readers.numbers import is_number
 from curation.readers.sheet import Cell, Hints, Sheet
-from regress.core.common import InputError
+from regress.common import InputError
 
 Rows = list[tuple[int, list[Cell]]]
 MARKS = {

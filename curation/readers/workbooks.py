@@ -7,7 +7,7 @@ import zipfile
 from curation.readers import limits
 from curation.readers.frames import cell
 from curation.readers.sheet import Cell, Hints, Sheet
-from regress.core.common import InputError
+from regress.common import InputError
 
 FILLED_CELL = re.compile(rb"<(?:\w+:)?c [^<>]*?\br=[\"']([A-Z]{1,3})(\d+)[\"'][^<>]*(?<!/)>")
 

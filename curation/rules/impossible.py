@@ -9,7 +9,7 @@ from curation.chemistry.composition import SUM_TOLERANCE
 from curation.kinds import KINDS, MEASURED, UNCERTAINTIES
 from curation.kinds.base import Fault
 from curation.points import Points
-from regress.core.quantities import quantity
+from regress.core import quantity
 
 NAME = "impossible"
 ROUNDING = 0.02  # the most vapour that a liquid fraction rounded to zero can explain

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regress.core.common import Array
+from regress.common import Array
 
 
 class Removal(NamedTuple):

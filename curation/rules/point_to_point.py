@@ -14,7 +14,7 @@ from curation.points import Points, show
 from curation.rules.robust import distance_from_trend
 from curation.series import Compared, Series
 from curation.settings import Settings
-from regress.core.common import Array, Row
+from regress.common import Array, Row
 
 NAME = "point-to-point"
 

@@ -16,9 +16,8 @@ from curation.datasets import SAME_P
 from curation.kinds import MEASURED, VARIABLES
 from curation.kinds.base import Kind
 from curation.points import Points, positions
-from regress.core.common import Array
-from regress.core.findings import Finding, note
-from regress.core.quantities import quantity, symbol
+from regress.common import Array
+from regress.core import Finding, note, quantity, symbol
 
 NAME = "repeated"
 LEAST, SHARE = 5, 0.25  # of a table's rows, that make a part of it a copy
@@ -131,10 +130,8 @@ def set_aside(points: Points, found: dict[int, int], severity: str) -> dict[str,
         if source != own:
             shared.update([(points.at(k, "dataset"), source), (points.at(original, "dataset"), own)])
     points.where(list(found))["weight"] = 0.0
-    return {
-        name: (source, note(NAME, f'{count} of its points are also in "{source}", and count once.'))
-        for (name, source), count in sorted(shared.items())
-    }
+    text = '{} of its points are also in "{}", and count once.'
+    return {name: (other, note(NAME, text.format(n, other))) for (name, other), n in sorted(shared.items())}
 
 
 def flag_replicates(points: Points) -> None:

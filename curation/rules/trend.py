@@ -11,8 +11,8 @@ from curation.rules.monotone import Path, Removal
 from curation.rules.robust import distance_from_trend
 from curation.series import Curve, Series
 from curation.settings import Settings
-from regress.core.common import Array
-from regress.core.findings import ERROR, WARNING
+from regress.common import Array
+from regress.core import ERROR, WARNING
 
 NAME = "trend"
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from regress.core.common import Array
+from regress.common import Array
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from regress.core.common import InputError
+from regress.common import InputError
 
 
 @dataclass(frozen=True)

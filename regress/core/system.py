@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 from types import SimpleNamespace
 
-from regress.core.common import ETHANOL, WATER, Values
+from regress.common import ETHANOL, WATER, Values
 from regress.core.compound import Compound
 from regress.core.parameters import Parameter
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from regress.core.common import ATMOSPHERE, Array, R, Values
+from regress.common import ATMOSPHERE, Array, R, Values
 
 THETA = 298.15  # K, reference temperature of the Clarke-Glew equation
 STANDARD_PRESSURE = 1e5  # Pa

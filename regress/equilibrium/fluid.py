@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regress.core.common import Array, R, Values
+from regress.common import Array, R, Values
 
 TOLERANCE = 1e-7  # of Newton's last step in ln(density); the error that it leaves is about its square
 DENSE = 0.48  # the packing fraction from which a liquid is sought

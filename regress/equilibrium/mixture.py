@@ -6,10 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regress.core.common import TROUTON, Array, R, Values
-from regress.core.findings import Finding, warning
-from regress.core.parameters import Parameter
-from regress.core.system import System, matrices
+from regress.common import TROUTON, Array, R, Values
+from regress.core import Finding, Parameter, System, matrices, warning
 from regress.equilibrium.saturation import choose
 from regress.models.activity.base import ActivityModel
 from regress.models.vapor import vapor_for
@@ -98,9 +96,7 @@ def prepare(
         chosen.append(compound)
         findings += found
         if compound.acid and not compound.dimer:
-            text = (
-                f"{compound.name} is a carboxylic acid with no dimerisation constant, so its vapour is taken "
-                f'as ideal: give one as [compounds."{compound.name}"] dimer in a study file'
-            )
-            findings.append(warning("association", text))
+            cause = f"{compound.name} is a carboxylic acid with no dimerisation constant"
+            remedy = f'give one as [compounds."{compound.name}"] dimer in a study file'
+            findings.append(warning("association", f"{cause}, so its vapour is taken as ideal: {remedy}"))
     return Mixture(activity, vapor_for(System(tuple(chosen)), options)), findings

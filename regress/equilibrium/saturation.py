@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.core.compound import Compound
-from regress.core.findings import NOTE, WARNING, Finding, FitError, note, warning
+from regress.core import NOTE, WARNING, Compound, Finding, FitError, note, warning
 from regress.core.vapor_pressure import REFERENCE_ERROR, VaporPressure
 
 RANGE_SLACK = 1.0  # K that an equation may be carried past its stated range without a warning
@@ -78,10 +77,8 @@ def out_of_range(compound: Compound, low: float, high: float, purpose: str = "")
     equation = compound.vapor_pressure
     if equation.shortfall(low, high) <= RANGE_SLACK:
         return []
-    text = (
-        f"the vapour pressure of {compound.name} ({equation.source}) holds from {equation.T_min:.1f} to "
-        f"{equation.T_max:.1f} K and is used outside that range, from {low:.1f} to {high:.1f} K{purpose}"
-    )
+    text = f"the vapour pressure of {compound.name} ({equation.source}) holds from {equation.T_min:.1f} to "
+    text += f"{equation.T_max:.1f} K and is used outside that range, from {low:.1f} to {high:.1f} K{purpose}"
     return [warning("vapor-pressure-range", text)]
 
 

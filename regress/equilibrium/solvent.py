@@ -4,9 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from regress.core.common import Array, Values
-from regress.core.parameters import Key
-from regress.core.system import System
+from regress.common import Array, Values
+from regress.core import Key, System
 from regress.equilibrium.mixture import Bubble, prepare
 from regress.models.activity.nrtl import ALPHA, NRTL, from_simulis
 

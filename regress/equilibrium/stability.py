@@ -4,8 +4,8 @@ from itertools import product
 
 import numpy as np
 
-from regress.core.common import Array, Values
-from regress.core.findings import Finding, warning
+from regress.common import Array, Values
+from regress.core import Finding, warning
 from regress.equilibrium.mixture import Mixture
 
 

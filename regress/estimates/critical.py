@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
-from regress.core.findings import FitError
+from regress.core import FitError
 from regress.estimates.groups import matches, molecule, table, unifac_groups
 
 Groups = Mapping[str, int]

@@ -5,7 +5,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from regress.core.findings import FitError
+from regress.core import FitError
 
 
 @cache

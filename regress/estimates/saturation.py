@@ -5,9 +5,8 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
-from regress.core.common import R
-from regress.core.compound import Compound
-from regress.core.findings import FitError
+from regress.common import R
+from regress.core import Compound, FitError
 from regress.core.vapor_pressure import VaporPressure, corresponding_states
 from regress.estimates import critical
 from regress.estimates.groups import matches, molecule

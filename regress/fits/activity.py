@@ -6,11 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from regress.core.common import Array, Values
-from regress.core.data import Data, span
-from regress.core.findings import Finding, FitError, warning
-from regress.core.parameters import Key, label
-from regress.core.system import System
+from regress.common import Array, Values
+from regress.core import Data, Finding, FitError, Key, System, label, span, warning
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.equilibrium.solvent import Pair
 from regress.equilibrium.stability import probes, split_inside, splits

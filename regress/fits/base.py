@@ -6,12 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regress.core.common import Array, Evaluate, Values
-from regress.core.data import Data
-from regress.core.findings import Finding, warning
-from regress.core.parameters import Key, Parameter, adjust
-from regress.core.quantities import symbol
-from regress.core.system import System
+from regress.common import Array, Evaluate, Values
+from regress.core import Data, Finding, Key, Parameter, System, adjust, symbol, warning
 from regress.equilibrium.solvent import Pair
 from regress.inference.uncertainty import propagate
 from regress.observations.base import Comparison, Observations

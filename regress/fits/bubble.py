@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from regress.core.common import ATMOSPHERE, Array, InputError, R, Values
-from regress.core.findings import warning
+from regress.common import ATMOSPHERE, Array, InputError, R, Values
+from regress.core import warning
 from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.saturation import RANGE_SLACK
 from regress.equilibrium.stability import splits

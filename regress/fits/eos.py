@@ -7,12 +7,8 @@ from types import ModuleType
 
 import numpy as np
 
-from regress.core.common import Array, Values, plural, some
-from regress.core.compound import Compound
-from regress.core.data import Data, span
-from regress.core.findings import Finding, FitError, note, warning
-from regress.core.parameters import Parameter
-from regress.core.system import System
+from regress.common import Array, Values, plural, some
+from regress.core import Compound, Data, Finding, FitError, Parameter, System, note, span, warning
 from regress.equilibrium import fluid
 from regress.equilibrium.saturation import choose
 from regress.fits.base import Fit, Task, derive, poor_fit
@@ -94,10 +90,8 @@ def findings_of(data: Data, comparisons: list[Comparison], Tc: float = np.inf) -
         raise FitError("no-solution", text)
     lost = ~np.isin(data["point"], [point for c in comparisons for point in c.points])
     hot, found = lost & (data["T"] >= Tc), []
-    for rows, cause in (
-        (hot, f"above the model's critical temperature, {Tc:.1f} K"),
-        (lost & ~hot, "the model has no such state there, or did not converge"),
-    ):
+    other = "the model has no such state there, or did not converge"
+    for rows, cause in ((hot, f"above the model's critical temperature, {Tc:.1f} K"), (lost & ~hot, other)):
         if rows.any():
             count = plural(int(rows.sum()), "point")
             text = f"{count} without a calculated value, and not in the statistics ({cause}): {some(data['point'][rows])}"

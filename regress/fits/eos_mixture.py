@@ -4,11 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.core.common import ATMOSPHERE, Array, InputError, Values, plural
-from regress.core.data import Data, span
-from regress.core.findings import FitError, note, warning
-from regress.core.parameters import Parameter, label
-from regress.core.system import System
+from regress.common import ATMOSPHERE, Array, InputError, Values, plural
+from regress.core import Data, FitError, Parameter, System, label, note, span, warning
 from regress.equilibrium import fluid
 from regress.equilibrium.stability import split_inside
 from regress.fits import eos

@@ -1,7 +1,6 @@
 """The heat capacity of a liquid or an ideal gas."""
 
-from regress.core.data import Data, span
-from regress.core.findings import FitError
+from regress.core import Data, FitError, span
 from regress.fits.base import Fit, Task, poor_fit, sigma_r
 from regress.fits.recipe import Prediction, Recipe, Scope, State, Stored
 from regress.models.pure.heat_capacity import PARAMETERS, heat_capacity

@@ -8,10 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regress.core.common import Array, Evaluate, InputError
-from regress.core.findings import Finding
-from regress.core.parameters import Parameter
-from regress.core.system import System
+from regress.common import Array, Evaluate, InputError
+from regress.core import Finding, Parameter, System
 from regress.fits.base import Fit, Task
 from regress.models.activity.base import ActivityModel
 

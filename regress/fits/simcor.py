@@ -7,10 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from regress.core.common import Array, Values, plural
-from regress.core.compound import Compound
-from regress.core.data import Data, span
-from regress.core.findings import FitError, note, warning
+from regress.common import Array, Values, plural
+from regress.core import Compound, Data, FitError, note, span, warning
 from regress.core.vapor_pressure import THETA, clarke_glew
 from regress.fits import vapor_pressure
 from regress.fits.base import Fit, Task, derive, poor_fit, sigma_r

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.core.common import ATMOSPHERE, Array, Values
-from regress.core.data import Data, span
-from regress.core.findings import FitError, note, warning
+from regress.common import ATMOSPHERE, Array, Values
+from regress.core import Data, FitError, note, span, warning
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.equilibrium.saturation import out_of_range
 from regress.equilibrium.solvent import BOILING_RANGE, solvent_bubble

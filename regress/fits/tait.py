@@ -5,9 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from regress.core.common import Array, Values, plural
-from regress.core.data import Data, span
-from regress.core.findings import Finding, FitError, warning
+from regress.common import Array, Values, plural
+from regress.core import Data, Finding, FitError, span, warning
 from regress.core.vapor_pressure import corresponding_states
 from regress.fits.base import Fit, Task, derive, poor_fit
 from regress.fits.recipe import Prediction, Recipe, Scope, State, Stored

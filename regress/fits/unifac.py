@@ -4,12 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.core.common import ATMOSPHERE, Array, InputError, Values
-from regress.core.compound import Compound
-from regress.core.data import span
-from regress.core.findings import Finding, FitError, warning
-from regress.core.quantities import quantity, symbol
-from regress.core.system import System
+from regress.common import ATMOSPHERE, Array, InputError, Values
+from regress.core import Compound, Finding, FitError, System, quantity, span, symbol, warning
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.equilibrium.solvent import solvent_bubble
 from regress.estimates.groups import unifac_groups

@@ -5,12 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from regress.core.common import Array, InputError, R, Values
-from regress.core.compound import Compound
-from regress.core.data import Data, span
-from regress.core.findings import NOTE, FitError, note, warning
-from regress.core.parameters import Parameter
-from regress.core.system import System
+from regress.common import Array, InputError, R, Values
+from regress.core import NOTE, Compound, Data, FitError, Parameter, System, note, span, warning
 from regress.core.vapor_pressure import EQUATIONS, EVALUATED_ERROR, VaporPressure
 from regress.equilibrium.saturation import conflict
 from regress.fits.base import Fit, Task, poor_fit, sigma_r

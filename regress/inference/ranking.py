@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from math import log, nan
 
-from regress.core.common import Row
+from regress.common import Row
 
 CLEAR = 2.0  # a smaller difference in AICc decides nothing
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from regress.core.common import Array
+from regress.common import Array
 from regress.optimize.search import descend
 from regress.optimize.solver import Solution
 

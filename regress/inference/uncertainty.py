@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array, Evaluate, Values
-from regress.core.findings import note
-from regress.core.quantities import quantity
+from regress.common import Array, Evaluate, Values
+from regress.core import note, quantity
 from regress.optimize.solver import Solution
 
 PARTS = ("stderr", "low", "high")
@@ -26,10 +25,8 @@ def propagate(
     variances, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
     variance = {name: np.zeros(result.shape) for name, result in results.items()}
     for step in (1e-3 * scale[:, None] * axes * np.sqrt(np.maximum(variances, 0))).T:
-        above, below = (
-            evaluate({**values, **{key: values[key] + sign * s for key, s in zip(free, step, strict=True)}})
-            for sign in (1, -1)
-        )
+        moves = dict(zip(free, step, strict=True))
+        above, below = (evaluate({**values, **{k: values[k] + s * moves[k] for k in free}}) for s in (1, -1))
         for name in results:
             variance[name] += ((above[name] - below[name]) / 2e-3) ** 2
     return results, {name: np.sqrt(total) for name, total in variance.items()}
@@ -57,10 +54,8 @@ def intervals(
 
     if samples is not None and len(samples):
         drawn = evaluate({**values, **dict(zip(free, samples.T[:, :, None], strict=True))})
-        spreads = {
-            name: (np.std(d, axis=0, ddof=1), *np.percentile(d, [2.5, 97.5], axis=0, method="weibull"))
-            for name, d in drawn.items()
-        }
+        ends = {name: np.percentile(d, [2.5, 97.5], axis=0, method="weibull") for name, d in drawn.items()}
+        spreads = {name: (np.std(d, axis=0, ddof=1), *ends[name]) for name, d in drawn.items()}
     else:
         results, errors = propagate(evaluate, values, free, covariance)
         t = stdtrit(freedom, 0.975)

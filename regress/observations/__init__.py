@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from regress.core.data import Data
+from regress.core import Data
 from regress.equilibrium.mixture import Mixture
 from regress.observations.base import Observation, Observations
 from regress.observations.bubble_points import BubblePoints

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regress.core.common import Array, Values
-from regress.core.data import Data
-from regress.core.parameters import Parameter
+from regress.common import Array, Values
+from regress.core import Data, Parameter
 from regress.optimize.problem import Problem, side_by_side
 
 

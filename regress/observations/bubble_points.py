@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from regress.core.common import Array, Values, plural, some
-from regress.core.data import Data
-from regress.core.findings import Finding, FitError, warning
-from regress.core.system import System
+from regress.common import Array, Values, plural, some
+from regress.core import Data, Finding, FitError, System, warning
 from regress.equilibrium.mixture import Mixture
 from regress.observations.base import Comparison, Observation, compare
 from regress.observations.likelihood import Likelihood
@@ -92,11 +90,8 @@ class BubblePoints(Observation):
 
     def end_point_gaps(self) -> dict[int, float]:
         """By component: how far its vapour pressure is off the pressure of its pure end points, relatively."""
-        return {
-            i: float(np.median(np.exp(compound.vapor_pressure.ln_p(self.T[pure])) / self.P[pure] - 1))
-            for i, compound in enumerate(self.mixture.system)
-            if (pure := self.x[i] == 1).any()
-        }
+        gaps = [np.exp(compound.vapor_pressure.ln_p(self.T)) / self.P - 1 for compound in self.mixture.system]
+        return {i: float(np.median(gaps[i][pure])) for i, pure in enumerate(self.x == 1) if pure.any()}
 
     def findings(self, comparisons: list[Comparison]) -> list[Finding]:
         found = []

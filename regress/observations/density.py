@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from regress.core.common import Array, Values
-from regress.core.data import Data
+from regress.common import Array, Values
+from regress.core import Data
 from regress.observations.base import Measurements
 
 DEFAULT_UNCERTAINTY = 0.5  # kg/m3, where other points state theirs

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from regress.core.common import Array, Values
-from regress.core.data import Data
+from regress.common import Array, Values
+from regress.core import Data
 from regress.equilibrium.mixture import Mixture
 from regress.observations.base import Comparison, Observation, compare
 

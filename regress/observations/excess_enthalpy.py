@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from regress.core.common import R
-from regress.core.data import Data
+from regress.common import R
+from regress.core import Data
 from regress.equilibrium.mixture import Mixture
 from regress.observations.base import Measurements
 

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array, Values
-from regress.core.data import Data
-from regress.core.findings import Finding, warning
+from regress.common import Array, Values
+from regress.core import Data, Finding, warning
 from regress.equilibrium.mixture import Mixture
 from regress.optimize.problem import STEP, unperturbed
 
@@ -40,10 +39,8 @@ class Likelihood:
 
     def _gaps(self, shift: Array, values: Values) -> Array:
         """Measured minus calculated P and y at the shifted T and x, all in uncertainties: (..., points, gaps)."""
-        x = [
-            row + sum(move[i] * shift[..., k + 1] for k, move in enumerate(self.moves))
-            for i, row in enumerate(self.x)
-        ]
+        moves = list(enumerate(self.moves, 1))
+        x = [row + sum(move[i] * shift[..., k] for k, move in moves) for i, row in enumerate(self.x)]
         bubble = self.mixture.bubble_pressure(x, self.T + self.u["T"] * shift[..., 0], values)
         gaps = [(self.P - bubble.P) / self.u["P"]]
         gaps += [(self.y[i] - x[i] * bubble.K[i]) / self.u["y"] for i in range(len(x) - 1)]

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from regress.core.common import Array, Values
-from regress.core.data import Data
+from regress.common import Array, Values
+from regress.core import Data
 from regress.models.pure.vapor_pressure import straight_line
 from regress.observations.base import Measurements
 

@@ -18,8 +18,8 @@ from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array, Values
-from regress.core.parameters import Parameter
+from regress.common import Array, Values
+from regress.core import Parameter
 
 STEP = 1e-30
 

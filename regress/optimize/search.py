@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from regress.core.common import Array
-from regress.core.findings import FitError
+from regress.common import Array
+from regress.core import FitError
 from regress.optimize.problem import Problem
 
 # Residuals evaluated in one call: enough to fill the vector units, few enough to stay in cache

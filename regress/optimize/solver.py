@@ -7,9 +7,8 @@ from itertools import compress
 
 import numpy as np
 
-from regress.core.common import Array, Values, plural
-from regress.core.findings import Finding, FitError, warning
-from regress.core.parameters import Parameter
+from regress.common import Array, Values, plural
+from regress.core import Finding, FitError, Parameter, warning
 from regress.optimize.problem import Problem
 from regress.optimize.search import minima
 
@@ -197,10 +196,9 @@ def _undetermined(solution: Solution, bound: Array) -> list[str]:
         size += " to first order"
         if abs(correlation[k, partner]) > 0.99:
             told.add(partner)
-            found.append(
-                f"{free[k].label} and {free[partner].label} are not separately determined ({size}, "
-                f"correlation {correlation[k, partner]:.4f}): use them only together, or fix one"
-            )
+            both = f"{free[k].label} and {free[partner].label} are not separately determined"
+            how = f"{size}, correlation {correlation[k, partner]:.4f}"
+            found.append(f"{both} ({how}): use them only together, or fix one")
         else:
             found.append(f"{free[k].label} is undetermined ({size})")
     return found

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from regress.core.common import InputError
+from regress.common import InputError
 
 
 def spread_components(words: list[str]) -> list[str]:

@@ -10,7 +10,7 @@ from typer import Argument, Option
 from typer.core import TyperCommand
 
 import stillroom
-from regress.core.common import InputError, Row, plural
+from regress.common import InputError, Row, plural
 from stillroom.cli import arguments
 from stillroom.views.text import printable
 

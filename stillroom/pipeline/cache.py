@@ -3,15 +3,15 @@
 The previous tables are themselves the cache. A run in progress adds each fit to a journal beside the folder.
 """
 
-import hashlib
 import json
 from collections import defaultdict
 from contextlib import suppress
 from functools import cache
+from hashlib import sha256
 from importlib.metadata import distributions, version
 from pathlib import Path
 
-from regress.core.common import InputError
+from regress.common import InputError
 from stillroom.pipeline.jobs import Job
 from stillroom.pipeline.rows import Rows
 from stillroom.store import folder as store
@@ -37,7 +37,7 @@ def _rdkit_version() -> str:
 @cache
 def code_digest() -> str:
     """Changes with any edit to the code or the tables that make a fit, released or not."""
-    here, digest = Path(__file__).parent, hashlib.sha256(repr(versions()).encode())
+    here, digest = Path(__file__).parent, sha256(repr(versions()).encode())
     models = (path for path in (here.parents[1] / "regress").rglob("*") if path.suffix in (".py", ".csv"))
     for path in [*sorted(models), here / "rows.py", here / "fitting.py"]:
         digest.update(path.read_bytes())
@@ -47,15 +47,11 @@ def code_digest() -> str:
 def key(job: Job) -> str:
     task = job.task
     described = (job.fit, job.refusal, task.model, task.system, task.options, task.pure, task.doubts)
-    digest = hashlib.sha256(repr((code_digest(), _rdkit_version(), described)).encode())
+    digest = sha256(repr((code_digest(), _rdkit_version(), described)).encode())
     for label, data in [("", task.data), *sorted(task.checks.items())]:
         for name, column in sorted(data.columns.items()):
             digest.update(f"{label}|{name}|{column.dtype}".encode() + column.tobytes())
     return digest.hexdigest()[:32]
-
-
-def _checksum(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()
 
 
 class Cache:
@@ -68,7 +64,7 @@ class Cache:
             with suppress(OSError), self.journal.open(encoding="utf-8", errors="replace") as lines:
                 for line in lines:
                     checksum, _, text = line.rstrip("\n").partition(" ")
-                    if checksum == _checksum(text):
+                    if checksum == sha256(text.encode()).hexdigest():
                         tables = json.loads(text)
                         self.found[tables["fits"][0]["key"]] = tables
 
@@ -89,7 +85,7 @@ class Cache:
         if self.journal and self.journal.parent.is_dir():
             text = json.dumps(tables)
             with suppress(OSError), self.journal.open("a", encoding="utf-8") as file:
-                file.write(f"\n{_checksum(text)} {text}\n")
+                file.write(f"\n{sha256(text.encode()).hexdigest()} {text}\n")
 
     def discard_journal(self) -> None:
         if self.journal:

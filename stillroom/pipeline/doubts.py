@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 import numpy as np
 
 from curation.points import Points
-from regress.core.common import plural, some
-from regress.core.findings import NOTE, WARNING, Finding, note, warning
+from regress.common import plural, some
+from regress.core import NOTE, WARNING, Finding, note, warning
 
 MUCH = 0.25  # of a fit's points of one kind and system; fewer are outvoted by the rest
 # For each rule that flags: what is said of its points, and the share of them from which the fit warns.
@@ -53,8 +53,6 @@ def of_points(points: Points) -> list[Finding]:
 def of_judging_apart(together: Points, apart: Points) -> list[Finding]:
     if not len(changed := np.flatnonzero(together.kept != apart.kept)):
         return []
-    text = (
-        f"without the sources left out, the rules keep {int(apart.kept.sum())} of its points, not the "
-        f"{int(together.kept.sum())} of the points table; the verdicts differ for {some(together['point'][changed])}"
-    )
+    counts = f"the rules keep {sum(apart.kept)} points, not the {sum(together.kept)} of the points table"
+    text = f"without the sources left out, {counts}; they differ on {some(together['point'][changed])}"
     return [note("judged-apart", text)]

@@ -8,9 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from curation.chemistry.compounds import Compounds
-from regress.core.common import InputError, Row
-from regress.core.compound import Compound
-from regress.core.findings import FitError
+from regress.common import InputError, Row
+from regress.core import Compound, FitError
 from regress.core.vapor_pressure import corresponding_states
 from regress.estimates import critical, saturation
 from stillroom.pipeline.execute import Outcome, finish

@@ -10,7 +10,7 @@ import pyarrow as pa
 from curation.judge import Judge, identify
 from curation.overrides import Override
 from curation.points import Points
-from regress.core.common import InputError
+from regress.common import InputError
 from regress.fits import MODELS
 from regress.inference import ranking
 from stillroom.pipeline import cache, fitting, inputs, plan, rows

@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from regress.core.common import InputError
-from regress.core.findings import ERROR, Finding, FitError, warning
-from regress.core.system import System
+from regress.common import InputError
+from regress.core import ERROR, Finding, FitError, System, warning
 from regress.fits import MODELS
 from stillroom.pipeline import cache, rows
 from stillroom.pipeline.jobs import Job

@@ -8,7 +8,7 @@ import pandas as pd
 from curation.chemistry.compounds import Compounds
 from curation.readers import files as readers
 from curation.readers.sheet import Hints, Reading
-from regress.core.common import InputError
+from regress.common import InputError
 from stillroom.store import curated
 from stillroom.store import folder as store
 

@@ -10,9 +10,8 @@ from curation.judge import Judge, can_give_an_equation
 from curation.points import Points
 from curation.settings import Settings
 from curation.systems import Order
-from regress.core.common import Row
-from regress.core.findings import ERROR, Finding
-from regress.core.system import System
+from regress.common import Row
+from regress.core import ERROR, Finding, System
 from regress.core.vapor_pressure import VaporPressure
 from regress.fits import MODELS, vapor_pressure
 from regress.fits.base import Options, Task

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from regress.core.common import InputError
-from regress.core.parameters import Key, Parameter
+from regress.common import InputError
+from regress.core import Key, Parameter
 
 
 def term_of(text: str, terms: Sequence[Parameter]) -> tuple[Parameter | None, list[int]]:

@@ -12,8 +12,8 @@ from curation.judge import Judge
 from curation.overrides import sources_named
 from curation.points import Points
 from curation.systems import Order, token
-from regress.core.common import InputError, some
-from regress.core.findings import note
+from regress.common import InputError, some
+from regress.core import note
 from regress.fits import MODELS
 from regress.fits.base import Options
 from regress.fits.recipe import Recipe, Scope

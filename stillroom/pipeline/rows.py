@@ -13,10 +13,8 @@ from curation.kinds import MEASURED, UNCERTAINTIES
 from curation.points import LABELS, Points
 from curation.readers.sheet import Reading
 from curation.systems import Order
-from regress.core.common import Array, Row
-from regress.core.data import span
-from regress.core.findings import ERROR, NOTE, SEVERITIES, WARNING, Finding, note, worst
-from regress.core.quantities import quantity
+from regress.common import Array, Row
+from regress.core import ERROR, NOTE, SEVERITIES, WARNING, Finding, note, quantity, span, worst
 from regress.fits.base import Fit
 from regress.inference.ranking import aicc
 from regress.observations.base import Comparison

@@ -9,8 +9,8 @@ from curation.chemistry.compounds import Compounds
 from curation.datasets import levels
 from curation.points import Points, positions
 from curation.systems import Order
-from regress.core.common import ETHANOL, WATER
-from regress.core.findings import ERROR, Finding
+from regress.common import ETHANOL, WATER
+from regress.core import ERROR, Finding
 from regress.fits.recipe import Recipe, Scope
 
 COMPARED = {"dilute": "dilute", "vle": "binary", "ternary_vle": "ternary"}

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from multiprocessing import get_context, parent_process
 from typing import Any, TypeVar
 
-from regress.core.common import InputError
+from regress.common import InputError
 from stillroom.pipeline.cache import code_digest
 
 Item = TypeVar("Item")
@@ -79,14 +79,10 @@ def _connect(address: str) -> Any:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error})") from None
     try:
         client.wait_for_workers(1, timeout=60)
-        if set(client.run(_worker_digest).values()) == {code_digest()}:
+        if set(client.run(code_digest).values()) == {code_digest()}:
             return client
         cause = "a worker has other versions of Stillroom or its packages; install the same"
     except (OSError, ImportError, TimeoutError) as error:
         cause = f"it has no worker with Stillroom installed ({error})"
     client.close()
     raise InputError(f"--scheduler {address}: {cause}")
-
-
-def _worker_digest() -> str:
-    return code_digest()

@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from curation.kinds import KINDS
-from regress.core.common import InputError
-from regress.core.quantities import quantity
+from regress.common import InputError
+from regress.core import quantity
 from stillroom.store.folder import check_writable
 
 TITLE = "# Curated points"

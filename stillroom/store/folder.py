@@ -17,7 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from curation.systems import token
-from regress.core.common import InputError, Row
+from regress.common import InputError, Row
 from stillroom.store import migration, schema
 from stillroom.store.schema import FORMAT, TABLES
 

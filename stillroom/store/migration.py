@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from itertools import product
 
-from regress.core.common import Row
-from regress.core.findings import ERROR, NOTE, WARNING
+from regress.common import Row
+from regress.core import ERROR, NOTE, WARNING
 from stillroom.store.schema import TESTS
 
 # The first pattern that a line of `fits.message` has gives its code.

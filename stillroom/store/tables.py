@@ -9,11 +9,8 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from regress.core import parameters
-from regress.core.common import Row
-from regress.core.compound import Compound
-from regress.core.findings import Finding
-from regress.core.system import System
+from regress.common import Row
+from regress.core import Compound, System, parameters
 from regress.fits.recipe import Stored
 
 
@@ -44,17 +41,9 @@ def rows_by_fit(tables: Tables, name: str) -> dict[str, list[Row]]:
     return found
 
 
-def indices(row: Row) -> list[int]:
-    """Of a row of the `parameters` table, counted from 0."""
-    return [int(row[k]) - 1 for k in "ij" if pd.notna(row[k])]
-
-
 def label(row: Row) -> str:
-    return parameters.label(row["parameter"], indices(row))
-
-
-def finding(row: Row) -> Finding:
-    return Finding(row["code"], row["severity"], row["message"])
+    """Of a row of the `parameters` table."""
+    return parameters.label(row["parameter"], [int(row[k]) - 1 for k in "ij" if pd.notna(row[k])])
 
 
 def stored(record: Row, values: list[Row]) -> Stored:

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from regress.core.common import InputError
+from regress.common import InputError
 
 PARTS = ("study.toml", "overrides.toml", "data/raw")
 

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from regress.core.common import InputError
+from regress.common import InputError
 
 
 class Strict(BaseModel):

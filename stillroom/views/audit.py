@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from regress.core.common import InputError, plural
+from regress.common import InputError, plural
 from regress.core.findings import RULES
 from stillroom.store.schema import TESTS
 from stillroom.store.tables import Tables

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from regress.core.common import InputError, Row, plural
-from regress.core.findings import NOTE
-from regress.core.quantities import quantity, symbol
+from regress.common import InputError, Row, plural
+from regress.core import NOTE, quantity, symbol
 from regress.fits import MODELS
 from regress.fits.recipe import Scope
 from stillroom.store.folder import tokens

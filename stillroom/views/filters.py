@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from regress.core.common import InputError, some
+from regress.common import InputError, some
 from stillroom.store.tables import Tables
 
 

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from regress.core.common import Array, InputError, Row
-from regress.core.findings import CODES, NOTE, Finding, note, warning
-from regress.core.quantities import quantity
+from regress.common import Array, InputError, Row
+from regress.core import NOTE, Finding, note, quantity, warning
+from regress.core.findings import CODES
 from regress.fits import MODELS
 from regress.fits.recipe import Marks, State, Stored
 from regress.inference import uncertainty
-from stillroom.store.tables import Tables, finding, stored
+from stillroom.store.tables import Tables, stored
 from stillroom.views import filters
 from stillroom.views.text import number, table, with_error, wrapped
 
@@ -69,7 +69,8 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
     tables = results.parameters, results.covariance, results.samples, results.findings
     parameters, pairs, samples, findings = (rows[rows.fit == record["fit"]] for rows in tables)
     fit, recipe = stored(record, parameters.to_dict("records")), MODELS[record["model"]]
-    found, free = list(map(finding, findings.to_dict("records"))), list(dict.fromkeys(pairs.parameter_1))
+    found = list(map(Finding, findings.code, findings.severity, findings.message))
+    free = list(dict.fromkeys(pairs.parameter_1))
     try:
         prediction = recipe.predict(fit, state)
     except InputError as error:

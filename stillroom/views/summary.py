@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from regress.core.common import plural, some
-from regress.core.findings import CODES, ERROR, NOTE, WARNING
+from regress.common import plural, some
+from regress.core import ERROR, NOTE, WARNING
+from regress.core.findings import CODES
 from stillroom.store.tables import Tables, label
 from stillroom.views.audit import STATUSES, status_counts
 from stillroom.views.text import WIDTH, number, short, table, with_error, wrapped

@@ -13,7 +13,7 @@ from curation.kinds import KINDS, VARIABLES
 from curation.readers.fields import MARKERS
 from curation.readers.sheet import Record
 from curation.readers.thermoml.document import Catalogue, references, text
-from regress.core.common import ATMOSPHERE
+from regress.common import ATMOSPHERE
 
 # ThermoML's name: our name, and the factor to SI
 SCALARS = {

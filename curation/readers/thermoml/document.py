@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import Identity
 from curation.readers import limits
-from regress.core.common import InputError
+from regress.common import InputError
 
 Catalogue = dict[tuple[str, str], Identity]
 """A record's compounds, under each of their `references`."""

@@ -6,10 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array
-from regress.core.findings import FitError
-from regress.core.parameters import Key, Parameter, adjust
-from regress.core.system import Matrices, System
+from regress.common import Array
+from regress.core import FitError, Key, Matrices, Parameter, System, adjust
 from regress.optimize.search import halton
 
 Bounds = tuple[float, float]

@@ -6,8 +6,8 @@ from functools import partial
 from itertools import permutations
 from typing import Any
 
-from regress.core.common import Array
-from regress.core.system import Matrices
+from regress.common import Array
+from regress.core import Matrices
 from regress.models.activity.base import A, ActivityModel, B
 
 FORM = "A_ij = a_ij + b_ij/T is ln gamma of i at infinite dilution in j"

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regress.core.common import CALORIE, CELSIUS, Array, R
-from regress.core.parameters import Parameter
-from regress.core.system import Matrices
+from regress.common import CALORIE, CELSIUS, Array, R
+from regress.core import Matrices, Parameter
 from regress.models.activity.base import A, ActivityModel, B
 
 FORM = "tau_ij = a_ij + b_ij/T and G_ij = exp(-c_ij tau_ij)"

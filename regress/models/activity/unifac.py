@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array
-from regress.core.findings import FitError
-from regress.core.system import Matrices
+from regress.common import Array
+from regress.core import FitError, Matrices
 from regress.models.activity.base import ActivityModel
 
 EDITIONS = ("2016", "2006")

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from regress.core.common import Array
-from regress.core.parameters import Key, Parameter
-from regress.core.system import Matrices, System
+from regress.common import Array
+from regress.core import Key, Matrices, Parameter, System
 from regress.models.activity.base import A, ActivityModel, B
 
 FORM = "ln tau_ij = a_ij + b_ij/T, with volumes r_i, areas q_i and z = 10"

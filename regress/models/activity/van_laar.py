@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from regress.core.common import Array
+from regress.common import Array
 from regress.models.activity.margules import MARGULES, from_binaries
 
 

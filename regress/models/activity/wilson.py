@@ -6,10 +6,8 @@ from itertools import permutations
 
 import numpy as np
 
-from regress.core.common import Array
-from regress.core.findings import FitError
-from regress.core.parameters import Key
-from regress.core.system import Matrices, System
+from regress.common import Array
+from regress.core import FitError, Key, Matrices, System
 from regress.models.activity.base import A, ActivityModel, B
 from regress.models.pure.volumes import liquid_volume
 

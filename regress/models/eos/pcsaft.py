@@ -10,21 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array, Values
+from regress.common import Array, Values
 
 ORDER = ("m", "sigma", "epsilon_k", "mu", "kappa_ab", "epsilon_k_ab", "na", "nb")
 AVOGADRO = 6.02214076e23
-
-
-def _associates(p: Values) -> bool:
-    return bool(p.get("na", 0) or p.get("nb", 0))
 
 
 def _call(name: str, inputs: Sequence[Array], p: Values) -> Array:
     """One of FeOs's properties for every trial and point, with its exact gradient as the imaginary part."""
     import feos
 
-    full = _associates(p)
+    full = p.get("na") or p.get("nb")
     labels = ORDER if full else ORDER[:4]
     varied = [label for label in labels if np.iscomplexobj(p.get(label, 0.0))]
     columns = np.broadcast_arrays(*inputs, *(p[k][:1].real if k in varied else p.get(k, 0.0) for k in labels))
@@ -57,7 +53,7 @@ def liquid_density(T: Array, P: Array, p: Values) -> Array:
 def record(p: Values) -> dict[str, Any]:
     """One compound's parameters, laid out as FeOs has them."""
     found: dict[str, Any] = {key: float(p.get(key, 0.0)) for key in ORDER[:4]}
-    if _associates(p):
+    if p.get("na") or p.get("nb"):
         found["association_sites"] = [{key: float(p[key]) for key in ORDER[4:]}]
     return found
 

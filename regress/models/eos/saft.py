@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array, R, Values
+from regress.common import Array, R, Values
 from regress.optimize.problem import STEP, unperturbed
 
 TAU = 0.74048

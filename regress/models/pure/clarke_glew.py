@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from regress.core.common import Array, R, Values
-from regress.core.compound import Compound
-from regress.core.parameters import Parameter
+from regress.common import Array, R, Values
+from regress.core import Compound, Parameter
 from regress.core.vapor_pressure import STANDARD_PRESSURE, THETA, clarke_glew
 from regress.models.pure.volumes import liquid_volume, second_virial
 

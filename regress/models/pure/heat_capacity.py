@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from regress.core.common import Array, R, Values
-from regress.core.parameters import Parameter
+from regress.common import Array, R, Values
+from regress.core import Parameter
 
 PARAMETERS = tuple(Parameter(name, resolution=np.inf) for name in ("A1", "A2", "A3", "A4"))
 

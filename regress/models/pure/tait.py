@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from regress.core.common import CELSIUS, Array, Values
-from regress.core.parameters import Parameter
+from regress.common import CELSIUS, Array, Values
+from regress.core import Parameter
 
 P0 = 0.1  # MPa
 # b0 and c0 trade off against each other, so 10 % on either already means that the data do not separate them.

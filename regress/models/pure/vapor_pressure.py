@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from regress.core.common import ATMOSPHERE, Array, Values
-from regress.core.compound import Compound
-from regress.core.findings import FitError
-from regress.core.parameters import Parameter
+from regress.common import ATMOSPHERE, Array, Values
+from regress.core import Compound, FitError, Parameter
 
 
 class Given(NamedTuple):

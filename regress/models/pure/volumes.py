@@ -5,9 +5,8 @@ from typing import cast
 
 import numpy as np
 
-from regress.core.common import Array
-from regress.core.compound import Compound
-from regress.core.findings import FitError
+from regress.common import Array
+from regress.core import Compound, FitError
 
 OnArrays = Callable[..., Array]  # its functions are typed for numbers, but are plain arithmetic in T
 

@@ -1,8 +1,7 @@
 """Models of the vapour, and which one a system gets."""
 
-from regress.core.common import Values
-from regress.core.findings import FitError
-from regress.core.system import System
+from regress.common import Values
+from regress.core import FitError, System
 from regress.models.vapor.base import VaporModel
 from regress.models.vapor.dimers import DimerVapor
 from regress.models.vapor.virial import VirialVapor

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array
-from regress.core.system import System
+from regress.common import Array
+from regress.core import System
 
 IDEAL_LIMIT = 5e5  # Pa; fugacity coefficients of organic vapours are about 0.9 there
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from regress.core.common import Array, R
+from regress.common import Array, R
 from regress.models.pure.volumes import liquid_volume, second_virial
 from regress.models.vapor.base import IDEAL_LIMIT, VaporModel
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from regress.core.common import InputError
+from regress.common import InputError
 from stillroom.store import folder as store
 from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.views import filters

@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from regress.core.common import Row
-from regress.core.compound import Compound
-from regress.core.findings import NOTE
-from regress.core.system import Matrices, matrices
+from regress.common import Row
+from regress.core import NOTE, Compound, Matrices, matrices
 from regress.fits import MODELS
 from regress.models.activity.base import ActivityModel
 from regress.models.activity.nrtl import NRTL

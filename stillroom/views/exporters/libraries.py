@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from regress.core.common import Row
-from regress.core.compound import Compound
+from regress.common import Row
+from regress.core import Compound
 from regress.fits import MODELS
 from regress.models.activity import ACTIVITY
 from regress.models.eos.pcsaft import record

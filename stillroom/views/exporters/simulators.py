@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from xml.etree import ElementTree
 
-from regress.core.common import CELSIUS
+from regress.common import CELSIUS
 from regress.models.activity.nrtl import R_CAL
 from stillroom.views.exporters.entry import Entry, Files, Pair, Refusal, nrtl_pairs, one_line
 from stillroom.views.exporters.tables import as_csv

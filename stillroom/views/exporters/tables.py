@@ -10,7 +10,7 @@ from string import Template
 
 import numpy as np
 
-from regress.core.common import Row
+from regress.common import Row
 from stillroom.store.tables import label
 from stillroom.views.exporters.entry import Entry, Files, one_line
 

@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from regress.core.common import Row
+from regress.common import Row
 from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.views import exporters, filters
 from stillroom.views.exporters.tables import printed

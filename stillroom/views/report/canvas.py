@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from regress.core.common import InputError, Row
+from regress.common import InputError, Row
 from stillroom.store.tables import Tables
 from stillroom.views import predict
 from stillroom.views.text import short

@@ -6,7 +6,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from regress.core.common import ATMOSPHERE
+from regress.common import ATMOSPHERE
 from regress.fits import MODELS
 from regress.models.activity import ACTIVITY
 from stillroom.store.tables import Tables
