@@ -167,7 +167,8 @@ def _moves(old: Tables, new: Tables, match: Match) -> Iterator[Move]:
 def _verdicts(results: Tables) -> pd.DataFrame:
     """Each fit with the codes of its warnings."""
     warned = results.findings[results.findings.severity != NOTE].groupby("fit").code
-    codes = results.fits.fit.map({fit: " ".join(sorted(set(own))) for fit, own in warned})
+    joined = {fit: " ".join(sorted(set(own))) for fit, own in warned}
+    codes = pd.Series([joined.get(fit, "") for fit in results.fits.fit], dtype=object)
     return results.fits[["fit", "system", "status", "message", "vapor_pressures", "n"]].assign(codes=codes)
 
 
