@@ -88,7 +88,7 @@ def saturation(stored: Stored, state: State, values: Values) -> Array:
 
 
 def _volume_change(compound: Compound, T: Array, P: Array) -> Array:
-    """On vaporisation, over that to an ideal gas: from an acid's dimers, or else by Haggenmacher 1946."""
+    """On vaporisation, over that to an ideal gas: from an acid's dimers, or else sqrt(1 - Pr/Tr^3)."""
     if compound.dimer:
         return molecules_per_monomer(T, P, compound.dimer)
     return np.sqrt(1 - P / (compound.Pc or np.inf) * ((compound.Tc or 0) / T) ** 3)

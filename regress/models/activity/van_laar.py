@@ -1,4 +1,4 @@
-"""The van Laar equation: G^E/RT = x1 x2 A12 A21 / (A12 x1 + A21 x2). Carlson and Colburn 1942."""
+"""The van Laar equation: G^E/RT = x1 x2 A12 A21 / (A12 x1 + A21 x2)."""
 
 from dataclasses import replace
 from functools import partial
