@@ -17,6 +17,10 @@ from regress.common import ETHANOL, WATER
 Order = tuple[Identity, ...]
 
 
+def name_of(components: Order) -> str:
+    return " + ".join(component.name for component in components)
+
+
 def assign_ids(points: Points) -> None:
     """An id depends on what the row says, and not on its folder, its place, or any other row.
 
@@ -129,7 +133,7 @@ def unify(
                 for i, column in enumerate(columns, 1):
                     group[f"{symbol}{i}"] = column
         group["components"] = objects([order] * len(group))
-        group["system"] = " + ".join(component.name for component in order)
+        group["system"] = name_of(order)
 
 
 def rank(points: Points) -> None:

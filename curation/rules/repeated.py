@@ -89,11 +89,11 @@ def _between(points: Points, kind: Kind, tables: list[list[int]]) -> dict[int, i
     detail = np.sum([np.isfinite(points[name]) for name in points.measured], axis=0)
     digits, no_y = np.array([len(str(row)) for row in points.tuples("T", "x1", "y1")]), np.isnan(points["y1"])
     for rows in sorted(tables, key=lambda r: (all(no_y[r]), -len(r), -detail[r].sum(), -digits[r].sum())):
-        same, free, close = dict[int, int](), set(originals), 0
+        same, taken, close = dict[int, int](), set[int](), 0
         for distance, copy, original in sorted(entry for k in rows for entry in alike[k]):
-            if distance <= FAR and copy not in same and original in free:
+            if distance <= FAR and copy not in same and original in originals and original not in taken:
                 same[copy], close = original, close + (distance < 1)
-                free.remove(original)
+                taken.add(original)
         own_source = all(points.at(k, "source") == points.at(j, "source") for k, j in same.items())
         whole = 4 / 3 * close >= len(same) == len(rows) and (len(rows) > 1 or own_source)
         if whole or close >= max(LEAST, SHARE * len(rows)):

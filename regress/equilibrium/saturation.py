@@ -26,7 +26,8 @@ def _gap(own: VaporPressure, other: VaporPressure, low: float, high: float) -> f
     """The largest in ln p, where both hold. Below 1 kPa even evaluated equations are often far off."""
     low, high = max(low, own.T_min - REACH, other.T_min), min(high, own.T_max + REACH, other.T_max)
     T = np.linspace(low, high, 15 if low <= high else 0)
-    return float(max((own.ln_p(T) - other.ln_p(T))[other.ln_p(T) > np.log(1e3)], key=abs, default=0.0))
+    theirs = other.ln_p(T)
+    return float(max((own.ln_p(T) - theirs)[theirs > np.log(1e3)], key=abs, default=0.0))
 
 
 def _best(compound: Compound, low: float, high: float) -> VaporPressure:

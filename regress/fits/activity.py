@@ -96,6 +96,13 @@ def liquid_split(mixture: Mixture, x: Array, T: Array, values: Values) -> list[F
     return split_inside(splits(mixture, x, T, values), x[0], T)
 
 
+def _held_at_zero(mixture: Mixture, T: Array, values: Values) -> list[Finding]:
+    ends = np.abs(mixture.ln_gamma(1 - np.eye(len(mixture.system)), T.mean(), values)).diagonal()
+    if ends.min() < min(0.1, ends.max() / 10) and ends.max() > 0.05:
+        return [warning("at-bound", "one constant is near 0 and cannot change sign: use margules")]
+    return []
+
+
 def fit(model: ActivityModel, task: Task, locked: Pair | None = None) -> Fit:
     options, count = task.options, len(task.system)
     data, findings = subcritical(task.system, task.data)
@@ -124,9 +131,8 @@ def fit(model: ActivityModel, task: Task, locked: Pair | None = None) -> Fit:
     validity = span(T=data["T"], P=data.of_kind(*BubblePoints.KINDS)["P"], **x)
     objective = " + ".join(part.objective for part in observed.fitted)
     findings += poor_fit(comparisons, POOR)
-    ends = np.abs(mixture.ln_gamma(1 - np.eye(count), data["T"].mean(), values)).diagonal()
-    if model.same_sign and ends.min() < min(0.1, ends.max() / 10) and ends.max() > 0.05:
-        findings.append(warning("at-bound", "one constant is near 0 and cannot change sign: use margules"))
+    if model.same_sign:
+        findings += _held_at_zero(mixture, data["T"], values)
     result = Fit(solution, mixture.system, objective, validity, comparisons, findings)
     result.checks = task.judge(partial(observe, mixture), values)
     result.held_out = resampling.held_out(solution, observed.of_residuals("source"))

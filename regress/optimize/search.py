@@ -87,14 +87,15 @@ def descend(
     damping = np.full(len(trials), 1e-3)
     moving = np.isfinite(cost)
     identity = np.eye(trials.shape[1])
+    forth, back = identity + problem.shifts, identity - problem.shifts
     for _ in range((40 + 20 * len(identity)) // (4 if rough else 1)):
         k = np.flatnonzero(moving)
         if not len(k):
             break
         held = ((trials[k] <= lower) & (gradient[k] > 0)) | ((trials[k] >= upper) & (gradient[k] < 0))
         # Each parameter is damped by its own curvature, so that a coordinate which hardly counts takes no leap.
-        own = np.einsum("ip,sij,jp->sp", identity + problem.shifts, curvature[k], identity + problem.shifts)
-        metric = (identity - problem.shifts).T @ (own[:, :, None] * (identity - problem.shifts))
+        own = np.einsum("ip,sij,jp->sp", forth, curvature[k], forth)
+        metric = back.T @ (own[:, :, None] * back)
         held |= np.diagonal(curvature[k], axis1=1, axis2=2) < 1e-300
         scale = np.where(held, 0.0, np.maximum(np.diagonal(metric, axis1=1, axis2=2), 1e-300) ** -0.5)
         system = (curvature[k] + damping[k, None, None] * metric) * scale[:, :, None] * scale[:, None, :]

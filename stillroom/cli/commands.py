@@ -258,10 +258,7 @@ def export(
 
 
 @app.command()
-def report(
-    folder: Folder,
-    system: Plotted = None,
-) -> None:
+def report(folder: Folder, system: Plotted = None) -> None:
     """Write DIR/report.html, with plots."""
     say(f"Wrote {stillroom.load(folder).report(systems=system or ())}.")
 

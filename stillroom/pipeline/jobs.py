@@ -9,7 +9,7 @@ import numpy as np
 from curation.judge import Judge, can_give_an_equation
 from curation.points import Points
 from curation.settings import Settings
-from curation.systems import Order
+from curation.systems import Order, name_of
 from regress.common import Row
 from regress.core import ERROR, Finding, System
 from regress.core.vapor_pressure import VaporPressure
@@ -17,7 +17,7 @@ from regress.fits import MODELS, vapor_pressure
 from regress.fits.base import Options, Task
 from regress.fits.recipe import Scope
 from stillroom.pipeline import doubts
-from stillroom.pipeline.selection import Selection, name_of, select
+from stillroom.pipeline.selection import Selection, select
 from stillroom.study.file import FitSpec
 
 EMPTIED = Finding("too-few-points", ERROR, "too few points: all were rejected or left out")
@@ -112,11 +112,9 @@ class _Bases:
             label += f" without {'; '.join(sorted(left_out))}"
         elif f"{label}: {selection.components[0].name}" in self.names:
             label += ", fitted"
-        name, spec = (
-            f"{label}: {selection.components[0].name}",
-            FitSpec(model=model, name=label, options=options),
-        )
+        name = f"{label}: {selection.components[0].name}"
         if name not in self.added:
+            spec = FitSpec(model=model, name=label, options=options)
             job = job_for(spec, selection, Options(own=spec.own_options()), left_out, self.judge)
             if model == IMPLIED and not can_give_an_equation(job.task.data["T"]):
                 return ()

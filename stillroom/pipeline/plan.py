@@ -11,7 +11,7 @@ from curation.chemistry.compounds import Compounds
 from curation.judge import Judge
 from curation.overrides import sources_named
 from curation.points import Points
-from curation.systems import Order, token
+from curation.systems import Order, name_of, token
 from regress.common import InputError, some
 from regress.core import note
 from regress.fits import MODELS
@@ -19,7 +19,7 @@ from regress.fits.base import Options
 from regress.fits.recipe import Recipe, Scope
 from stillroom.pipeline import labels
 from stillroom.pipeline.jobs import Job, job_for, with_bases
-from stillroom.pipeline.selection import Selection, name_of, select, solvent
+from stillroom.pipeline.selection import Selection, select, solvent
 from stillroom.store.folder import Previous
 from stillroom.study.file import AROMA, FitSpec
 

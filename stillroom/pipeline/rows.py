@@ -12,14 +12,13 @@ from curation.judge import Judge
 from curation.kinds import MEASURED, UNCERTAINTIES
 from curation.points import LABELS, Points
 from curation.readers.sheet import Reading
-from curation.systems import Order
+from curation.systems import Order, name_of
 from regress.common import Array, Row
 from regress.core import ERROR, NOTE, SEVERITIES, WARNING, Finding, note, quantity, span, worst
 from regress.fits.base import Fit
 from regress.inference.ranking import aicc
 from regress.observations.base import Comparison
 from stillroom.pipeline.jobs import Job
-from stillroom.pipeline.selection import name_of
 from stillroom.store.schema import TABLES
 
 Rows = dict[str, list[Row]]
@@ -74,7 +73,7 @@ def of_points(points: Points, judge: Judge) -> Rows:
             own = (*own, *(note(finding.code, f"Overruled: {finding.message}") for finding in overruled))
         findings += _findings(own, point=row["point"], system=row["system"])
     possible = points.where(points["possible"])
-    keys = zip(possible["system"], possible["kind"], possible["dataset"], strict=True)
+    keys = possible.tuples("system", "kind", "dataset")
     for key, members in sorted(possible.split(keys).items()):
         columns, own = judge.datasets.get(key, ({}, []))
         findings += _findings(own, dataset=key[2], system=key[0])

@@ -29,10 +29,6 @@ class Selection:
     """What tells its name from that of other fits of the system."""
 
 
-def name_of(components: Order) -> str:
-    return " + ".join(component.name for component in components)
-
-
 def solvent(compounds: Compounds) -> Order:
     return compounds.identify("ethanol"), compounds.identify("water")
 

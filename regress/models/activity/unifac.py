@@ -34,7 +34,8 @@ def model(groups: Sequence[dict[int, int]], edition: str) -> ActivityModel:
 
     def ln_Gamma(x: Sequence[Any], psi: dict[tuple[int, int], Array]) -> dict[int, Array]:
         area = {k: Q[k] * sum(x[i] * groups[i].get(k, 0) for i in n) for k in present}
-        theta = {k: area[k] / sum(area.values()) for k in present}
+        total = sum(area.values())
+        theta = {k: area[k] / total for k in present}
         S = {k: sum(theta[m] * psi[m, k] for m in present) for k in present}
         return {k: Q[k] * (1 - np.log(S[k]) - sum(theta[m] * psi[k, m] / S[m] for m in S)) for k in present}
 

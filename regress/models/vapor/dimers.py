@@ -49,8 +49,10 @@ class DimerVapor(VaporModel):
         return [np.sqrt(constant(T, *c.dimer)) if c.dimer else 0.0 for c in self.system]
 
     def ln_pure(self, T: Array) -> list[Array]:
-        pairs = zip(self._roots(T), super().ln_pure(T), strict=True)
-        return [ln_p + np.log(monomer_fraction(root**2, np.exp(ln_p))) for root, ln_p in pairs]
+        return [
+            ln_p + np.log(monomer_fraction(constant(T, *c.dimer), np.exp(ln_p))) if c.dimer else ln_p
+            for c, ln_p in zip(self.system, super().ln_pure(T), strict=True)
+        ]
 
     def over(self, x: Any, T: Array, ln_gamma: list[Array]) -> tuple[Array, list[Array]]:
         (monomers, K), roots = super().over(x, T, ln_gamma), self._roots(T)
