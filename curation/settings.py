@@ -1,5 +1,6 @@
 """The user's say in curation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -9,11 +10,15 @@ from curation.chemistry.compounds import Compounds
 from regress.common import Array
 from regress.equilibrium.solvent import PUBLISHED, Pair, pair
 
+OPTIONAL = ("turned", "by-mass", "offset", "outlier", "source")
+
 
 @dataclass(frozen=True)
 class Settings:
     curate: bool = True
     """Without it only impossible rows are rejected."""
+    skip_rules: Sequence[str] = ()
+    """Those of `OPTIONAL` that do not run."""
     pair_reference: Literal["min", "max"] = "min"
     pair_limit: float = 0.20
     tolerances: dict[str, float] = field(default_factory=dict)

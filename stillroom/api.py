@@ -60,11 +60,13 @@ def curate(
     decimal: str | None = None,
     encoding: str | None = None,
     pair_reference: str = "min",
+    skip_rules: Sequence[str] = (),
     overrides: Location | None = None,
 ) -> Results:
     """Judge every row of files, folders or DataFrames. Nothing is written unless `out` is given."""
     reading = _reading(components=components, set=set, column=column, decimal=decimal, encoding=encoding)
-    return _without_study(data, {"curation": {"pair_reference": pair_reference}}, reading, overrides, out)
+    curation = {"pair_reference": pair_reference, "skip_rules": skip_rules}
+    return _without_study(data, {"curation": curation}, reading, overrides, out)
 
 
 def fit(
@@ -89,13 +91,14 @@ def fit(
     decimal: str | None = None,
     encoding: str | None = None,
     pair_reference: str = "min",
+    skip_rules: Sequence[str] = (),
     overrides: Location | None = None,
 ) -> Results:
     """Curate, then fit the model to `systems` or to each system found. Nothing is written unless `out` is given."""
     reading = _reading(components=components, set=set, column=column, decimal=decimal, encoding=encoding)
     wanted = {"model": model, "systems": systems, "objective": objective, "options": options or {}}
     parameters = {"fix": fix or {}, "free": free, "convention": convention, "hold": hold, "join": join}
-    curation = {"curate": curate, "pair_reference": pair_reference}
+    curation = {"curate": curate, "pair_reference": pair_reference, "skip_rules": skip_rules}
     study = {"jobs": jobs, "scheduler": scheduler, "curation": curation, "fit": wanted | parameters}
     return _without_study(data, study, reading, overrides, out)
 

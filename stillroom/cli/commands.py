@@ -34,6 +34,7 @@ Column = Annotated[Words, Option(metavar="HEADER=MEANING", help="What a header m
 Decimal = Annotated[Word, Option(metavar="point|comma", help="The decimal mark, if the file leaves it open.")]
 Encoding = Annotated[Word, Option(metavar="NAME", help="The text encoding, such as cp1250.")]
 Reference = Annotated[str, Option(metavar="min|max", help="Which of two values the 20 % refers to.")]
+SkipRule = Annotated[Words, Option(metavar="NAME", help="Switch off a rule, such as outlier.")]
 Overrides = Annotated[Path | None, Option(metavar="FILE", help="A file of your own verdicts.")]
 System = Annotated[Word, Option(metavar="'A + B'", help="Only this system, or those with this compound.")]
 Model = Annotated[Word, Option("--model", metavar="MODEL", help="Only fits of this model.")]
@@ -142,12 +143,20 @@ def curate(
     decimal: Decimal = None,
     encoding: Encoding = None,
     pair_reference: Reference = "min",
+    skip_rule: SkipRule = None,
     overrides: Overrides = None,
     verbose: Verbose = False,
 ) -> None:
     """Judge every row of the files."""
     reading = _reading(components, constants, column, decimal, encoding)
-    results = stillroom.curate(files, out=out, pair_reference=pair_reference, overrides=overrides, **reading)
+    results = stillroom.curate(
+        files,
+        out=out,
+        pair_reference=pair_reference,
+        skip_rules=skip_rule or (),
+        overrides=overrides,
+        **reading,
+    )
     _finish(results, verbose)
 
 
@@ -181,6 +190,7 @@ def fit(
     decimal: Decimal = None,
     encoding: Encoding = None,
     pair_reference: Reference = "min",
+    skip_rule: SkipRule = None,
     overrides: Overrides = None,
     verbose: Verbose = False,
 ) -> None:
@@ -202,6 +212,7 @@ def fit(
         scheduler=scheduler,
         curate=not no_curate,
         pair_reference=pair_reference,
+        skip_rules=skip_rule or (),
         overrides=overrides,
         **_reading(components, constants, column, decimal, encoding),
     )

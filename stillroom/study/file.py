@@ -10,7 +10,7 @@ from curation.chemistry.compounds import Compounds
 from curation.kinds import TOLERANCES
 from curation.overrides import Override
 from curation.readers.sheet import Hints
-from curation.settings import Settings
+from curation.settings import OPTIONAL, Settings
 from regress.equilibrium.solvent import PUBLISHED, pair
 from regress.fits import MODELS
 from regress.fits.recipe import Scope
@@ -56,6 +56,7 @@ class DataFile(Reading):
 
 class Curation(Strict):
     curate: bool = True
+    skip_rules: Names = []
     pair_reference: Literal["min", "max"] = "min"
     pair_limit_percent: PositiveFloat = 20.0
     min_quality: float = Field(default=0.0, ge=0, le=1)
@@ -66,6 +67,8 @@ class Curation(Strict):
     def _known_variables(self) -> Self:
         for name in self.tolerances.keys() - set(TOLERANCES):
             raise ValueError(f'no tolerance for "{name}"; there is one for {", ".join(TOLERANCES)}')
+        for name in set(self.skip_rules) - set(OPTIONAL):
+            raise ValueError(f'the rule "{name}" cannot be skipped; {", ".join(OPTIONAL)} can')
         return self
 
 
