@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from regress.common import ATMOSPHERE, Array, InputError, Values
-from regress.core import Compound, Finding, FitError, System, quantity, span, symbol, warning
+from regress.core import Finding, FitError, System, quantity, span, symbol, warning
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.equilibrium.solvent import solvent_bubble
 from regress.equilibrium.stable import StableMixture
-from regress.estimates.groups import unifac_groups
+from regress.estimates.unifac import with_groups
 from regress.fits import activity, solvent
 from regress.fits.activity import predict as bubble
 from regress.fits.activity.search import regress
@@ -29,27 +29,9 @@ OPTIONS = {"edition": unifac.EDITIONS}
 X = np.linspace(0, 1, 21)
 
 
-def _with_groups(compound: Compound) -> Compound:
-    """The user's assignment, or else the published one, or else one found from the structure."""
-    from thermo.unifac import DOUFSG, UNIFAC_group_assignment_DDBST
-
-    if compound.unifac:
-        return compound
-    try:
-        published = UNIFAC_group_assignment_DDBST(compound.cas, "MODIFIED_UNIFAC") if compound.cas else {}
-    except (ValueError, KeyError):
-        published = {}
-    try:
-        groups = published or unifac_groups(compound.smiles, DOUFSG)
-    except FitError as error:
-        text = f'no UNIFAC groups for {compound.name}: {error}. Set them as [compounds."{compound.name}"]'
-        raise FitError(error.finding.code, f"{text} unifac") from None
-    return replace(compound, unifac=tuple(sorted(groups.items())))
-
-
 def _setup(task: Task) -> tuple[Mixture, Array, list[Finding]]:
     """The mixture; and the data's temperatures, or else the boiling points of what makes up the liquid."""
-    system, edition = System(tuple(map(_with_groups, task.system))), task.options.own["edition"]
+    system, edition = System(tuple(map(with_groups, task.system))), task.options.own["edition"]
     T = task.data["T"][np.isfinite(task.data["T"])]
     if not len(T):
         boiling = system.compounds[1:] if system.in_solvent else system.compounds

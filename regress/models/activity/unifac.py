@@ -1,4 +1,4 @@
-"""Modified UNIFAC (Dortmund), on `thermo`'s tables. Gmehling, Li and Schiller 1993."""
+"""Modified UNIFAC (Dortmund), on `thermo`'s tables. Gmehling, Li and Schiller 1993; Hayer, Hasse and Jirasek for 2.0."""
 
 from collections.abc import Sequence
 from itertools import permutations
@@ -10,14 +10,15 @@ from regress.common import Array
 from regress.core import FitError, Matrices
 from regress.models.activity.base import ActivityModel
 
-EDITIONS = ("2016", "2006")
+TABLES = {"2016": "DOUFIP2016", "2006": "DOUFIP2006", "2.0": "DOUF2IP"}
+EDITIONS = tuple(TABLES)
 
 
 def model(groups: Sequence[dict[int, int]], edition: str) -> ActivityModel:
     """For components with these subgroup counts. A pair of groups that the table lacks is refused, not taken as 0."""
     from thermo import unifac
 
-    subgroups, table = unifac.DOUFSG, getattr(unifac, f"DOUFIP{edition}")
+    subgroups, table = unifac.DOUFSG, getattr(unifac, TABLES[edition])
     present = sorted({k for counts in groups for k in counts})
     for k in set(present) - set(subgroups):
         raise FitError("missing-constant", f"modified UNIFAC has no subgroup {k}")

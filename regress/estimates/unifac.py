@@ -1,0 +1,41 @@
+"""Modified UNIFAC for the compounds at hand."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+
+from regress.core import Compound, FitError, System
+from regress.estimates.groups import unifac_groups
+from regress.models.activity import unifac
+from regress.models.activity.base import ActivityModel
+
+CURRENT = ("2016", "2.0")
+
+
+@cache
+def _groups(cas: str | None, smiles: str | None) -> tuple[tuple[int, int], ...]:
+    from thermo.unifac import DOUFSG, UNIFAC_group_assignment_DDBST
+
+    try:
+        published = UNIFAC_group_assignment_DDBST(cas, "MODIFIED_UNIFAC") if cas else {}
+    except (ValueError, KeyError):
+        published = {}
+    return tuple(sorted((published or unifac_groups(smiles, DOUFSG)).items()))
+
+
+def with_groups(compound: Compound) -> Compound:
+    """The user's assignment, or else the published one, or else one found from the structure."""
+    try:
+        return replace(compound, unifac=compound.unifac or _groups(compound.cas, compound.smiles))
+    except FitError as error:
+        text = f'no UNIFAC groups for {compound.name}: {error}. Set them as [compounds."{compound.name}"]'
+        raise FitError(error.finding.code, f"{text} unifac") from None
+
+
+def predicted(system: System) -> dict[str, ActivityModel]:
+    """By edition, for those of the current ones that cover the system."""
+    found = {}
+    for edition in CURRENT:
+        with suppress(FitError):
+            found[edition] = unifac.model([dict(with_groups(c).unifac) for c in system], edition)
+    return found
