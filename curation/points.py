@@ -25,6 +25,7 @@ from regress.core import (
 MOST_COMPONENTS = 9  # that a table can be read with: a header counts them with one digit
 Position = int | np.integer[Any]
 LABELS = ("point", "kind", "source", "dataset", "series", "phase")
+SUSPECT = ("implausible", "turned", "by-mass", "offset")  # the rules whose flag means "most likely wrong"
 
 
 def objects(items: Iterable[Any]) -> Array:
@@ -214,6 +215,11 @@ class Points:
         # What other points of the study have must not show here: the cache would take it for a change.
         columns = {name: column for name, column in columns.items() if not np.isnan(column).all()}
         columns |= {name: points[name].astype(str) for name in LABELS}
+        if len(system) > 1:
+            columns["suspect"] = np.array(
+                [any(f.code in SUSPECT for f in own) for own in points["findings"]], bool
+            )
+            columns["inconsistent"] = points["inconsistent"]
         groups = positions(points["components"]) if len(system) > 1 else {}
         liquids = LIQUIDS if any(np.isfinite(points[numbered(own, 0)]).any() for own in LIQUIDS) else ()
         for k, component in enumerate(system if len(system) > 1 else ()):

@@ -83,7 +83,7 @@ EQUATIONS: dict[str, Callable[[Array, Values], Array]] = {
     "log-polynomial": log_polynomial,
 }
 
-Origin = Literal["user", "fitted", "packaged", "estimated"]
+Origin = Literal["user", "fitted", "packaged", "estimated", "adjusted"]
 
 
 @dataclass(frozen=True)

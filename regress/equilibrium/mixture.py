@@ -35,12 +35,12 @@ class Mixture:
         return self.vapor.system
 
     @cached_property
-    def _parameters(self) -> list[Parameter]:
+    def parameters(self) -> list[Parameter]:
         return self.system.parameters(self.activity.terms)
 
     def one_liquid(self, x: Any, T: Array, values: Values) -> list[Array]:
         """ln gamma of a liquid of this composition, whether or not it is stable."""
-        return self.activity.ln_gamma(x, T, matrices(self._parameters, values))
+        return self.activity.ln_gamma(x, T, matrices(self.parameters, values))
 
     def ln_gamma(self, x: Any, T: Array, values: Values) -> list[Array]:
         return self.one_liquid(x, T, values)

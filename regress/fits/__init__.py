@@ -1,10 +1,21 @@
 """The table of models. Every activity model is in it; any other is a file beside this and a line below."""
 
-from regress.fits import activity, eos_mixture, heat_capacity, simcor, solvent, tait, unifac, vapor_pressure
+from regress.fits import (
+    activity,
+    auto,
+    eos_mixture,
+    heat_capacity,
+    simcor,
+    solvent,
+    tait,
+    unifac,
+    vapor_pressure,
+)
 from regress.models.activity import ACTIVITY
 from regress.models.pure.vapor_pressure import FORMS
 
 MODELS = {
+    "auto": auto.RECIPE,
     "nrtl-0": solvent.NRTL_0,
     "nrtl-b": solvent.NRTL_B,
     "nrtl-t": solvent.NRTL_T,

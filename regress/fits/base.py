@@ -11,6 +11,7 @@ from regress.core import Data, Finding, Key, Parameter, System, adjust, symbol, 
 from regress.equilibrium.solvent import Pair
 from regress.fits.stored import Range, Stored
 from regress.inference.uncertainty import propagate
+from regress.inference.unseen import Trust
 from regress.observations.base import Comparison, Observations
 from regress.optimize.solver import Solution
 
@@ -95,3 +96,6 @@ class Fit:
     """For a fit that can be ranked against others: see `regress.inference.resampling.held_out`."""
     distances: tuple[Array, Array, Array] | None = None
     """Of a likelihood fit: the points, their distances and their limits."""
+    trust: Trust | None = None
+    options: dict[str, Any] | None = None
+    """As they were used, if the fit chose any itself."""

@@ -25,6 +25,8 @@ class Prediction(NamedTuple):
     """Further columns, which have no uncertainty."""
     determined: tuple[str, ...] | None = None
     """The symbols of the results that get an interval, if not all do."""
+    unseen: Callable[[], dict[str, Array]] = dict
+    """The `_lab_` intervals."""
 
 
 class Scope(Enum):
@@ -53,6 +55,8 @@ class Recipe:
     terms: tuple[Parameter, ...] = ()
     """The parameters whose labels end in the numbers of components. Any other label is only a name."""
     activity: ActivityModel | None = None
+    stored_as: str = ""
+    """The model that its results are of, if not its own name."""
 
     @property
     def gives_vapor_pressure(self) -> bool:

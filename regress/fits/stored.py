@@ -9,6 +9,7 @@ import numpy as np
 
 from regress.common import Array, InputError
 from regress.core import System
+from regress.inference.unseen import Trust
 
 State = dict[str, Array]
 """Conditions by name (`T`, `P`, `x1`, ...), read side by side."""
@@ -48,6 +49,7 @@ class Stored:
     codes: tuple[str, ...] = ()
     """Of its findings."""
     ranges: tuple[Range, ...] = ()
+    trust: Trust | None = None
 
     def ends(self, name: str) -> tuple[float, float]:
         if f"{name}_min" not in self.validity:

@@ -12,6 +12,7 @@ from regress.equilibrium.stable import StableMixture
 from regress.estimates.unifac import with_groups
 from regress.fits import activity, solvent
 from regress.fits.activity import predict as bubble
+from regress.fits.activity import trust
 from regress.fits.activity.search import regress
 from regress.fits.activity.soundness import liquid_split
 from regress.fits.base import Derived, Fit, Task, poor_fit
@@ -61,7 +62,10 @@ def _judged(
         findings += points.findings(comparisons) + activity.high_pressure(mixture, points.P)
         findings += liquid_split(points, values)
     checks = task.judge(lambda data: solvent.observe_all(mixture, data, values), values)
-    return Fit(solution, mixture.system, "", validity, comparisons, findings, checks, derived=derived)
+    result = Fit(solution, mixture.system, "", validity, comparisons, findings, checks, derived=derived)
+    T = np.array([validity["T_min"], validity["T_max"]])
+    result.trust = trust.assess("unboiled", mixture, values, task.data.of_kind(), [], (), T)
+    return result
 
 
 def judge(task: Task) -> Fit:

@@ -15,6 +15,7 @@ from curation.readers.sheet import Reading
 from curation.systems import Order, name_of
 from regress.common import Array, Row
 from regress.core import ERROR, NOTE, SEVERITIES, WARNING, Finding, note, quantity, span, worst
+from regress.fits import MODELS
 from regress.fits.base import Fit
 from regress.inference.ranking import aicc
 from regress.observations.base import Comparison
@@ -100,7 +101,11 @@ def of_readings(readings: Sequence[Reading]) -> Rows:
 
 
 def _head(job: Job) -> Row:
-    return {"fit": job.fit, "model": job.task.model, "system": name_of(job.components)}
+    return {
+        "fit": job.fit,
+        "model": MODELS[job.task.model].stored_as or job.task.model,
+        "system": name_of(job.components),
+    }
 
 
 def _record(job: Job, findings: Iterable[Finding], columns: Row) -> Rows:
@@ -166,7 +171,7 @@ def of_fit(job: Job, fit: Fit) -> Rows:
     record = {
         "objective": fit.objective,
         "n": int(used.sum()),
-        "options": json.dumps(job.task.options.own),
+        "options": json.dumps(fit.options or job.task.options.own),
         "uncertainty": method if solution.free else "",
         "degrees_of_freedom": solution.freedom,
         "sum_of_squares": solution.sum_of_squares,
@@ -175,6 +180,11 @@ def of_fit(job: Job, fit: Fit) -> Rows:
         "compounds": json.dumps(list(map(asdict, fit.system))),
         "ranges": json.dumps([own._asdict() for own in fit.ranges]),
     }
+    if fit.trust:
+        record |= {
+            "expected_error_percent": fit.trust.expected_percent,
+            "trust": json.dumps(asdict(fit.trust)),
+        }
     labels, samples = list(solution.stderr), [] if solution.samples is None else solution.samples.tolist()
     return _record(job, [*solution.findings, *fit.findings], record | fit.validity) | {
         "parameters": [head | row for row in _parameters(fit)],

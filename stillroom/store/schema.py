@@ -48,6 +48,8 @@ TABLES = {
         ("int", "n degrees_of_freedom"),
         ("float", "sum_of_squares " + _RANGES),
         ("text", "vapor_pressures sources compounds key ranges"),
+        ("float", "expected_error_percent"),
+        ("text", "trust"),
     ),
     "findings": _schema(("text", "code severity message fit dataset point system")),
     "parameters": _schema(

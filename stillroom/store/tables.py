@@ -12,6 +12,7 @@ import pyarrow as pa
 from regress.common import Row
 from regress.core import Compound, System, parameters
 from regress.fits.stored import Range, Stored
+from regress.inference.unseen import Trust
 
 
 class Tables:
@@ -62,4 +63,5 @@ def stored(record: Row, values: list[Row], codes: Iterable[str] = ()) -> Stored:
         record["fit"],
         tuple(sorted(set(codes))),
         tuple(Range(**own | {"pair": tuple(own["pair"])}) for own in ranges),
+        Trust(**json.loads(record["trust"])) if pd.notna(record.get("trust")) else None,
     )

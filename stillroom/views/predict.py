@@ -68,6 +68,17 @@ def _outside(fit: Stored, row: dict[str, Array]) -> Marks:
     return found
 
 
+def _for_laboratories(unseen: State, values: State, errors: State) -> State:
+    """The `_lab_` intervals of what was calculated. None is narrower than that of the parameters alone."""
+    found = {}
+    for name, column in values.items():
+        for end, outer in (("low", np.fmin), ("high", np.fmax)):
+            if (own := unseen.get(f"{name}_lab_{end}")) is not None:
+                known = np.isfinite(column + own)
+                found[f"{name}_lab_{end}"] = np.where(known, outer(own, errors[f"{name}_{end}"]), np.nan)
+    return found
+
+
 def evaluate(results: Tables, record: Row, state: State, intervals: bool = True) -> Predicted:
     tables = results.parameters, results.covariance, results.samples, results.findings
     parameters, pairs, samples, findings = (rows[rows.fit == record["fit"]] for rows in tables)
@@ -111,6 +122,8 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
     if prediction.determined is not None:
         loose = [name for name in errors if symbol(name.rpartition("_")[0]) not in prediction.determined]
         errors |= {name: np.nan * errors[name] for name in loose}
+    if intervals:
+        errors |= _for_laboratories(prediction.unseen(), values, errors)
     return Predicted(record, pd.DataFrame(row | dict(prediction.labels) | errors), marks, found)
 
 

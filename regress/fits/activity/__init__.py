@@ -1,6 +1,6 @@
 """An activity model fitted to bubble points and liquid splits, with any limiting coefficients and enthalpies."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -12,7 +12,7 @@ from regress.core import Finding, FitError, System, note, numbered, span, warnin
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.equilibrium.solvent import Pair
 from regress.equilibrium.stable import StableMixture
-from regress.fits.activity import derived, held, predict, ranges, soundness
+from regress.fits.activity import derived, held, predict, ranges, soundness, trust
 from regress.fits.activity.solving import Solved, solved_for
 from regress.fits.base import Fit, Task, poor_fit
 from regress.fits.recipe import Recipe, Scope
@@ -33,6 +33,7 @@ OPTIONS: Values = {"loss": ("linear", "soft_l1", "cauchy"), **vapor.OPTIONS, **r
 POOR = {"P": 5.0, "K": 10.0, "gamma_inf": 15.0, "hE": 30.0}  # AAE in percent
 FIRM = 0.2  # in ln gamma, or in ln of a solubility: what loose parameters may leave open without a warning
 FIRM_LIQUIDS = 0.05  # likewise in the mole fractions of tie lines
+Solver = Callable[[ActivityModel, Task, Pair, bool], Solved]
 
 
 def _along_edges(mixture: Mixture, T: Array, values: Values) -> Array:
@@ -103,8 +104,10 @@ def _judge_bubbles(result: Fit, solved: Solved, bubbles: BubblePoints) -> None:
         result.findings += distant
 
 
-def fitted(model: ActivityModel, task: Task, locked: Pair, at_once: bool = True) -> tuple[Fit, Solved]:
-    solved = solved_for(model, task, locked, at_once)
+def fitted(
+    model: ActivityModel, task: Task, locked: Pair, at_once: bool = True, solver: Solver = solved_for
+) -> tuple[Fit, Solved]:
+    solved = solver(model, task, locked, at_once)
     mixture, observed, solution = solved.mixture, solved.observed, solved.solution
     _settle_uncertainty(solved, task.options.own["uncertainty"])
     values = solution.values
@@ -115,7 +118,10 @@ def fitted(model: ActivityModel, task: Task, locked: Pair, at_once: bool = True)
         findings += _held_at_zero(mixture, solved.data["T"], values)
     result = Fit(solution, mixture.system, observed.objective, _validity(solved), comparisons, findings)
     result.checks = task.judge(partial(observe, StableMixture.of(mixture)), values)
-    result.held_out = resampling.held_out(solution, observed.of_residuals("source"))
+    if not solved.with_prior:
+        result.held_out = resampling.held_out(solution, observed.of_residuals("source"))
+    kind = "auto" if solved.with_prior else "plain"
+    result.trust = trust.assess(kind, mixture, values, solved.data, comparisons, task.basis, solved.data["T"])
     if bubbles := solved.part(BubblePoints):
         _judge_bubbles(result, solved, bubbles)
     if lines := solved.part(TieLines):
@@ -145,7 +151,10 @@ def _joined(model: ActivityModel, task: Task, locked: Pair) -> Fit:
             raise
         system, findings = task.system.without_vapor_pressures(), [warning(error.finding.code, str(error))]
     parameters = model.parameters(system, task.options.fix, task.options.free, locked)
-    return Fit(solve(Observations().problem(parameters)), system, "", span(T=T), [], findings)
+    result = Fit(solve(Observations().problem(parameters)), system, "", span(T=T), [], findings)
+    if all(compound.vapor_pressures for compound in system):
+        result.trust = trust.assess("plain", mixture, result.solution.values, task.data, [], task.basis, T)
+    return result
 
 
 def _names(system: System) -> dict[frozenset[str], str]:
@@ -168,7 +177,7 @@ def _as_a_whole(result: Fit, solved: Solved, held_pairs: set[frozenset[str]]) ->
     return {edge.pair.names for edge in own if len(edge.pair.mixed.of_kind("lle")) and not edge.pair.boils}
 
 
-def fit(model: ActivityModel, task: Task) -> Fit:
+def fit(model: ActivityModel, task: Task, solver: Solver = solved_for) -> Fit:
     """Of any compounds, with any pairs held at other fits' values."""
     (task, findings), locked = held.adopt(task), held.values_of(model, task.basis)
     pairs = _names(task.system)
@@ -182,7 +191,7 @@ def fit(model: ActivityModel, task: Task) -> Fit:
     if joined and not len(task.data):
         result, edges = _joined(model, task, locked), []
     else:
-        result, solved = fitted(model, task, locked, at_once=False)
+        result, solved = fitted(model, task, locked, False, solver)
         unboiled, edges = unboiled | _as_a_whole(result, solved, held_pairs), solved.edges
     result.ranges += ranges.of_held(task.basis)
     T = np.array([result.validity["T_min"], result.validity["T_max"]])

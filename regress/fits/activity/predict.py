@@ -9,7 +9,7 @@ from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.saturation import RANGE_SLACK
 from regress.equilibrium.stability import grid, splits
 from regress.equilibrium.stable import StableMixture
-from regress.fits.activity import ranges
+from regress.fits.activity import ranges, trust
 from regress.fits.recipe import Marks, Prediction
 from regress.fits.stored import State, Stored, aligned
 from regress.models.activity.base import ActivityModel
@@ -172,8 +172,14 @@ def _bubble(stored: Stored, mixture: Mixture, given: State, boils: bool) -> Pred
             found.append((warning("phase", "it may boil at this pressure"), boiling))
         return found
 
+    def unseen() -> dict[str, Array]:
+        if liquids_only or not stored.trust:
+            return {}
+        return trust.intervals(stored.trust, stable if any_split else mixture, stored.values, x, T)
+
     phases = np.where(np.isnan(T) | (best.phases == UNSOLVED), np.nan, best.phases)
-    return Prediction(state, evaluate, marks, {"phases": phases if np.isnan(phases).any() else best.phases})
+    labels = {"phases": phases if np.isnan(phases).any() else best.phases}
+    return Prediction(state, evaluate, marks, labels, unseen=unseen)
 
 
 def _with_a_guess(stored: Stored, found: Prediction) -> Prediction:

@@ -42,6 +42,7 @@ class Solved:
     edges: list[soundness.Edge]
     findings: list[Finding]
     staged: bool
+    with_prior: bool = False
 
     def part(self, kind: type[Part]) -> Part | None:
         return next((part for part in self.observed.fitted if isinstance(part, kind)), None)
@@ -74,7 +75,7 @@ def _for_liquids(model: ActivityModel, task: Task, data: Data) -> Mixture:
     return Mixture(model, VaporModel(task.system.without_vapor_pressures()))
 
 
-def _usable(model: ActivityModel, task: Task) -> tuple[Mixture, Data, list[Finding]]:
+def usable(model: ActivityModel, task: Task) -> tuple[Mixture, Data, list[Finding]]:
     """The mixture with its vapour pressures, and the data that it can be fitted to."""
     system, data = task.system, with_partners(task.data, task.system)
     data, findings = (data, []) if model.split_bounds else _without_lle(data)
@@ -133,7 +134,7 @@ def _with_stable_liquids(solved: Solved, objective: str | None) -> Solved:
 
 def solved_for(model: ActivityModel, task: Task, locked: Pair, at_once: bool) -> Solved:
     """`at_once` spares a mixture of more than two components its stages."""
-    mixture, data, findings = _usable(model, task)
+    mixture, data, findings = usable(model, task)
     two_liquids = bool(len(data.of_kind(*TieLines.KINDS)))
     # `relative` lets the smallest fractions of a larger mixture decide, and T may then be off by many kelvins.
     objective, large = task.options.objective, len(task.system) > 2 and not at_once

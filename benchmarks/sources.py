@@ -1,0 +1,78 @@
+"""Binaries of the corpus that several sources measured, as cases: fit without one source, and predict that one."""
+
+import zlib
+from collections import defaultdict
+from typing import NamedTuple
+
+import pandas as pd
+from common import CORPUS
+
+import stillroom
+
+LEAST = 5  # points of mixtures, for a source to count
+LOW, HIGH = 500, 3000  # kPa
+OTHER_TABLES = ("excess_enthalpy", "gamma_inf", "lle_binary")
+
+
+class Case(NamedTuple):
+    key: str
+    limit: int
+    """Of the pressure, in kPa."""
+    source: str
+    sources: int
+    seen: pd.DataFrame
+    unseen: pd.DataFrame
+
+    @property
+    def calibrates(self):
+        return calibrates(self.key)
+
+
+def calibrates(key):
+    """Half of the systems may set any constant. The figures are those of the other half."""
+    return zlib.crc32(key.encode()) % 2 == 0
+
+
+def keys(table):
+    return [" ".join(sorted(pair)) for pair in table.filter(like="inchi").to_numpy()]
+
+
+def binaries():
+    """By system: its rows, with y wherever the corpus has it."""
+    table, with_y = (pd.read_parquet(CORPUS / f"{name}.parquet") for name in ("binary_tpx", "binary_tpxy"))
+    same = ["inchi_1", "inchi_2", "T_K", "P_kPa", "x1", "source"]
+    table = table.merge(with_y[[*same, "y1"]].drop_duplicates(same), how="left", on=same)
+    return dict(list(table.groupby(keys(table))))
+
+
+def other_evidence():
+    """By system: its enthalpies, limiting coefficients and solubilities."""
+    found = defaultdict(list)
+    for table in (pd.read_parquet(CORPUS / f"{name}.parquet") for name in OTHER_TABLES):
+        for key, rows in table.groupby(keys(table)):
+            found[key].append(rows)
+    return found
+
+
+def mixtures(rows):
+    return rows[(rows.x1 > 0) & (rows.x1 < 1)]
+
+
+def _counted(rows):
+    counts = mixtures(rows).source.value_counts()
+    return sorted(counts.index[counts >= LEAST])
+
+
+def cases(key, rows):
+    """Up to 500 kPa, and again up to 3 MPa if that adds rows. Copies of another source go; nothing else does."""
+    if len(_counted(rows := rows[rows.P_kPa <= HIGH])) < 2:
+        return []
+    points = stillroom.curate(rows).points.sort_values("row")
+    rows, found = rows[(points.weight > 0).to_numpy() & (points.rule != "impossible").to_numpy()], []
+    for limit in (LOW, HIGH) if (rows.P_kPa > LOW).any() else (LOW,):
+        own = rows[rows.P_kPa <= limit]
+        for source in (counted := _counted(own)) * (len(counted) > 1):
+            seen, unseen = own[own.source != source], mixtures(own[own.source == source])
+            if limit == LOW or (unseen.P_kPa > LOW).any() or len(counted) < 5:
+                found.append(Case(key, limit, source, len(counted), seen, unseen))
+    return found

@@ -1,0 +1,187 @@
+"""How well each method predicts a source that it has not seen, and whether the fits know it."""
+
+import argparse
+import json
+import pickle
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import sources
+from common import show
+
+import stillroom
+from stillroom.store.tables import stored
+
+UNIFAC = {"UNIFAC 2016": "2016", "UNIFAC 2.0": "2.0"}
+WITH_ALL, NO_VLE = "auto with hE, gamma and LLE", "auto without VLE"
+
+
+def from_chemsep(rows, fit):
+    """Its NRTL pair, with the vapour pressures that plain `nrtl` takes."""
+    from thermo.interaction_parameters import IPDB
+
+    cas, table = [compound["cas"] or "" for compound in json.loads(fit.compounds)], "ChemSep NRTL"
+    if not IPDB.has_ip_specific(table, cas, "bij"):
+        return None
+    b, c = (IPDB.get_ip_asymmetric_matrix(table, cas, name) for name in ("bij", "alphaij"))
+    return stillroom.fit(
+        "nrtl", rows, systems=[fit.system], fix={"b12": b[0][1], "b21": b[1][0], "c": c[0][1]}
+    )
+
+
+def predicted(results, case, first):
+    """The unseen rows beside what one fit says of them; None if it failed. `first` is the rows' first component."""
+    if (
+        results is None
+        or (fit := results.fits.query("system.str.contains('[+]')").iloc[0]).status == "failed"
+    ):
+        return None
+    rows = case.unseen
+    turned = (rows.component_1 != first[fit.system.split(" + ")[0]]).to_numpy()
+    x, y = (np.where(turned, 1 - rows[name], rows[name]) for name in ("x1", "y1"))
+    T, P = rows.T_K.to_numpy(), 1e3 * rows.P_kPa.to_numpy()
+    at_T, at_P = results.predict(fit=fit.fit, T=T, x1=x), results.predict(fit=fit.fit, P=P, x1=x)
+    if "P" not in at_T:
+        return None
+    frame = pd.DataFrame({"x": x, "T measured": T, "P measured": P, "y1 measured": y})
+    for name, found in (("P", at_T), ("y1", at_T), ("T", at_P)):
+        frame = frame.join(found.filter(regex=f"^{name}(_lab)?(_low|_high)?$"))
+    own = results.parameters[results.parameters.fit == fit.fit].to_dict("records")
+    kept = stored(fit.to_dict(), own, results.findings.code[results.findings.fit == fit.fit])
+    return {"frame": frame, "stored": kept, "status": fit.status, "expected": fit.expected_error_percent}
+
+
+def attempt(model, data, **options):
+    try:
+        return stillroom.fit(model, data, **options)
+    except stillroom.InputError:
+        return None
+
+
+def of_system(key, rows, others):
+    found, fixed = [], {}
+    for case in sources.cases(key, rows):
+        plain = stillroom.fit("nrtl", case.seen)
+        fit, first = plain.fits.iloc[0], dict(zip(plain.compounds.name, plain.compounds.given, strict=True))
+        if fit.status == "failed" or case.unseen.T_K.max() > min(
+            c["Tc"] or 1e4 for c in json.loads(fit.compounds)
+        ):
+            continue
+        fits = {"nrtl": plain, "auto": stillroom.fit("auto", case.seen)}
+        if case.limit == sources.LOW:
+            if not fixed:
+                low = pd.concat([case.seen, case.unseen])
+                fixed = {
+                    name: stillroom.fit("unifac", low, options={"edition": own})
+                    for name, own in UNIFAC.items()
+                }
+                fixed |= {
+                    "ChemSep": from_chemsep(low, fit),
+                    NO_VLE: attempt("auto", others) if others else None,
+                }
+            fits |= fixed
+            if apart := [own for table in others if len(own := table[table.source != case.source])]:
+                fits[WITH_ALL] = stillroom.fit("auto", [case.seen, *apart])
+        head = {
+            "key": key,
+            "name": fit.system,
+            "source": case.source,
+            "limit": case.limit,
+            "sources": case.sources,
+        }
+        for method, results in fits.items():
+            if outcome := predicted(results, case, first):
+                found.append(head | {"method": method} | outcome)
+    return found
+
+
+def run(half, jobs=2):
+    """One row for each case and method, of the systems that calibrate or of the others."""
+    others = sources.other_evidence()
+    chosen = [(k, rows, others[k]) for k, rows in sources.binaries().items() if sources.calibrates(k) == half]
+    chosen = sorted((own for own in chosen if own[1].source.nunique() > 1), key=lambda own: -len(own[1]))
+    with ProcessPoolExecutor(jobs) as pool:
+        return pd.DataFrame([row for own in pool.map(of_system, *zip(*chosen, strict=True)) for row in own])
+
+
+def errors(frame):
+    """A point without a prediction counts as 100 % off in P."""
+    P = (frame.P / frame["P measured"] - 1).abs().fillna(1)
+    return {
+        "P": 100 * P.mean(),
+        **{name: (frame[name] - frame[f"{name} measured"]).abs().mean() for name in ("T", "y1")},
+    }
+
+
+def accuracy(title, table, methods):
+    """On the cases that all of these methods cover."""
+    wide = table[table.method.isin(methods)].pivot(
+        index=["key", "source"], columns="method", values=["P", "T", "y1"]
+    )
+    wide = wide[wide["P"].notna().all(axis=1)]
+    rows = [
+        [m, wide["P", m].median(), wide["P", m].quantile(0.9), wide["T", m].median(), wide["y1", m].median()]
+        for m in methods
+    ]
+    header = ["Method", "AAE in P, %: median", "90th percentile", "T, K: median", "y: median"]
+    show(f"{title}: {len(wide)} cases, {wide['y1', methods[0]].count()} with y", header, rows)
+
+
+def inside(points, name, kind="_lab"):
+    """The share of the measurements, in percent. One that gets no interval is outside."""
+    own = points.dropna(subset=f"{name} measured")
+    return 100 * own[f"{name} measured"].between(own[f"{name}{kind}_low"], own[f"{name}{kind}_high"]).mean()
+
+
+def honesty(title, table):
+    rows = []
+    for method, own in table[table.method != "ChemSep"].groupby("method", sort=False):
+        points = pd.concat(own.frame.tolist())
+        width = (100 * (points.P_lab_high - points.P_lab_low) / (2 * points.P)).median()
+        covered = [inside(points, "P", ""), *(inside(points, name) for name in ("P", "T", "y1"))]
+        ranked = own.expected.corr(own.P, method="spearman"), (own.P / own.expected).median()
+        rows.append([method, len(own), *covered, width, *ranked])
+    header = [
+        "Method",
+        "Cases",
+        "P in _low to _high, %",
+        "P in _lab_, %",
+        "T",
+        "y",
+        "Median half-width in P, %",
+    ]
+    show(title, [*header, "Spearman of expected and real error", "Median of real over expected"], rows)
+
+
+def report(table):
+    table = table.join(pd.DataFrame(map(errors, table.frame), table.index))
+    low, high = (table[table.limit == limit] for limit in (sources.LOW, sources.HIGH))
+    accuracy("Up to 500 kPa", low, ["auto", "nrtl"])
+    accuracy("Of those, with UNIFAC", low, ["auto", "nrtl", *UNIFAC])
+    accuracy("In the ChemSep bank", low, ["auto", "nrtl", "ChemSep"])
+    accuracy("With other kinds of data", low, [WITH_ALL, "auto", "nrtl"])
+    accuracy("With other kinds of data alone", low, [NO_VLE, *UNIFAC])
+    accuracy("Up to 3 MPa", high, ["auto", "nrtl"])
+    honesty("Intervals, up to 500 kPa", low)
+    honesty("Intervals, up to 3 MPa", high)
+    by_status = low[low.method.isin(["auto", "nrtl"])].groupby(["method", "status"]).P
+    rows = [[*key, len(own), own.median(), 100 * (own > 3).mean()] for key, own in by_status]
+    show("By status", ["Method", "Status", "Cases", "Median AAE in P, %", "Beyond 3 %, %"], rows)
+
+
+def outcomes(half):
+    """From the file that --keep names, if it exists; else made, and written there."""
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--keep", type=Path)
+    if (file := parser.parse_args().keep) and file.exists():
+        return pickle.loads(file.read_bytes())
+    table = run(half)
+    if file:
+        file.write_bytes(pickle.dumps(table))
+    return table
+
+
+if __name__ == "__main__":
+    report(outcomes(half=False))

@@ -1,0 +1,149 @@
+"""A fit's expected error against another laboratory, and the intervals that its measurements should fall in."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from regress.common import Array, Values
+from regress.core import Data, System, numbered
+from regress.equilibrium.mixture import Mixture
+from regress.equilibrium.stability import grid
+from regress.fits.activity import excess
+from regress.fits.stored import Stored
+from regress.inference.unseen import Boiling, Trust, calibration
+from regress.observations.base import Comparison
+from regress.observations.bubble_points import BubblePoints
+
+ANCHORS = 60
+AROUND = (-30.0, 0.0, 30.0)  # K from the data: where the next laboratory is expected to measure
+LAB = ("lab_low", "lab_high")
+
+
+def boiling(mixture: Mixture, x: Array, T: Array, values: Values) -> Boiling:
+    with np.errstate(all="ignore"):
+        bubble = mixture.bubble_pressure(x, T, values)
+    return Boiling(T, bubble.P, x, x * np.array(bubble.K))
+
+
+def _spread_out(points: Array) -> list[list[float]]:
+    """Of the columns (T, x...): each next one is the farthest from those chosen."""
+    scaled = points / np.array([50.0, *[0.3] * (len(points) - 1)])[:, None]
+    chosen, gaps = [], np.full(points.shape[1], np.inf)
+    while len(chosen) < ANCHORS and gaps.max(initial=0) > 0.05:
+        chosen.append(k := int(gaps.argmax()))
+        gaps = np.minimum(gaps, np.linalg.norm(scaled - scaled[:, k, None], axis=0))
+    return [[round(value, 5) for value in row] for row in points[:, chosen].T.tolist()]
+
+
+def _of_held(system: System, basis: Sequence[Stored]) -> Array:
+    """Their anchors, in this system's components."""
+    place, found = (
+        {compound.name: i for i, compound in enumerate(system, 1)},
+        [np.zeros((len(system) + 1, 0))],
+    )
+    for stored in basis:
+        if stored.trust and stored.trust.anchors:
+            found.append(points := np.zeros((len(system) + 1, len(stored.trust.anchors))))
+            points[[0, *(place[compound.name] for compound in stored.system)]] = np.transpose(
+                stored.trust.anchors
+            )
+    return np.hstack(found)
+
+
+def _misfit(bubbles: Data, comparisons: Sequence[Comparison]) -> float:
+    errors = {
+        point: abs(np.log(measured / calculated))
+        for own in comparisons
+        if own.variable == "P"
+        for point, measured, calculated in zip(own.points, own.measured, own.calculated, strict=True)
+    }
+    sizes = np.array([min(errors.get(point, 1.0), 1.0) for point in bubbles["point"]])
+    return float(np.mean([sizes[bubbles["source"] == name].mean() for name in np.unique(bubbles["source"])]))
+
+
+def _against_unifac(mixture: Mixture, T: float, values: Values) -> tuple[float, float | None, float | None]:
+    """The size of g, and how far g and h lie from UNIFAC's; each for the pair where it is most."""
+    system, sizes, gaps = mixture.system, [], []
+    for i, j in combinations(range(len(system)), 2):
+        with np.errstate(all="ignore"):
+            ours = excess.of_pair(partial(mixture.one_liquid, values=values), len(system), i, j, T)
+        sizes.append(np.abs(ours.g).mean())
+        if found := excess.of_unifac(system, i, j, T):
+            gaps.append(np.abs(np.subtract(ours, found[1])).mean(axis=1))
+    size, *apart = np.nan_to_num([max(sizes), *np.max(gaps or [[0, 0]], axis=0)], nan=5.0).clip(0, 5).tolist()
+    return (size, *apart) if len(gaps) == len(sizes) else (size, None, None)
+
+
+def assess(
+    kind: str,
+    mixture: Mixture,
+    values: Values,
+    data: Data,
+    comparisons: Sequence[Comparison],
+    basis: Sequence[Stored],
+    T: Array,
+) -> Trust | None:
+    """`kind` names the calibration, and `T` is the fit's range. None if the mixture cannot boil."""
+    system = mixture.system
+    if not all(compound.vapor_pressures for compound in system):
+        return None
+    bubbles = data.of_kind(*BubblePoints.KINDS)
+    bubbles = bubbles.where(bubbles.fractions("x", len(system)).max(axis=0) < 1)
+    if kind == "auto" and (bubbles["suspect"] != 1).sum() >= 5:
+        bubbles = bubbles.where(bubbles["suspect"] != 1)
+    held = [stored.trust for stored in basis if stored.trust]
+    points = np.hstack(
+        [np.vstack([bubbles["T"], bubbles.fractions("x", len(system))]), _of_held(system, basis)]
+    )
+    anchors = _spread_out(points)
+    measured = [_misfit(bubbles, comparisons)] if len(bubbles) else []
+    doubted = (
+        [float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1)))] if len(bubbles) else []
+    )
+    trust = Trust(
+        calibration()[kind if anchors else "unboiled"],
+        max([*measured, *(own.misfit for own in held)], default=0.0),
+        *_against_unifac(mixture, float(np.median(points[0]) if anchors else T.mean()), values),
+        len(np.unique(bubbles["source"])),
+        max([*doubted, *(own.doubted for own in held)], default=0.0),
+        anchors,
+    )
+    return replace(trust, expected_percent=expected_percent(trust, mixture, values, float(T.mean())))
+
+
+def surroundings(trust: Trust, mixture: Mixture, values: Values, T: float) -> Boiling:
+    """Where the next laboratory is expected to measure: at the fit's own compositions, or at any if it has none."""
+    count = len(mixture.system)
+    if trust.anchors:
+        own, *x = np.transpose(trust.anchors)
+    else:
+        x = list(grid(count, 20))
+        own = np.full(len(x[0]), T)
+    return boiling(mixture, np.tile(x, len(AROUND)), np.add.outer(AROUND, own).ravel(), values)
+
+
+def expected_percent(trust: Trust, mixture: Mixture, values: Values, T: float) -> float:
+    reach = trust.reach(mixture.system, surroundings(trust, mixture, values, T), "P")
+    known = reach[np.isfinite(reach)]
+    return float(100 * trust.factors["P"]["expected"] * known.mean()) if len(known) else 100.0
+
+
+def intervals(trust: Trust, mixture: Mixture, values: Values, x: Array, T: Array) -> dict[str, Array]:
+    """Of P at these temperatures, of T at those pressures, and of each y."""
+    from scipy.special import expit, logit
+
+    at, cooler = (boiling(mixture, x, own, values) for own in (T, T - 0.1))
+    in_P, in_y = (trust.reach(mixture.system, at, variable) for variable in ("P", "y"))
+    with np.errstate(all="ignore"):
+        slope = np.log(at.P / cooler.P) / (1 / cooler.T - 1 / T)  # ln P is nearly straight in 1/T
+        ends = {"P": [at.P * np.exp(sign * in_P) for sign in (-1, 1)]}
+        ends["T"] = [1 / (1 / T - sign * in_P / slope) for sign in (-1, 1)]
+        ends["T"] = [np.where((slope > 0) & (own > 0), own, np.nan) for own in ends["T"]]
+        for i, y in enumerate(at.y.clip(0, 1)):
+            least = trust.factors["y"]["rounding"] * ((x[i] > 0) & (x[i] < 1))
+            moves = [np.hypot(expit(logit(y) + sign * in_y) - y, least) * sign for sign in (-1, 1)]
+            ends[numbered("y", i)] = [(y + move).clip(0, 1) for move in moves]
+    return {f"{name}_{part}": own[k] for name, own in ends.items() for k, part in enumerate(LAB)}

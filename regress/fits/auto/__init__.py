@@ -1,0 +1,79 @@
+"""The recommended NRTL set of a system, from all its evidence. docs/trust.md gives the method."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from regress.common import Values, plural
+from regress.core import Finding, FitError, note, warning
+from regress.fits import activity
+from regress.fits.auto.solving import recommended
+from regress.fits.base import Fit, Task
+from regress.models import vapor
+from regress.models.activity.nrtl import NRTL
+from regress.observations.bubble_points import BubblePoints
+
+CHOSEN = ("auto", True, False)
+OPTIONS: Values = {
+    "prior": ("unifac", "generic"),
+    "weights": ("sources", "rows"),
+    "adjust_vapor_pressures": True,
+    "miscible": CHOSEN,
+    **dict.fromkeys(vapor.OPTIONS, CHOSEN),
+}
+OF_NRTL = {"loss": "linear", "uncertainty": "linear"}
+REAL_FROM, REAL_TO = (
+    3e5,
+    3e6,
+)  # Pa: where an ideal vapour stops being good enough, and where a second-virial one does
+ENOUGH = 10  # points below that, for those above to be left out
+WIDE = 5.0  # percent of expected error, from which the fit warns
+
+
+def _with_vapor(task: Task, real: bool) -> Task:
+    own = task.options.own
+    chosen = {name: real if own[name] == "auto" else own[name] for name in vapor.OPTIONS}
+    return replace(task, options=replace(task.options, own=OF_NRTL | own | chosen))
+
+
+def _fitted(task: Task, findings: list[Finding]) -> Fit:
+    result = activity.fit(NRTL, task, recommended)
+    result.options = {name: task.options.own[name] for name in OPTIONS}
+    result.findings += findings
+    if (error := result.trust.expected_percent if result.trust else 0.0) > WIDE:
+        text = f"expect another laboratory's pressures to be {error:.2g} % off: `stillroom suggest` says what to measure"
+        result.findings.append(warning("wide-range", text))
+    return result
+
+
+def _below_dense(task: Task) -> tuple[Task, list[Finding]]:
+    """Without the bubble points that are beyond any of our vapours, if enough others are left."""
+    data = task.data
+    boils = np.isin(data["kind"], BubblePoints.KINDS)
+    dense, mixed = boils & (data["P"] > REAL_TO), data.fractions("x", len(task.system)).max(axis=0) < 1
+    if not dense.any() or (boils & mixed & ~dense).sum() < ENOUGH:
+        return task, []
+    text = f"{plural(int(dense.sum()), 'point')} above {REAL_TO / 1e6:g} MPa left out: they need an equation of state"
+    return replace(task, data=data.where(~dense)), [warning("left-out", text)]
+
+
+def fit(task: Task) -> Fit:
+    task, findings = _below_dense(task)
+    highest, own = task.data.of_kind(*BubblePoints.KINDS)["P"].max(initial=0.0), task.options.own
+    held = [stored.options["virial"] for stored in task.basis if "P_min" in stored.validity]
+    real = any(held) if held else highest > REAL_FROM
+    if own["virial"] != "auto":
+        return _fitted(_with_vapor(task, own["virial"]), findings)
+    if real:
+        reach = "a fit that it holds has one" if held else f"the pressures reach {highest / 1e3:.0f} kPa"
+        try:
+            text = f"the vapour is real, with second virial coefficients, since {reach}; virial=false makes it ideal"
+            return _fitted(_with_vapor(task, True), [*findings, note("choice", text)])
+        except FitError as error:
+            findings.append(
+                note("choice", f"the vapour is not taken as a second-virial one, though {reach}: {error}")
+            )
+    return _fitted(_with_vapor(task, False), findings)
+
+
+RECIPE = replace(activity.recipe(NRTL), fit=fit, objectives=(), options=OPTIONS, stored_as="nrtl")

@@ -1,0 +1,80 @@
+"""The data and the priors as one least-squares problem."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from regress.common import Array, Values
+from regress.core import Data, Parameter
+from regress.equilibrium.mixture import Mixture
+from regress.fits.auto import weights
+from regress.fits.auto.prior import Prior, damped
+from regress.observations import observe
+from regress.observations.base import Observations
+from regress.observations.bubble_points import EVERY_Y
+from regress.observations.liquids.soundness import Miscible, Stretch
+from regress.optimize.problem import Problem, side_by_side
+from regress.optimize.search import minima
+
+TAILS = 6.0  # degrees of freedom of the Student loss on measurements
+STRICTNESS = 100.0  # of the stretches that must not split
+UNSEEN = 0.03  # the misfit that is assumed before there is a fit
+
+
+class Minimum(NamedTuple):
+    values: Values
+    cost: float
+
+
+@dataclass(frozen=True)
+class Posterior:
+    mixture: Mixture
+    data: Data
+    """With the columns of `weights.by_source`."""
+    parameters: Sequence[Parameter]
+    priors: Sequence[Prior]
+    miscible: Sequence[Stretch] = ()
+    costly: bool = False
+    scaled_at: Values | None = None
+    """The set whose misfits say how well each source can be fitted."""
+    further: Callable[[Values], Array] = lambda values: np.zeros(0)
+    """Residuals of any parameters that are not NRTL's."""
+
+    @cached_property
+    def observed(self) -> Observations:
+        return observe(self.mixture, self.data, EVERY_Y)
+
+    def _misfit(self, values: Values) -> Array:
+        return side_by_side([part.residuals(values) for part in self.observed.fitted])
+
+    @cached_property
+    def problem(self) -> Problem:
+        shares = np.sqrt(self.observed.of_residuals("weight"))
+        limits = Miscible(self.mixture, self.data, self.miscible, STRICTNESS)
+        with np.errstate(all="ignore"):
+            misfit = self._misfit(self.scaled_at) if self.scaled_at else np.full(len(shares), UNSEEN)
+        errors = weights.errors(self.observed, misfit)
+
+        def beliefs(values: Values) -> Array:
+            blocks = [*(prior.residuals(self.mixture, values) for prior in self.priors), self.further(values)]
+            return side_by_side([*blocks, limits.residuals(values)] if self.miscible else blocks)
+
+        def residuals(values: Values) -> Array:
+            return side_by_side([shares * damped(self._misfit(values) / errors, TAILS), beliefs(values)])
+
+        with np.errstate(all="ignore"):
+            count = len(shares) + len(beliefs({p.label: p.value for p in self.parameters}))
+        return Problem(self.parameters, residuals, {}, np.arange(count), errors="known", costly=self.costly)
+
+    def descend(self, sets: Sequence[Values]) -> Minimum:
+        ends, costs = minima(problem := self.problem.starting_from(sets), rough=self.costly)
+        return Minimum(problem.values(ends[0].tolist()), float(costs[0]))
+
+    def settled(self, sets: Sequence[Values]) -> tuple["Posterior", Minimum]:
+        """Fitted, and fitted again with each source weighed by how well it could be."""
+        first = self.descend(sets)
+        posterior = replace(self, scaled_at=first.values)
+        return posterior, posterior.descend([first.values])

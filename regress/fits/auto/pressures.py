@@ -1,0 +1,157 @@
+"""Doubtful vapour pressures, adjusted to the pure points and the mixtures together."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from regress.common import Array, Values
+from regress.core import Compound, Data, Finding, Parameter, System, note, warning
+from regress.core.vapor_pressure import VaporPressure
+from regress.equilibrium.mixture import Bubble, Mixture
+from regress.fits.auto import weights
+from regress.fits.auto.posterior import Posterior
+from regress.fits.auto.prior import TAILS, damped
+from regress.fits.base import Task
+from regress.inference.unseen import vapor_doubt
+from regress.observations.bubble_points import BubblePoints
+from regress.optimize.problem import side_by_side
+from regress.optimize.solver import solve
+
+TILT = 5.0  # the spread of the correction's slope against T0/T, over that of the correction itself
+PURE_WORTH = 3  # independent points that one source's pure points count as, at most
+LEARNT = 0.7  # the data must narrow the doubt by this factor, or the equation stays as it is
+FIRM = 0.05  # in ln p, at 95 %: an adjusted equation that is this close needs no warning
+
+
+class Correction(NamedTuple):
+    """Of one compound's ln p: level + tilt (T0/T - 1)."""
+
+    index: int
+    compound: Compound
+    T0: float
+    met: Array
+    """The temperatures at which the data have it."""
+    pure: Data
+
+    @property
+    def labels(self) -> tuple[str, str]:
+        return f"level of {self.index}", f"tilt of {self.index}"
+
+    @property
+    def spread(self) -> float:
+        return float(vapor_doubt(self.compound, np.array([self.T0]))[0])
+
+    def shift(self, T: Array, values: Values) -> Array:
+        level, tilt = (values[name] for name in self.labels)
+        return level + tilt * (self.T0 / T - 1)
+
+    def residuals(self, values: Values) -> Array:
+        level, tilt = (np.atleast_1d(values[name]) / self.spread for name in self.labels)
+        T, source = self.pure["T"], np.unique(self.pure["source"], return_inverse=True)[1]
+        gaps = np.log(self.pure["P"]) - self.compound.vapor_pressure.ln_p(T) - self.shift(T, values)
+        shares = (1 + np.bincount(source)[source] / PURE_WORTH) ** -0.5
+        measured = shares * damped(gaps / weights.OF_BUBBLE_POINTS, TAILS)
+        return side_by_side([damped(level, TAILS), tilt / TILT, measured])
+
+    def start(self) -> float:
+        """Student's loss would take pure points that are far off for outliers, so the search starts on them."""
+        gaps = np.log(self.pure["P"]) - self.compound.vapor_pressure.ln_p(self.pure["T"])
+        return float(np.median(gaps)) if len(gaps) else 0.0
+
+
+@dataclass(frozen=True)
+class Corrected(Mixture):
+    inner: Mixture
+    corrections: tuple[Correction, ...]
+
+    def ln_gamma(self, x: Any, T: Array, values: Values) -> list[Array]:
+        return self.inner.ln_gamma(x, T, values)
+
+    def bubble_pressure(self, x: Any, T: Array, values: Values) -> Bubble:
+        ln_gamma = self.ln_gamma(x, T, values)
+        for own in self.corrections:
+            ln_gamma[own.index] = ln_gamma[own.index] + own.shift(T, values)
+        return Bubble(T, *self.vapor.over(x, T, ln_gamma))
+
+
+def _doubtful(system: System, data: Data, elsewhere: tuple[Data, ...]) -> list[Correction]:
+    found, boiling = [], data.where(~weights.outvoted(data, len(system))).of_kind(*BubblePoints.KINDS)
+    for i, (compound, x) in enumerate(zip(system, boiling.fractions("x", len(system)), strict=True)):
+        met, equation = boiling["T"][x > 0], compound.vapor_pressure
+        if not len(met) or equation.origin in ("user", "adjusted") or getattr(compound, "involatile", False):
+            continue
+        if equation.caution or equation.shortfall(met.min(), met.max()) > 10:
+            pure = Data.join([boiling.where(x == 1), *elsewhere[i : i + 1]])
+            pure = pure.where(np.unique(pure["point"], return_index=True)[1])
+            pure = pure.where((pure["T"] > met.min() - 50) & (pure["T"] < met.max() + 50))
+            T0 = np.median(pure["T"]) if len(pure) else np.average(boiling["T"], weights=x**2)
+            found.append(Correction(i, compound, float(T0), met, pure))
+    return found
+
+
+def _as_one_equation(own: Correction, values: Values, error: float) -> VaporPressure:
+    """In Riedel's form, which simulators have. It is exact if the old equation had that form."""
+    old, low, high = own.compound.vapor_pressure, own.met.min(), own.met.max()
+    power = old.coefficients.get("E") or 2.0
+    T = np.linspace(low - 40, high + 40, 30)
+    t = T / own.T0
+    basis = np.array([np.ones(len(T)), 1 / t, np.log(t), t**power]).T
+    A, B, C, D = np.linalg.lstsq(basis, old.ln_p(T) + own.shift(T, values), rcond=None)[0].tolist()
+    coefficients = {
+        "A": A - C * float(np.log(own.T0)),
+        "B": B * own.T0,
+        "C": C,
+        "D": D / own.T0**power,
+        "E": power,
+    }
+    ends = round(float(low) - 10, 1), round(float(high) + 10, 1)
+    source = f"{old.source}, adjusted to these data"
+    return VaporPressure("riedel", coefficients, *ends, "adjusted", source, error=error)
+
+
+def _told(own: Correction, values: Values, error: float) -> Finding:
+    ends = np.array([own.met.min(), own.met.max()])
+    moves = " and ".join(
+        dict.fromkeys(f"{100 * np.expm1(own.shift(T, values)):+.3g} % at {T:.0f} K" for T in ends)
+    )
+    basis = f"{len(own.pure)} pure point{'s' * (len(own.pure) > 1)} and " if len(own.pure) else ""
+    text = f"the vapour pressure of {own.compound.name} ({own.compound.vapor_pressure.source}) is moved by {moves}, "
+    text += f"to suit {basis}the mixtures. It may still be {100 * np.expm1(error):.2g} % off, and the parameters hold "
+    text += "only with this equation"
+    return (note if error <= FIRM else warning)("vapor-pressure-adjusted", text)
+
+
+class Adjusted(NamedTuple):
+    system: System
+    values: Values
+    """The parameters that suit it."""
+    findings: list[Finding]
+
+
+def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | None:
+    """The task's system with better equations, if the data give any."""
+    mixture, compounds, findings = posterior.mixture, list(task.system), []
+    boils = len(posterior.data.of_kind(*BubblePoints.KINDS))
+    if not boils or not (
+        corrections := tuple(_doubtful(mixture.system, posterior.data, getattr(task, "pure_points", ())))
+    ):
+        return None
+    joint, found = replace(
+        posterior,
+        mixture=Corrected(mixture.activity, mixture.vapor, mixture, corrections),
+        parameters=[*posterior.parameters, *(Parameter(name) for own in corrections for name in own.labels)],
+        further=lambda values: side_by_side([own.residuals(values) for own in corrections]),
+        scaled_at=None,
+    ).settled([values, {**values, **{own.labels[0]: own.start() for own in corrections}}])
+    solution = solve(joint.problem.starting_from([found.values]))
+    for own in corrections:
+        k = [list(solution.stderr).index(name) for name in own.labels]
+        covariance = solution.covariance[np.ix_(k, k)]
+        if covariance[0, 0] < (LEARNT * own.spread) ** 2:
+            reach = np.array([np.ones(len(own.met)), own.T0 / own.met - 1])
+            error = 2 * float(np.sqrt(np.median(np.sum(reach * (covariance @ reach), axis=0))))
+            equation = _as_one_equation(own, solution.values, error)
+            compounds[own.index] = replace(own.compound, vapor_pressures=(equation,))
+            findings.append(_told(own, solution.values, error))
+    return Adjusted(System(tuple(compounds)), solution.values, findings) if findings else None

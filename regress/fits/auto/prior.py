@@ -1,0 +1,72 @@
+"""What is believed of a pair before its data are seen. Each residual is in standard deviations."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from regress.common import Array, Values
+from regress.core import matrices
+from regress.equilibrium.mixture import Mixture
+from regress.fits.activity import excess
+from regress.fits.activity.excess import Excess
+from regress.fits.activity.pairs import PairData
+from regress.fits.activity.terms import ALPHA_OF_SPLITS
+from regress.models.activity.base import energy
+from regress.optimize.problem import side_by_side
+
+# Modified UNIFAC's error in g and in h: a constant, and a share of their size
+ERROR_G, ERROR_H = (0.1, 0.1), (0.5, 0.5)
+# Without it: g is 0.5, give or take 3, and h is half of g, give or take 1.5
+USUAL_G, SPREAD_G, USUAL_H, SPREAD_H = 0.5, 3.0, 0.5, 1.5
+ALPHA, SPREAD_ALPHA = 0.4, 0.12
+SPREAD_TAU, SPREAD_SLOPE = 5.0, 4.0  # of tau, and of -T dtau/dT, about zero
+WORTH = 2  # independent values that the five compositions of g, or of h, count as
+TAILS = 4.0  # degrees of freedom of the Student loss
+
+
+def damped(z: Array, freedom: float) -> Array:
+    """Residuals whose squares add up to Student's loss, so that one far off loses its pull."""
+    size = z * z / freedom + 1e-9
+    return z * np.sqrt(np.log(1 + size) / size)
+
+
+def mean_temperature(pair: PairData) -> float:
+    """Each source counts once."""
+    rows = pair.mixed if len(pair.mixed) else pair.own
+    return float(np.mean([rows["T"][rows["source"] == name].mean() for name in np.unique(rows["source"])]))
+
+
+@dataclass(frozen=True)
+class Prior:
+    pair: PairData
+    T: float
+    edition: str
+    unifac: Excess | None
+    alpha: float
+
+    @staticmethod
+    def of(pair: PairData, with_unifac: bool, splits: bool) -> "Prior":
+        T = mean_temperature(pair)
+        found = excess.of_unifac(pair.system, pair.i, pair.j, T) if with_unifac else None
+        return Prior(pair, T, *(found or ("", None)), ALPHA_OF_SPLITS if splits else ALPHA)
+
+    def _gaps(self, ours: Excess) -> list[Array]:
+        if self.unifac is None:
+            return [(ours.g - USUAL_G) / SPREAD_G, (ours.h - USUAL_H * ours.g) / SPREAD_H]
+        both = zip(ours, self.unifac, (ERROR_G, ERROR_H), strict=True)
+        return [
+            (own - theirs) / (least + share * np.abs(theirs).mean()) for own, theirs, (least, share) in both
+        ]
+
+    def residuals(self, mixture: Mixture, values: Values) -> Array:
+        pair, T = self.pair, np.array([self.T])
+        ours = excess.of_pair(
+            partial(mixture.one_liquid, values=values), len(pair.system), pair.i, pair.j, self.T
+        )
+        blocks = [damped(gap, TAILS) * np.sqrt(WORTH / len(excess.X)) for gap in self._gaps(ours)]
+        p = matrices(mixture.parameters, values)
+        for way in pair.ways:
+            slope = T * (energy(p, *way, T - 0.5) - energy(p, *way, T + 0.5))
+            blocks += [damped(energy(p, *way, T) / SPREAD_TAU, TAILS), damped(slope / SPREAD_SLOPE, TAILS)]
+        return side_by_side([*blocks, np.atleast_1d(p.c[pair.ways[0]] - self.alpha) / SPREAD_ALPHA])

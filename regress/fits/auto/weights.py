@@ -1,0 +1,54 @@
+"""How much each measurement counts, when a laboratory's points share its errors."""
+
+import numpy as np
+
+from regress.common import Array
+from regress.core import Data
+from regress.observations.base import Observations
+from regress.observations.bubble_points import BubblePoints, unmeasured
+
+WORTH = 10  # independent points that a source counts as, at most, for one kind of data of one system
+# By how much laboratories differ, in the residuals of each kind: ln P and y; ln gamma; 75 J/mol; 6 % of a solubility
+BETWEEN_LABORATORIES = {"gamma_inf": 0.08, "excess_enthalpy": 0.005, "lle": 0.008}
+OF_BUBBLE_POINTS = 0.015
+PER_PASCAL = 2e-8  # what the vapour's model adds to that: 2 % at 1 MPa
+SUSPECT = 0.01  # the weight of a set that curation suspects as a whole, if other sources can stand in for it
+
+
+def _groups(data: Data, count: int, *names: str) -> Array:
+    """A number for each system and each combination of these columns."""
+    columns = [np.unique(data[name], return_inverse=True)[1] for name in names]
+    return np.unique(np.vstack([data.fractions("member", count), *columns]), axis=1, return_inverse=True)[1]
+
+
+def outvoted(data: Data, count: int) -> Array:
+    """The suspect bubble points of a system that has sound ones too."""
+    boils, x, system = (
+        np.isin(data["kind"], BubblePoints.KINDS),
+        data.fractions("x", count),
+        _groups(data, count),
+    )
+    # A y of 0 for "not measured" is flagged too, and casts no doubt on T and P.
+    suspect = (data["suspect"] == 1) & ~unmeasured(x, data.fractions("y", count)).any(axis=0)
+    sound = boils & ~suspect & (x.max(axis=0) < 1)
+    return boils & suspect & (np.bincount(system, sound)[system] >= WORTH / 2)
+
+
+def by_source(data: Data, count: int, as_sources: bool) -> Data:
+    """With each row's share of its source as its weight, and the column `group` for those that share errors."""
+    group = _groups(data, count, "source", "kind")
+    share = 1 / (1 + np.bincount(group)[group] / WORTH) if as_sources else np.ones(len(data))
+    share = share * np.where(outvoted(data, count), SUSPECT, 1.0) * np.nan_to_num(data["weight"], nan=1.0)
+    return Data(data.columns | {"weight": share, "group": group})
+
+
+def errors(observed: Observations, misfit: Array) -> Array:
+    """The standard deviation of each residual: what laboratories differ by, and what its own source is missed by."""
+    kinds, group = observed.of_residuals("kind"), observed.of_residuals("group").astype(int)
+    between = np.array([BETWEEN_LABORATORIES.get(kind, OF_BUBBLE_POINTS) for kind in kinds])
+    vapor = np.where(np.isin(kinds, BubblePoints.KINDS), PER_PASCAL * observed.of_residuals("P"), 0.0)
+    sizes = np.minimum(np.nan_to_num(np.abs(misfit), nan=1.0), 1.0)
+    own = (
+        1.25 * np.bincount(group, sizes)[group] / np.bincount(group)[group]
+    )  # as a normal scatter's deviation
+    return np.sqrt(between**2 + vapor**2 + own**2)

@@ -1,0 +1,117 @@
+"""How far a laboratory that a fit has not seen will lie from it.
+
+Each cause of error is a term, and their squares add up. The terms' factors are in `unseen.csv`, which
+benchmarks/calibrate.py makes from sources that were left out of their fits.
+"""
+
+import csv
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+import numpy as np
+
+from regress.common import ATMOSPHERE, Array
+from regress.core import Compound, System
+from regress.core.vapor_pressure import REFERENCE_ERROR
+
+KELVINS, FRACTION = 50.0, 0.3  # that count as equally far from a measured point
+Factors = dict[str, dict[str, float]]
+"""By variable, `P` or `y`, and by term."""
+
+
+@cache
+def calibration() -> dict[str, Factors]:
+    """By kind of fit."""
+    found: dict[str, Factors] = {}
+    text = files(__package__).joinpath("unseen.csv").read_text(encoding="utf-8")
+    for row in csv.DictReader(text.splitlines()):
+        term = row.pop("term")
+        for column, factor in row.items():
+            kind, variable = column.split()
+            found.setdefault(kind, {}).setdefault(variable, {})[term] = float(factor or 0)
+    return found
+
+
+def vapor_doubt(compound: Compound, T: Array) -> Array:
+    """The standard deviation of ln p. It grows by its own size for each decade below one atmosphere."""
+    equation = compound.vapor_pressure
+    usual = {"estimated": 0.15, "packaged": 0.06}.get(equation.origin) if equation.caution else None
+    if equation.origin == "estimated" and not compound.Tb:
+        usual = 0.5
+    with np.errstate(all="ignore"):
+        decades = np.clip((np.log(ATMOSPHERE) - equation.ln_p(T)) / np.log(10), 0, 6)
+    outside = np.maximum(np.maximum(equation.T_min - T, T - equation.T_max), 0)
+    least = usual or max(equation.error, REFERENCE_ERROR) / 2
+    own = least if equation.origin == "adjusted" else least * (1 + decades)
+    return np.asarray(np.minimum(own * (1 + outside / 20), 3.0))
+
+
+class Boiling(NamedTuple):
+    """Calculated bubble points. `x` and `y` have one row a component."""
+
+    T: Array
+    P: Array
+    x: Array
+    y: Array
+
+
+@dataclass(frozen=True)
+class Trust:
+    """What a fit's error against another laboratory depends on."""
+
+    factors: Factors
+    misfit: float
+    """The mean error in ln P on its own bubble points, each source counting once."""
+    size: float
+    """Of G^E/(x1 x2 RT)."""
+    apart_g: float | None
+    apart_h: float | None
+    """How far that, and H^E/(x1 x2 RT), lie from modified UNIFAC's; None without it."""
+    sources: int
+    doubted: float
+    """The share of its bubble points that curation doubts as whole sets."""
+    anchors: list[list[float]]
+    """Some of its bubble points: T and the mole fractions."""
+    expected_percent: float = 0.0
+
+    def distances(self, at: Boiling) -> tuple[Array, Array]:
+        """To the nearest measured point: in T over `KELVINS`, and in mole fraction over `FRACTION`."""
+        if not self.anchors:
+            return np.zeros(len(at.T)), np.zeros(len(at.T))
+        T, *x = np.array(self.anchors).T
+        along = np.abs(at.T[:, None] - T) / KELVINS
+        across = np.abs(at.x[:, :, None] - np.array(x)[:, None]).max(axis=0) / FRACTION
+        nearest = np.arange(len(at.T)), np.nan_to_num(np.hypot(along, across)).argmin(axis=1)
+        return along[nearest], across[nearest]
+
+    def terms(self, system: System, at: Boiling, variable: str) -> dict[str, Array]:
+        """Of the error in ln P, or in ln(y/(1 - y))."""
+        doubts, one = np.array([vapor_doubt(compound, at.T) for compound in system]), np.ones(len(at.T))
+        # What an error of 1 in G^E/(x1 x2 RT) does: each ln gamma moves by (1 - x)^2, and P by its share y of that.
+        mixing = np.sum(at.y * (1 - at.x) ** 2, axis=0) if variable == "P" else one
+        vapor = np.linalg.norm(at.y * doubts if variable == "P" else doubts, axis=0)
+        along, across = self.distances(at)
+        return {
+            "floor": one,
+            "misfit": self.misfit * one,
+            "doubted": self.doubted * one,
+            "mixing": mixing,
+            "one source": mixing / max(self.sources, 1),
+            "size": mixing * self.size,
+            "apart": mixing * (self.apart_g or 0.0),
+            "no unifac": mixing * (self.apart_g is None),
+            "other x": mixing * across,
+            "other T": mixing * along,
+            "other T, apart": mixing * along * (1.0 if self.apart_h is None else self.apart_h),
+            "enrichment": np.abs(at.y - at.x).max(axis=0),
+            "vapor pressure": vapor,
+            "high pressure": np.minimum(at.P / 1e6, 10),
+            "low pressure": np.minimum(np.sqrt(1e3 / at.P), 3),
+        }
+
+    def reach(self, system: System, at: Boiling, variable: str) -> Array:
+        """Half the width of the 95 % interval, in ln P or in ln(y/(1 - y))."""
+        terms = self.terms(system, at, variable)
+        return np.linalg.norm([self.factors[variable][name] * term for name, term in terms.items()], axis=0)
