@@ -76,6 +76,27 @@ class Results(Tables):
 
         return as_frame(predict(self, fit, model, system, {"T": T, "P": P, "x1": x1, "x2": x2} | fractions))
 
+    def suggest(
+        self,
+        *,
+        fit: str | None = None,
+        model: str | None = None,
+        system: str | None = None,
+        T: Numbers = None,
+        P: Numbers = None,
+        x1: Numbers = None,
+        kinds: Sequence[str] = (),
+        count: int = 4,
+    ) -> pd.DataFrame:
+        """The measurements that would most narrow each fit's predictions, between the ends of T or P, and of x1."""
+        from stillroom.views.suggest import suggest
+
+        wanted = [kinds] if isinstance(kinds, str) else kinds
+        found, refused = suggest(self, (fit, model, system), {"T": T, "P": P, "x1": x1}, wanted, count)
+        if refused:
+            warnings.warn(f"no suggestions for {'; '.join(refused)}", stacklevel=2)
+        return found
+
     def export(
         self,
         format: str,

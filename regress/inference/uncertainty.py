@@ -12,24 +12,30 @@ from regress.optimize.solver import Solution
 PARTS = ("stderr", "low", "high")
 
 
+def slopes(
+    evaluate: Evaluate, values: Values, free: Sequence[str], covariance: Array
+) -> tuple[dict[str, Array], dict[str, Array]]:
+    """Results, and how far one standard deviation along each principal axis (the last dimension) moves them."""
+    results, error, moved = evaluate(values), np.sqrt(np.diag(covariance)), []
+    # Differences along the principal axes do not cancel, however strongly the parameters are correlated.
+    scale = np.where(error > 0, error, 1.0)
+    variances, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
+    for step in (1e-3 * scale[:, None] * axes * np.sqrt(np.maximum(variances, 0))).T:
+        moves = dict(zip(free, step, strict=True))
+        above, below = (evaluate({**values, **{k: values[k] + s * moves[k] for k in free}}) for s in (1, -1))
+        moved.append({name: (above[name] - below[name]) / 2e-3 for name in results})
+    return results, {name: np.stack([own[name] for own in moved], axis=-1) for name in results}
+
+
 def propagate(
     evaluate: Evaluate, values: Values, free: Sequence[str], covariance: Array
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Results and their standard errors, to first order. An error is NaN unless every parameter has one."""
-    results = evaluate(values)
-    error = np.sqrt(np.diag(covariance))
     if not len(free) or not np.isfinite(covariance).all():
+        results = evaluate(values)
         return results, {name: np.full(result.shape, np.nan) for name, result in results.items()}
-    # Differences along the principal axes do not cancel, however strongly the parameters are correlated.
-    scale = np.where(error > 0, error, 1.0)
-    variances, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
-    variance = {name: np.zeros(result.shape) for name, result in results.items()}
-    for step in (1e-3 * scale[:, None] * axes * np.sqrt(np.maximum(variances, 0))).T:
-        moves = dict(zip(free, step, strict=True))
-        above, below = (evaluate({**values, **{k: values[k] + s * moves[k] for k in free}}) for s in (1, -1))
-        for name in results:
-            variance[name] += ((above[name] - below[name]) / 2e-3) ** 2
-    return results, {name: np.sqrt(total) for name, total in variance.items()}
+    results, moved = slopes(evaluate, values, free, covariance)
+    return results, {name: np.linalg.norm(own, axis=-1) for name, own in moved.items()}
 
 
 def _interval(name: str, value: Array, reach: Array) -> tuple[Array, Array]:

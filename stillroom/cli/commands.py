@@ -268,6 +268,32 @@ def predict(
     say("\n".join(line for predicted in predictions for line in predicting.text(predicted)).rstrip())
 
 
+@app.command()
+def suggest(
+    folder: Folder,
+    fit: Fit = None,
+    model: Model = None,
+    system: System = None,
+    T: Annotated[
+        Word, Option("--T", metavar="LOW,HIGH", help="The temperatures that matter: '40,120 degC'.")
+    ] = None,
+    P: Annotated[Word, Option("--P", metavar="LOW,HIGH", help="Or the pressures: '0.2,1 bar'.")] = None,
+    x1: Annotated[Word, Option(metavar="LOW,HIGH", help="The mole fractions that matter: 0,0.2.")] = None,
+    kind: Annotated[
+        Words,
+        Option(metavar="vle|tpx|gamma_inf|excess_enthalpy", help="What you can measure; may be repeated."),
+    ] = None,
+    count: Annotated[int, Option(metavar="N", help="How many measurements.")] = 4,
+) -> None:
+    """Name the measurements that would most narrow a fit's predictions."""
+    from stillroom.views import suggest as suggesting
+
+    given = {"T": arguments.numbers("--T", T, "temperature"), "P": arguments.numbers("--P", P, "pressure")}
+    given["x1"] = arguments.numbers("--x1", x1)
+    found = suggesting.suggest(stillroom.load(folder), (fit, model, system), given, kind or (), count)
+    say("\n".join(suggesting.text(*found)))
+
+
 @app.command(cls=Listing)
 def export(
     folder: Folder,

@@ -67,4 +67,8 @@ def fits(
 ) -> pd.DataFrame:
     if table.empty:
         raise InputError("these results hold no fits; make some with `stillroom fit` or `stillroom run`")
-    return by_system(by_text(by_text(table, "fit", fit), "model", model, whole=True), system, compounds)
+    table = by_text(table, "fit", fit)
+    # A fit of `auto` is stored as one of NRTL, and only it has a prior among its options.
+    if model == "auto" and (chose := table.options.str.contains('"prior"', na=False)).any():
+        table, model = table[chose], None
+    return by_system(by_text(table, "model", model, whole=True), system, compounds)

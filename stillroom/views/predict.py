@@ -12,12 +12,13 @@ from regress.common import Array, InputError, Row
 from regress.core import NOTE, Finding, note, quantity, symbol, warning
 from regress.core.findings import CODES
 from regress.fits import MODELS
+from regress.fits.activity.trust import LAB
 from regress.fits.recipe import Marks, Scope
 from regress.fits.stored import State, Stored
 from regress.inference import uncertainty
 from stillroom.store.tables import Tables, stored
 from stillroom.views import filters
-from stillroom.views.text import number, table, with_error, wrapped
+from stillroom.views.text import expected, number, table, with_error, with_range, wrapped
 
 # How far past the data a condition may lie before the row is marked: absolute, and relative.
 REACH = {"T": (2.0, 0.0), "P": (0.0, 0.05), "x1": (0.02, 0.0), "x2": (0.02, 0.0)}
@@ -40,7 +41,7 @@ class Predicted(NamedTuple):
         return [[found.message for found, rows in self.marks if rows[k]] for k in range(len(self.frame))]
 
 
-def _conditions(given: Mapping[str, Any]) -> State:
+def conditions(given: Mapping[str, Any]) -> State:
     state = {}
     for name, value in ((name, value) for name, value in given.items() if value is not None):
         if not re.fullmatch(r"[TP]|[xy][1-9]\d*", name):
@@ -79,12 +80,20 @@ def _for_laboratories(unseen: State, values: State, errors: State) -> State:
     return found
 
 
-def evaluate(results: Tables, record: Row, state: State, intervals: bool = True) -> Predicted:
-    tables = results.parameters, results.covariance, results.samples, results.findings
-    parameters, pairs, samples, findings = (rows[rows.fit == record["fit"]] for rows in tables)
-    fit, recipe = stored(record, parameters.to_dict("records"), findings.code), MODELS[record["model"]]
-    found = list(map(Finding, findings.code, findings.severity, findings.message))
+def with_covariance(results: Tables, record: Row) -> tuple[Stored, list[str], Array]:
+    """A fit, its free parameters and their covariance."""
+    tables = results.parameters, results.covariance, results.findings
+    parameters, pairs, findings = (rows[rows.fit == record["fit"]] for rows in tables)
     free = list(dict.fromkeys(pairs.parameter_1))
+    covariance = pairs.covariance.to_numpy().reshape(len(free), len(free))
+    return stored(record, parameters.to_dict("records"), findings.code), free, covariance
+
+
+def evaluate(results: Tables, record: Row, state: State, intervals: bool = True) -> Predicted:
+    tables = results.parameters, results.samples, results.findings
+    parameters, samples, findings = (rows[rows.fit == record["fit"]] for rows in tables)
+    (fit, free, covariance), recipe = with_covariance(results, record), MODELS[record["model"]]
+    found = list(map(Finding, findings.code, findings.severity, findings.message))
     try:
         prediction = recipe.predict(fit, state)
     except InputError as error:
@@ -103,11 +112,15 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
             frozen = row["T"] < (fit.system[0].Tm or 0)
             marks.append((note("phase", "below the melting point: the supercooled liquid"), frozen))
         if intervals:
-            covariance = pairs.covariance.to_numpy().reshape(len(free), len(free))
             drawn = samples.value.to_numpy().reshape(-1, len(free) or 1)
             freedom = record["degrees_of_freedom"]
             errors = uncertainty.intervals(prediction.evaluate, fit.values, free, covariance, freedom, drawn)
-    if recipe.activity and outside and any(f.code in LOOSE and f.severity != NOTE for f in found):
+    if (
+        recipe.activity
+        and outside
+        and "prior" not in fit.options
+        and any(f.code in LOOSE and f.severity != NOTE for f in found)
+    ):
         beyond = np.any([rows for _, rows in outside], axis=0)
         marks.append((note("undetermined", "no interval: the data do not determine the model here"), beyond))
         unknown = unknown | beyond
@@ -127,6 +140,13 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
     return Predicted(record, pd.DataFrame(row | dict(prediction.labels) | errors), marks, found)
 
 
+def check_order(results: Tables, record: Row, system: str | None, state: State) -> None:
+    order, written = record["system"].lower().split(" + "), filters.names_in(system or "", results.compounds)
+    if state.keys() - {"T", "P"} and len(written) > 1 and written != order[: len(written)]:
+        cause = f'the system is stored as "{record["system"]}", and x1 counts in that order'
+        raise InputError(f"{cause}; write it so")
+
+
 def predict(
     results: Tables, fit: str | None, model: str | None, system: str | None, given: Mapping[str, Any]
 ) -> list[Predicted]:
@@ -135,12 +155,9 @@ def predict(
     if usable.empty:
         first = chosen.iloc[0]
         raise InputError(f"{first.fit} failed, so there is nothing to evaluate: {first.message}")
-    state, written, found = _conditions(given), filters.names_in(system or "", results.compounds), []
+    state, found = conditions(given), []
     for record in usable.to_dict("records"):
-        order = record["system"].lower().split(" + ")
-        if state.keys() - {"T", "P"} and len(written) > 1 and written != order[: len(written)]:
-            cause = f'the system is stored as "{record["system"]}", and x1 counts in that order'
-            raise InputError(f"{cause}; write it so")
+        check_order(results, record, system, state)
         try:
             found.append(evaluate(results, record, state))
         except InputError as error:
@@ -162,8 +179,10 @@ def as_frame(predictions: list[Predicted]) -> pd.DataFrame:
     return frame[[*frame.columns.drop("note"), "note"]]
 
 
-def _cell(row: Row, name: str) -> str:
+def _cell(row: Row, name: str, for_laboratories: bool) -> str:
     scale = 1e3 if name == "P" else 1  # Pa to kPa
+    if for_laboratories:
+        return with_range(*(row[name + end] / scale for end in ("", "_lab_low", "_lab_high")))
     value, low, high = (row.get(name + end, np.nan) / scale for end in ("", "_low", "_high"))
     if not high > low:
         return number(value, 6)
@@ -174,7 +193,7 @@ def _cell(row: Row, name: str) -> str:
 
 def text(predicted: Predicted) -> Iterator[str]:
     record, frame = predicted.record, predicted.frame
-    hidden = {f"{name}_{part}" for name in frame for part in uncertainty.PARTS}
+    hidden = {f"{name}_{part}" for name in frame for part in (*uncertainty.PARTS, *LAB)}
     if "gamma3" in frame and MODELS[record["model"]].scope is Scope.ACTIVITY:
         hidden |= {name for name in frame if symbol(name) in ("K", "gamma", "alpha_ethanol", "alpha_water")}
     elif "gamma3" in frame:
@@ -187,10 +206,17 @@ def text(predicted: Predicted) -> Iterator[str]:
         hidden |= {"hE", "gE"}
     names = [name for name in frame if name not in hidden and frame[name].notna().any()]
     units = {name: "kPa" if name == "P" else quantity(name).unit for name in names}
+    # A result that has a range for another laboratory is shown with that. Its narrower interval is in the CSV.
+    ranged = [name for name in names if f"{name}_lab_low" in frame and frame[f"{name}_lab_low"].notna().any()]
     header = [f"{name} [{unit}]" if unit else name for name, unit in units.items()]
     rows = zip(frame.to_dict("records"), predicted.notes(), strict=True)
-    cells = [[*(_cell(row, name) for name in names), "; ".join(notes)] for row, notes in rows]
-    yield f"{record['fit']}  (+- is half the 95 % interval; {record['uncertainty'] or 'nothing was fitted'})"
+    cells = [[*(_cell(row, name, name in ranged) for name in names), "; ".join(notes)] for row, notes in rows]
+    meaning = f"+- is half the 95 % interval; {record['uncertainty'] or 'nothing was fitted'}"
+    if ranged:
+        yield f"{record['fit']}: {expected(record['expected_error_percent'])}"
+        yield wrapped(f"[ ] holds 95 % of another laboratory's values. From the parameters alone, {meaning}.")
+    else:
+        yield f"{record['fit']}  ({meaning})"
     yield table([*header, "note"], cells, left=(len(names),))
     yield from (wrapped(f"{found.severity}: {found.message}") for found in predicted.findings)
     yield ""

@@ -160,12 +160,14 @@ def _agreement(statistics: pd.DataFrame, objective: str, derived: pd.DataFrame) 
 
 def _fits(results: Tables) -> Iterator[str]:
     statistics = dict(list(results.statistics.groupby("fit")))
-    rows = []
+    rows, ranged = [], bool(results.fits.expected_error_percent.notna().any())
     for row in results.fits.itertuples():
         derived = results.derived[results.derived.fit == row.fit]
         agreement = _agreement(statistics[row.fit], row.objective, derived) if row.fit in statistics else ""
-        rows.append([short(row.fit, 52), row.n, row.status, agreement])
-    yield "\n" + table(["fit", "points", "status", "agreement with the data"], rows, left=(0, 2, 3))
+        expected = [number(row.expected_error_percent, 2)] * ranged
+        rows.append([short(row.fit, 52), row.n, row.status, *expected, agreement])
+    header = ["fit", "points", "status", *["expect %"] * ranged, "agreement with the data"]
+    yield "\n" + table(header, rows, left=(0, 2, len(header) - 1))
 
 
 def _ranking(results: Tables) -> Iterator[str]:
@@ -281,6 +283,12 @@ def _one_screen(results: Tables, lines: list[str]) -> list[str]:
     return [*lines, "", f"{MORE} shows: {', '.join(hidden)}."] if hidden else lines
 
 
+def _expected(errors: pd.Series) -> list[str]:
+    low, middle, high = (number(value, 2) for value in (errors.min(), errors.median(), errors.max()))
+    size = f"{low} %" if low == high else f"{low} to {high} %, median {middle} %"
+    return [f"Expected error in P against another laboratory: {size}"] if len(errors) else []
+
+
 def summarise(results: Tables, verbose: bool) -> str:
     if len(results.estimates):
         return "\n".join(_estimates(results))
@@ -288,6 +296,7 @@ def summarise(results: Tables, verbose: bool) -> str:
     if len(results.fits):
         count = Counter(results.fits.status)
         lines += ["", f"Fits: {count['ok']} ok, {count['warning']} with warnings, {count['failed']} failed"]
+        lines += _expected(results.fits.expected_error_percent.dropna())
     if not verbose:
         return "\n".join(_one_screen(results, lines)).strip()
     if doubts := _doubts(results, verbose):

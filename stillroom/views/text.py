@@ -41,6 +41,18 @@ def with_error(value: float, error: float | None) -> str:
     return f"{value:.{max(places, 0)}f} +- {error:.{max(places, 0)}f}"
 
 
+def with_range(value: float, low: float, high: float) -> str:
+    """To the second digit of the nearer end's distance."""
+    if not low < value < high or not math.isfinite(high):
+        return number(value, 6)
+    places = min(max(1 - math.floor(math.log10(min(high - value, value - low))), 0), 9)
+    return f"{value:.{places}f} [{low:.{places}f}, {high:.{places}f}]"
+
+
+def expected(percent: float) -> str:
+    return f"expect about {number(percent, 2)} % in P against another laboratory"
+
+
 def short(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 

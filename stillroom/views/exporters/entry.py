@@ -10,6 +10,7 @@ from regress.fits import MODELS
 from regress.models.activity.base import FURTHER, ActivityModel
 from regress.models.activity.nrtl import NRTL
 from stillroom.store.tables import stored
+from stillroom.views.text import expected
 
 Pair = tuple[Compound, Compound, dict[str, float]]
 Files = dict[str, str | bytes]
@@ -69,7 +70,13 @@ class Entry:
         form = [model.form] if (model := MODELS[self.model].activity) else []
         if model and any(row["parameter"] in ("e", "f") for row in self.parameters):
             form.append(f"{FURTHER} is added to a_ij + b_ij/T")
-        return [*form, f"valid for {self.validity}", *(f"fitted with {term}" for term in vapor)]
+        error = self.record["expected_error_percent"]
+        return [
+            *([expected(error)] if error else []),
+            *form,
+            f"valid for {self.validity}",
+            *(f"fitted with {term}" for term in vapor),
+        ]
 
     @property
     def remarks(self) -> list[str]:

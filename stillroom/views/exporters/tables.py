@@ -53,7 +53,10 @@ def _only(row: Row, *names: str) -> Row:
 
 
 def _carried(entry: Entry) -> Row:
-    return _only(entry.record, *CARRIED, *CARRIED_TEXT) | {"notes": "\n".join([*entry.basis, *entry.remarks])}
+    notes = {"notes": "\n".join([*entry.basis, *entry.remarks])}
+    return (
+        _only(entry.record, *CARRIED, *CARRIED_TEXT) | notes | _only(entry.record, "expected_error_percent")
+    )
 
 
 def _grid(rows: list[Row]) -> list[list[object]]:
@@ -92,7 +95,7 @@ def to_xlsx(entries: Sequence[Entry]) -> Files:
 def to_json(entries: Sequence[Entry]) -> Files:
     fits = []
     for entry in entries:
-        fit = {name: value for name, value in entry.record.items() if name != "key"}
+        fit = {name: value for name, value in entry.record.items() if name not in ("key", "trust")}
         fit |= {name: json.loads(fit[name]) for name in ("compounds", "options")}
         fits.append(fit | {name: getattr(entry, name) for name in PARTS})
     return {"": as_json(fits)}
@@ -128,7 +131,7 @@ def _footnotes(entry: Entry) -> list[str]:
     for s in entry.statistics:
         rmse = f"{s['rmse']:.3g} {s['unit']}".rstrip()
         agreement.append(f"{s['variable']}: N = {s['n']}, RMSE {rmse}, AAE {s['aae_percent'] or 0:.2g} %")
-    return [note for note in ("; ".join(agreement), *entry.notes) if note]
+    return [note for note in (entry.notes[0], "; ".join(agreement), *entry.notes[1:]) if note]
 
 
 def to_markdown(entries: Sequence[Entry]) -> Files:

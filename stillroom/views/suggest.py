@@ -1,0 +1,203 @@
+"""The few measurements that would most narrow a stored fit's predictions over a range."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from regress.common import Array, InputError, R, Row
+from regress.core import numbered
+from regress.equilibrium.stability import grid
+from regress.fits import MODELS
+from regress.fits.auto import weights
+from regress.fits.recipe import Scope
+from regress.fits.stored import State, Stored
+from regress.inference import design, uncertainty
+from regress.observations.excess_enthalpy import REACH
+from stillroom.store.tables import Tables
+from stillroom.views import filters, predict
+from stillroom.views.text import number, table, wrapped
+
+KINDS = {
+    "vle": "T, P, x and y",
+    "tpx": "T, P and x",
+    "gamma_inf": "limiting activity coefficient",
+    "excess_enthalpy": "excess enthalpy",
+}
+MOST = 50
+OF_OWN_POINTS = (
+    0.003  # the least error in ln P and y that a plain fit, which knows no laboratory's bias, would see
+)
+
+
+class Region(NamedTuple):
+    """States that cover the range, with what the fit calculates there."""
+
+    values: State
+    slopes: State
+    """(states, parameters), each parameter scaled to a standard deviation of 1."""
+
+
+def _states(fit: Stored, given: State) -> State:
+    """By default the data's own isobar or temperatures, and every composition."""
+    if given.keys() >= {"T", "P"}:
+        raise InputError("name the range by T or by P, not both")
+    isobar = "P_min" in fit.validity and fit.validity["P_max"] < 1.1 * fit.validity["P_min"]
+    held = next(
+        (name for name in "TP" if name in given), "P" if isobar and np.ptp(fit.ends("T")) > 0.2 else "T"
+    )
+    ends = given.get(held, np.array(fit.ends(held)))
+    levels = np.unique(np.geomspace(ends.min(), ends.max(), 5).round(2))
+    low, high = (given["x1"].min(), given["x1"].max()) if "x1" in given else (0.0, 1.0)
+    if low == high:
+        raise InputError("x1 takes both ends of a range, such as 0,0.2")
+    x = np.linspace(0.025, 0.975, 39)[None] if len(fit.system) == 2 else grid(len(fit.system), 80)
+    first = low + (high - low) * x[0]
+    x = np.vstack([first, x[1 : len(fit.system) - 1] * (1 - first) / (1 - x[0])])
+    state = {numbered("x", i): np.tile(row, len(levels)) for i, row in enumerate(x)}
+    return state | {held: np.repeat(levels, x.shape[1])}
+
+
+def _region(fit: Stored, free: Sequence[str], covariance: Array, state: State) -> Region:
+    prediction = MODELS[fit.model].predict(fit, state)
+    with np.errstate(all="ignore"):
+        values, slopes = uncertainty.slopes(prediction.evaluate, fit.values, free, covariance)
+    return Region(prediction.state | values, slopes)
+
+
+def _boiling(region: Region) -> Array:
+    """The slopes of ln P and of each y: (states, values, parameters)."""
+    of_y = [slope for name, slope in region.slopes.items() if name[0] == "y"]
+    return np.stack([region.slopes["P"] / region.values["P"][:, None], *of_y], axis=1)
+
+
+def _candidates(fit: Stored, region: Region, ends: Region | None, kind: str) -> tuple[State, Array]:
+    """Where each could be measured, and its slopes over its error. The errors are those that `auto` would give it."""
+    if kind == "gamma_inf" and ends:
+        solute = np.where(ends.values["x1"] == 0, 1, 2)
+        ln_gamma = [ends.slopes[f"gamma{i}"][k] / ends.values[f"gamma{i}"][k] for k, i in enumerate(solute)]
+        return {name: ends.values[name] for name in ("T", "x1")}, np.array(ln_gamma)[
+            :, None
+        ] / weights.BETWEEN_LABORATORIES[kind]
+    place = {
+        name: own
+        for name, own in region.values.items()
+        if name == "T" or (name[0] == "x" and "_" not in name)
+    }
+    if kind == "excess_enthalpy":
+        error = weights.BETWEEN_LABORATORIES[kind] * R * place["T"] ** 2 / REACH
+        return place, (region.slopes["hE"] / error[:, None])[:, None]
+    least = weights.OF_BUBBLE_POINTS if "prior" in fit.options else OF_OWN_POINTS
+    error = np.hypot(least, 1.25 * fit.trust.misfit if fit.trust else 0.0)
+    return place | {"P": region.values["P"]}, _boiling(region)[:, : 1 if kind == "tpx" else None] / error
+
+
+def _alike(places: pd.DataFrame) -> Array:
+    """Of one kind, and within 5 K and a twelfth of the range of each mole fraction."""
+    x, T, kind = places.filter(like="x").to_numpy(), places["T"].to_numpy(), places.kind.to_numpy()
+    near = (np.abs(x[:, None] - x) <= np.ptp(x[kind == kind[0]], axis=0) / 12).all(axis=2)
+    return np.asarray(near & (np.abs(T[:, None] - T) < 5) & (kind[:, None] == kind))
+
+
+def _kinds(fit: Stored, free: Sequence[str], wanted: Sequence[str]) -> list[str]:
+    """An enthalpy tells a fit nothing that it can use, unless it has temperature terms."""
+    activity = MODELS[fit.model].activity
+    sloped = bool(activity) and {name[0] for name in free} >= {"a", "b"}
+    possible = [*KINDS][: 2 if len(fit.system) > 2 else 4 if sloped else 3]
+    if not (kinds := [kind for kind in wanted or KINDS if kind in possible and (wanted or kind != "tpx")]):
+        raise InputError(f"this fit can use only {', '.join(possible)}")
+    return kinds
+
+
+def _of_fit(results: Tables, record: Row, given: State, wanted: Sequence[str], count: int) -> pd.DataFrame:
+    fit, free, covariance = predict.with_covariance(results, record)
+    if (
+        not free
+        or not np.isfinite(covariance).all()
+        or ("lle-only" in fit.codes and "prior" not in fit.options)
+    ):
+        raise InputError("it has no intervals to narrow; `stillroom fit auto` gives a fit that has")
+    if not all(compound.vapor_pressures for compound in fit.system):
+        raise InputError("it has no vapour pressures, so it cannot boil; add some first")
+    state = _states(fit, given)
+    T = state["T"] if "T" in state else _region(fit, free, covariance, state).values["T"]
+    if not (known := np.isfinite(T)).any():
+        raise InputError("it has no bubble point in that range")
+    state = {name: own[known] for name, own in (state | {"T": T}).items() if name != "P"}
+    region, kinds, ends = _region(fit, free, covariance, state), _kinds(fit, free, wanted), None
+    if "gamma_inf" in kinds:
+        T = np.unique(np.linspace(state["T"].min(), state["T"].max(), 3))
+        ends = _region(fit, free, covariance, {"T": np.tile(T, 2), "x1": np.repeat([0.0, 1.0], len(T))})
+    targets, places, slopes = _boiling(region), [], []
+    for kind in kinds:
+        place, own = _candidates(fit, region, ends, kind)
+        places.append(pd.DataFrame(place).assign(kind=kind))
+        slopes.append(np.pad(own, ((0, 0), (0, targets.shape[1] - own.shape[1]), (0, 0))))
+    if not len(targets := targets[np.isfinite(targets).all(axis=(1, 2))]):
+        raise InputError("it has no bubble point in that range")
+    # The points of one source share its errors, and `auto` weighs them so.
+    share = (1 + count / weights.WORTH) ** -0.5 if "prior" in fit.options else 1.0
+    every, candidates = pd.concat(places, ignore_index=True), share * np.nan_to_num(np.concatenate(slopes))
+    picks, left = zip(
+        *design.choose(targets.reshape(-1, len(free)), candidates, _alike(every), count), strict=True
+    )
+    spread = np.array([design.variances(targets, own).mean(axis=0) for own in (np.eye(len(free)), *left)])
+    in_P, in_y = 196 * np.sqrt(spread[:, 0]), 1.96 * np.sqrt(spread[:, 1:].mean(axis=1))
+    found = every.iloc[list(picks)].reindex(
+        columns=["kind", "T", "P", *(name for name in state if name != "T")]
+    )
+    widths = {
+        "P_before_percent": in_P[0],
+        "P_after_percent": in_P[1:],
+        "y_before": in_y[0],
+        "y_after": in_y[1:],
+    }
+    found = found.assign(gain_percent=100 * (1 - np.sqrt(spread[1:].sum(axis=1) / spread[0].sum())), **widths)
+    return pd.DataFrame({key: record[key] for key in ("fit", "system")}, found.index).join(found)
+
+
+def suggest(
+    results: Tables,
+    chosen: tuple[str | None, ...],
+    given: Mapping[str, Any],
+    kinds: Sequence[str],
+    count: int,
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """For the fits that `chosen` names by fit, model and system. Also, by fit, why it gets none."""
+    for kind in set(kinds) - KINDS.keys():
+        raise InputError(f'"{kind}" is no kind to suggest; there are {", ".join(KINDS)}')
+    if not 1 <= count <= MOST:
+        raise InputError(f"the count must be from 1 to {MOST}, not {count}")
+    state, found, refused = predict.conditions(given), [], {}
+    fits = filters.fits(results.fits, results.compounds, *chosen)
+    for record in fits[[MODELS[model].scope is Scope.ACTIVITY for model in fits.model]].to_dict("records"):
+        predict.check_order(results, record, chosen[2], state)
+        try:
+            if record["status"] == "failed":
+                raise InputError(f"it failed: {record['message']}")
+            found.append(_of_fit(results, record, state, kinds, count))
+        except InputError as error:
+            refused[record["fit"]] = str(error)
+    if not found:
+        causes = (f"{name}: {cause}" for name, cause in refused.items())
+        raise InputError(next(causes, "suggestions are for fits of auto, nrtl and the other activity models"))
+    return pd.concat(found, ignore_index=True), refused
+
+
+def text(found: pd.DataFrame, refused: Mapping[str, str]) -> Iterator[str]:
+    for fit, own in found.groupby("fit", sort=False):
+        own, first = own.dropna(axis=1, how="all"), own.iloc[0]
+        fractions = [name for name in own if name[0] == "x"]
+        yield f"{fit}  (x1 is of {first.system.split(' + ')[0]})"
+        yield f"  Over the range, the parameters leave +- {first.P_before_percent:.2g} % in P and {first.y_before:.2g} in y."
+        rows = [
+            [KINDS[row["kind"]], f"{row['T']:.1f}", number(row.get("P", np.nan) / 1e3, 4)]
+            + [number(row[name]) for name in fractions]
+            + [number(row["P_after_percent"], 2), number(row["y_after"], 2), f"{row['gain_percent']:.0f}"]
+            for row in own.to_dict("records")
+        ]
+        yield table(["measure", "T [K]", "P [kPa]", *fractions, "then +- P %", "+- y", "narrower by %"], rows)
+        yield ""
+    yield from (wrapped(f"None for {name}: {cause}", 0) for name, cause in refused.items())
+    yield "Each row counts those above it. What laboratories differ by stays, however much is measured."
