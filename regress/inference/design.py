@@ -34,7 +34,7 @@ def choose(targets: Array, candidates: Array, alike: Array, count: int) -> Itera
     def best(among: Array, others: list[int]) -> int:
         among = among[~np.isin(among, others)]
         left = np.einsum("kij,ij->k", _after(_left(candidates, others), candidates[among]), wanted)
-        return int(among[np.lexsort((left, alike[others].any(axis=0)[among]))[0]])
+        return int(among[np.lexsort((left, alike[others][:, among].any(axis=0)))[0]])
 
     chosen, order = list[int](), list[int]()
     for _ in range(min(count, len(candidates))):

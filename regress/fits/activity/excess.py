@@ -9,6 +9,7 @@ import numpy as np
 from regress.common import Array
 from regress.core import Matrices, System
 from regress.estimates.unifac import predicted
+from regress.models.activity.base import ActivityModel
 
 X = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
 STEP = 5.0  # K
@@ -30,11 +31,15 @@ def of_pair(ln_gamma: LnGamma, count: int, i: int, j: int, T: float) -> Excess:
     return Excess((above + below) / 2, -T * (above - below) / (2 * STEP))
 
 
+def _without_parameters(model: ActivityModel, x: Array, T: Array) -> list[Array]:
+    return model.ln_gamma(x, T, Matrices())
+
+
 def of_unifac(system: System, i: int, j: int, T: float) -> tuple[str, Excess] | None:
     """With its edition: the first that covers the pair."""
     for edition, model in predicted(System((system[i], system[j]))).items():
         with np.errstate(all="ignore"):
-            found = of_pair(partial(model.ln_gamma, p=Matrices()), 2, 0, 1, T)
+            found = of_pair(partial(_without_parameters, model), 2, 0, 1, T)
         if np.isfinite(found).all():
             return edition, found
     return None

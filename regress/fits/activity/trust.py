@@ -31,7 +31,7 @@ def boiling(mixture: Mixture, x: Array, T: Array, values: Values) -> Boiling:
 def _spread_out(points: Array) -> list[list[float]]:
     """Of the columns (T, x...): each next one is the farthest from those chosen."""
     scaled = points / np.array([50.0, *[0.3] * (len(points) - 1)])[:, None]
-    chosen, gaps = [], np.full(points.shape[1], np.inf)
+    chosen, gaps = list[int](), np.full(points.shape[1], np.inf)
     while len(chosen) < ANCHORS and gaps.max(initial=0) > 0.05:
         chosen.append(k := int(gaps.argmax()))
         gaps = np.minimum(gaps, np.linalg.norm(scaled - scaled[:, k, None], axis=0))

@@ -27,7 +27,7 @@ FIRM = 0.05  # in ln p, at 95 %: an adjusted equation that is this close needs n
 class Correction(NamedTuple):
     """Of one compound's ln p: level + tilt (T0/T - 1)."""
 
-    index: int
+    place: int
     compound: Compound
     T0: float
     met: Array
@@ -36,7 +36,7 @@ class Correction(NamedTuple):
 
     @property
     def labels(self) -> tuple[str, str]:
-        return f"level of {self.index}", f"tilt of {self.index}"
+        return f"level of {self.place}", f"tilt of {self.place}"
 
     @property
     def spread(self) -> float:
@@ -71,7 +71,7 @@ class Corrected(Mixture):
     def bubble_pressure(self, x: Any, T: Array, values: Values) -> Bubble:
         ln_gamma = self.ln_gamma(x, T, values)
         for own in self.corrections:
-            ln_gamma[own.index] = ln_gamma[own.index] + own.shift(T, values)
+            ln_gamma[own.place] = ln_gamma[own.place] + own.shift(T, values)
         return Bubble(T, *self.vapor.over(x, T, ln_gamma))
 
 
@@ -152,6 +152,6 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
             reach = np.array([np.ones(len(own.met)), own.T0 / own.met - 1])
             error = 2 * float(np.sqrt(np.median(np.sum(reach * (covariance @ reach), axis=0))))
             equation = _as_one_equation(own, solution.values, error)
-            compounds[own.index] = replace(own.compound, vapor_pressures=(equation,))
+            compounds[own.place] = replace(own.compound, vapor_pressures=(equation,))
             findings.append(_told(own, solution.values, error))
     return Adjusted(System(tuple(compounds)), solution.values, findings) if findings else None

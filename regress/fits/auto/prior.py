@@ -49,7 +49,8 @@ class Prior:
     def of(pair: PairData, with_unifac: bool, splits: bool) -> "Prior":
         T = mean_temperature(pair)
         found = excess.of_unifac(pair.system, pair.i, pair.j, T) if with_unifac else None
-        return Prior(pair, T, *(found or ("", None)), ALPHA_OF_SPLITS if splits else ALPHA)
+        edition, unifac = found or ("", None)
+        return Prior(pair, T, edition, unifac, ALPHA_OF_SPLITS if splits else ALPHA)
 
     def _gaps(self, ours: Excess) -> list[Array]:
         if self.unifac is None:
