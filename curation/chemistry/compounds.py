@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from curation.chemistry.identity import Identity, identify
+from curation.chemistry.nature import added_protons, is_polymer, nature
 from curation.chemistry.units import plain
 from regress.common import ATMOSPHERE, InputError
 from regress.core import Compound
@@ -118,12 +119,13 @@ def _sizes(cas: str) -> tuple[float, float] | None:
     return (round(r, 4), round(q, 4)) if groups else None
 
 
-def _molar_mass(formula: str | None) -> float | None:
+def _molar_mass(identity: Identity) -> float | None:
     from chemicals.elements import molecular_weight, simple_formula_parser
 
     try:
-        parts = re.findall(r"(\d*)([^.]+)", formula or "")
+        parts = re.findall(r"(\d*)([^.]+)", identity.formula or "")
         mass = sum(int(count or 1) * molecular_weight(simple_formula_parser(part)) for count, part in parts)
+        mass += added_protons(identity.inchi or "") * molecular_weight({"H": 1})
     except (ValueError, KeyError):
         return None
     return mass / 1e3 or None
@@ -174,7 +176,9 @@ class Compounds:
     def identify(self, name: str, structure: str = "") -> Identity:
         if (name, structure) not in self._identities:
             cas = self._cas.get(plain(name).lower())
-            self._identities[name, structure] = identify(name, cas or structure, defined=cas is not None)
+            # The index takes a polymer's CAS number for its monomer, and so may a file.
+            meant = cas or ("" if is_polymer(name) else structure)
+            self._identities[name, structure] = identify(name, meant, defined=cas is not None)
         return self._identities[name, structure]
 
     def named(self, name: str) -> Identity:
@@ -183,7 +187,7 @@ class Compounds:
         return meant.pop() if len(meant) == 1 else self.identify(name)
 
     def molar_mass(self, identity: Identity) -> float | None:
-        return self._defined.get(identity.family, {}).get("molar_mass") or _molar_mass(identity.formula)
+        return self._defined.get(identity.family, {}).get("molar_mass") or _molar_mass(identity)
 
     def check_used(self, present: Iterable[Identity]) -> None:
         """A definition that nothing uses is most likely a misspelt name."""
@@ -227,5 +231,9 @@ class Compounds:
         compound = replace(packaged, **{**defined, "cas": identity.cas})
         lacking = "vapor_pressures" not in defined and all(equation.caution for equation in equations)
         if lacking and (estimate := estimated_vapor_pressure(compound)):
-            return replace(compound, vapor_pressures=(*compound.vapor_pressures, estimate))
-        return compound
+            compound = replace(compound, vapor_pressures=(*compound.vapor_pressures, estimate))
+        compound = replace(compound, nature=nature(compound, identity.inchi, identity.taken_for))
+        if defined.get("involatile"):
+            return replace(compound, vapor_pressures=(), declared=True)
+        expected = lacking and bool(compound.nature)
+        return replace(compound, involatile=defined.get("involatile", expected))

@@ -7,6 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from curation.chemistry.nature import is_polymer
 from curation.chemistry.units import plain
 from regress.common import ETHANOL, WATER, InputError
 
@@ -248,6 +249,8 @@ def _is_label(text: str) -> bool:
 def _identify(text: str) -> Identity:
     if candidates := _names()["ambiguous"].get(text.lower()):
         raise _ambiguous(text, candidates)
+    if is_polymer(text):  # the index would take it for its monomer
+        return Identity(text.lower(), text)
     if (cas := _names()["aliases"].get(text.lower())) and not re.search("[a-z]{5}", text):
         return _by_cas(cas)
     if (number := REFRIGERANT.fullmatch(text.lower())) and (cas := _names()["refrigerants"].get(number[1])):

@@ -21,7 +21,8 @@ def compounds_of(points: Points, settings: Settings) -> list[Compound]:
 def rough_ln_p(compound: Compound, T: Array) -> tuple[Array, Array]:
     """A vapour pressure at any T, and how far off in ln p it may be."""
     if not compound.vapor_pressures:
-        ln_p = np.log(ATMOSPHERE) + TROUTON * (1 - (compound.Tb or np.nan) / T)
+        Tb = None if compound.involatile else compound.Tb  # where it decomposes
+        ln_p = np.log(ATMOSPHERE) + TROUTON * (1 - (Tb or np.nan) / T)
         return ln_p, 0.5 + 0.8 * np.abs(ln_p - np.log(ATMOSPHERE))
     equation = choose(compound, float(np.median(T)), float(np.median(T)))[0].vapor_pressure
     inside = np.clip(T, equation.T_min, equation.T_max)
@@ -87,6 +88,9 @@ def boiling(points: Points, settings: Settings) -> None:
     ln_p, doubt = np.array([rough_ln_p(compound, T) for compound in compounds]).transpose(1, 0, 2)
     gas = np.array([[compound.Tc or np.inf] for compound in compounds]) < T
     ceilings = np.where(gas | np.isnan(ln_p), np.inf, ln_p + doubt)
+    # An involatile component adds nothing to the pressure of those beside it.
+    silent = np.array([[compound.involatile] for compound in compounds]) & np.isnan(ln_p)
+    ceilings[silent & ((x > 0) & ~silent).any(axis=0)] = -np.inf
     highest = np.logaddexp.reduce(np.where(x > 0, ceilings, -np.inf))
     lowest = np.where(x > 0, np.nan_to_num(ln_p - doubt, nan=-np.inf), np.inf).min(axis=0)
     # Strong attraction, as of a salt or an acid for water, lowers the pressure far more than repulsion raises it.

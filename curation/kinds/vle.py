@@ -23,8 +23,8 @@ AZEOTROPIC = 0.02  # by which an azeotrope's x and y may differ
 
 
 def _empty_vapor(points: Points, settings: Settings) -> None:
-    x = points.fractions("x")
-    for i, k in np.argwhere(unmeasured(x, points.fractions("y"))):
+    x, volatile = points.fractions("x"), [[not c.involatile] for c in compounds_of(points, settings)]
+    for i, k in np.argwhere(unmeasured(x, points.fractions("y")) & volatile):
         reason = f"y{i + 1} = 0 over x{i + 1} = {x[i, k]:.4g}, so the vapour is taken as not measured."
         points.flag(k, IMPLAUSIBLE, reason)
 

@@ -1,10 +1,14 @@
 """What the models need to know about a pure compound."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from regress.core.findings import FitError
 from regress.core.vapor_pressure import VaporPressure
+
+Nature = Literal[
+    "", "salt", "protic salt", "oxide", "polymer", "sugar or polyol", "amino acid", "heavy molecule"
+]
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,12 @@ class Compound:
     """All that there are to choose from. A finished fit keeps only the one it used."""
     Tm: float | None = None  # K
     hfus: float | None = None  # J/mol
+    nature: Nature = ""
+    """Its class, if that is one whose members do not evaporate."""
+    involatile: bool = False
+    """Whether it is expected to stay in the liquid. Once its equation is chosen: whether it does."""
+    declared: bool = False
+    """Whether the study says that it is involatile."""
 
     @property
     def vapor_pressure(self) -> VaporPressure:

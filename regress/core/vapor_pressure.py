@@ -73,6 +73,12 @@ def log_polynomial(T: Array, p: Values) -> Array:
     return value
 
 
+def zero(T: Array, p: Values) -> Array:
+    """Of an involatile compound. Its exponential is exactly 0, and unlike -inf it survives arithmetic."""
+    return 0 * T - 1000.0
+
+
+ZERO = "zero"
 EQUATIONS: dict[str, Callable[[Array, Values], Array]] = {
     "antoine": antoine,
     "riedel": riedel,
@@ -81,9 +87,10 @@ EQUATIONS: dict[str, Callable[[Array, Values], Array]] = {
     "cox": cox,
     "clarke-glew": clarke_glew,
     "log-polynomial": log_polynomial,
+    ZERO: zero,
 }
 
-Origin = Literal["user", "fitted", "packaged", "estimated"]
+Origin = Literal["user", "fitted", "packaged", "estimated", "supplied", "involatile"]
 
 
 @dataclass(frozen=True)
@@ -102,6 +109,8 @@ class VaporPressure:
     """How far off ln p may be within its range. For a fitted equation, its widest 95 % interval."""
 
     def __str__(self) -> str:
+        if self.equation == ZERO:
+            return f"{self.source}; p = 0"
         terms = ", ".join(f"{name} = {value:.10g}" for name, value in self.coefficients.items())
         return f"{self.source}; {self.equation} (Pa, K) with {terms}; {self.T_min:g} to {self.T_max:g} K"
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from regress.common import Array, R, Values
 from regress.core import Finding, Parameter, System, matrices, warning
+from regress.equilibrium import involatile
 from regress.equilibrium.roots import boiling
 from regress.equilibrium.saturation import choose
 from regress.models.activity.base import ActivityModel
@@ -84,8 +85,8 @@ def prepare(
         met = T[fraction > 0] if (fraction > 0).any() else T
         compound, found = choose(compound, float(met.min()), float(met.max()))
         chosen.append(compound)
-        findings += found
-        if compound.acid and not compound.dimer:
+        findings += found + involatile.findings(compound)
+        if compound.acid and not compound.dimer and not compound.involatile:
             cause = f"{compound.name} is a carboxylic acid with no dimerisation constant"
             remedy = f'give one as [compounds."{compound.name}"] dimer in a study file'
             findings.append(warning("association", f"{cause}, so its vapour is taken as ideal: {remedy}"))

@@ -13,6 +13,7 @@ CAUTIONS = {
     "fitted": "doubtful-basis",
     "packaged": "vapor-pressure-unevaluated",
     "estimated": "vapor-pressure-estimated",
+    "supplied": "vapor-pressure-supplied",
 }
 
 
@@ -86,11 +87,15 @@ def out_of_range(compound: Compound, low: float, high: float, purpose: str = "")
 def choose(compound: Compound, low: float, high: float) -> tuple[Compound, list[Finding]]:
     """The compound with the one equation to use from `low` to `high` K."""
     if not compound.vapor_pressures:
-        remedy = f'give its coefficients under [compounds."{compound.name}".vapor_pressure] in a study file'
+        table = f'[compounds."{compound.name}"]'
+        remedy = f"in a study file give {table} a vapor_pressure or a Tb_K, or say involatile = true"
         text = f"no vapour pressure for {compound.name}, and no estimate: add measurements, or {remedy}"
+        if compound.involatile:
+            text = f"{compound.name} is involatile: only an activity model's fit can do without its vapour pressure"
         raise FitError("no-vapor-pressure", text)
     used = _best(compound, low, high)
-    chosen, head = replace(compound, vapor_pressures=(used,)), f"the vapour pressure of {compound.name}"
+    chosen = replace(compound, vapor_pressures=(used,), involatile=used.origin == "involatile")
+    head = f"the vapour pressure of {compound.name}"
     findings = out_of_range(chosen, low, high)
     if used.caution:
         findings.append(warning(CAUTIONS[used.origin], f"{head} {used.caution}"))

@@ -44,6 +44,11 @@ class Task:
     """For a mixture under an activity model: the fits whose pairs it holds."""
     doubts: tuple[Finding, ...] = ()
     """About the data and the fits that this one rests on."""
+    pure_points: tuple[Data, ...] = ()
+    """For a mixture under an activity model: each component's points as a pure liquid, from elsewhere in the input.
+
+    The columns are T, P, kind, source and point. There are no rows if an evaluated or the user's equation covers the fit.
+    """
 
     def judge(self, observe: Callable[[Data], Observations], values: Values) -> dict[str, list[Comparison]]:
         return {label: observe(data).compare(values) for label, data in self.checks.items()}

@@ -80,6 +80,10 @@ def fit_ternary(task: Task) -> Fit:
 
 def classify(task: Task, fit: Fit, evidence: str) -> Fit:
     """Add the volatility class, and judge the set on each kind of the compound's data, as Table 11 does."""
+    if fit.system[0].involatile:
+        raise FitError(
+            "not-applicable", f"{fit.system[0].name} is involatile, and has no volatility: use nrtl"
+        )
     mixture, values = Mixture(NRTL, vapor_for(fit.system, task.options.own)), fit.solution.values
     T = solvent_bubble(fit.system, task.options.solvent, X_ETHANOL, np.array(ATMOSPHERE), task.options.own).T
     found = volatilities(mixture, X_ETHANOL, T, values)

@@ -4,6 +4,7 @@ import numpy as np
 
 from regress.common import Array, Values, plural, some
 from regress.core import Data, Finding, FitError, System, warning
+from regress.core.vapor_pressure import ZERO
 from regress.equilibrium.mixture import Mixture
 from regress.observations.base import Comparison, Observation, compare
 from regress.observations.likelihood import Likelihood
@@ -22,6 +23,11 @@ def unmeasured(x: Array, y: Array) -> Array:
     return (y == 0) & (x > TRACE) & ((y > 0).sum(axis=0) < 2)
 
 
+def without_pressure(system: System) -> Array:
+    """A column: which components have a vapour pressure of exactly 0."""
+    return np.array([[any(e.equation == ZERO for e in compound.vapor_pressures)] for compound in system])
+
+
 class BubblePoints(Observation):
     """Each compared at its own P (`relative`), at its own T (`pressure`), or at neither (`likelihood`)."""
 
@@ -34,8 +40,11 @@ class BubblePoints(Observation):
         self.x, self.y = data.fractions("x", count), data.fractions("y", count)
         # A pure liquid boils where its vapour pressure says, whatever the parameters are.
         self.mixed = self.x.max(axis=0) < 1
-        blank = unmeasured(self.x, self.y).any(axis=0)
+        blank = (unmeasured(self.x, self.y) & ~without_pressure(mixture.system)).any(axis=0)
         self.has_y = np.isfinite(self.y) & (self.x > 0) & self.mixed & ~blank
+        # An involatile component has no y to measure, and nor has the only volatile one beside it.
+        in_vapor = (self.x > 0) & ~without_pressure(mixture.system)
+        self.has_y &= in_vapor & (in_vapor.sum(axis=0) > 1)
         self.K = np.where(self.has_y & (self.y > 0), self.y / np.where(self.x > 0, self.x, 1), np.nan)
         if objective is None:
             with_y = np.isin(data["dataset"], data["dataset"][self.has_y.any(axis=0)])
@@ -46,8 +55,8 @@ class BubblePoints(Observation):
         self.at_T = np.flatnonzero(~self.relative & self.mixed)
         self.K_used = [np.flatnonzero(np.isfinite(K[self.at_P])) for K in self.K]
         # The last y of each point follows from the others.
-        independent = self.has_y & (np.cumsum(self.x > 0, axis=0) < (self.x > 0).sum(axis=0))
-        of_many = self.has_y & ((self.x > 0).sum(axis=0) > 2) & (objective == EVERY_Y)
+        independent = self.has_y & (np.cumsum(in_vapor, axis=0) < in_vapor.sum(axis=0))
+        of_many = self.has_y & (in_vapor.sum(axis=0) > 2) & (objective == EVERY_Y)
         self.y_used = [np.flatnonzero(row[self.at_T]) for row in independent | of_many]
         self.likelihood = None
         of_K, of_y = [self.at_P[k] for k in self.K_used], [self.at_T[k] for k in self.y_used]
@@ -113,6 +122,11 @@ class BubblePoints(Observation):
                 head = f"the vapour pressure used for {self.mixture.system[i].name} is {100 * gap:+.3g} %"
                 remedy = "check the compound, the order of the components and the units"
                 found.append(warning("end-points", f"{head} off the pure end points of these data: {remedy}"))
+        for compound, y in zip(self.mixture.system, self.y, strict=True):
+            if compound.involatile and (y > TRACE).any():
+                text = f"{compound.name} is taken as involatile, but makes up {np.nanmax(y):.3g} of a measured vapour"
+                remedy = "check the order of the components, or add its vapour pressures"
+                found.append(warning("involatile", f"{text}: {remedy}"))
         return found
 
 
@@ -132,16 +146,32 @@ def subcritical(system: System, data: Data) -> tuple[Data, list[Finding]]:
     return data.where(keep), [warning("supercritical", text)]
 
 
+def _with_a_vapor(system: System, data: Data) -> tuple[Data, list[Finding]]:
+    """Without the bubble points of liquids that hold nothing volatile."""
+    x, boiling = data.fractions("x", len(system)), np.isin(data["kind"], BubblePoints.KINDS)
+    dry = boiling & ~((x > 0) & ~without_pressure(system)).any(axis=0)
+    if not dry.any():
+        return data, []
+    names = " and ".join(c.name for c, share in zip(system, x[:, dry], strict=True) if share.any())
+    cause = f"the liquid is only {names}, taken as involatile, and cannot boil; check the order of the components, "
+    cause += "or say involatile = false in a study file"
+    if dry[boiling].all():
+        raise FitError("no-vapor-pressure", f"at every point {cause}")
+    text = f"{plural(int(dry.sum()), 'point')} left out ({some(data['point'][dry])}): {cause}"
+    return data.where(~dry), [warning("left-out", text)]
+
+
 def drop_absurd_pressures(mixture: Mixture, data: Data) -> tuple[Data, list[Finding]]:
     """Without the bubble points that no activity coefficients could explain."""
+    data, found = _with_a_vapor(mixture.system, data)
     x, boiling = data.fractions("x", len(mixture.system)), np.isin(data["kind"], BubblePoints.KINDS)
     with np.errstate(all="ignore"):
         ideal = (x * np.exp([c.vapor_pressure.ln_p(data["T"]) for c in mixture.system])).sum(axis=0)
         absurd = boiling & ~(np.abs(np.log10(ideal / data["P"])) < 4)
     if not absurd.any():
-        return data, []
+        return data, found
     cause = "P is more than 10000 times off the pressure of an ideal mixture at that T; check the units and the names"
     if absurd[boiling].all():
         raise FitError("no-solution", f"at every point {cause}")
     text = f"{plural(int(absurd.sum()), 'point')} left out ({some(data['point'][absurd])}): {cause}"
-    return data.where(~absurd), [warning("left-out", text)]
+    return data.where(~absurd), [*found, warning("left-out", text)]

@@ -57,7 +57,8 @@ def key(job: Job) -> str:
         task.doubts,
     )
     digest = sha256(repr((code_digest(), _rdkit_version(), described)).encode())
-    for label, data in [("", task.data), *sorted(task.checks.items())]:
+    pure = [(f"pure {k}", points) for k, points in enumerate(task.pure_points) if len(points)]
+    for label, data in [("", task.data), *sorted(task.checks.items()), *pure]:
         for name, column in sorted(data.columns.items()):
             digest.update(f"{label}|{name}|{column.dtype}".encode() + column.tobytes())
     return digest.hexdigest()[:32]

@@ -86,6 +86,7 @@ class Definition(Strict):
     vapor_pressure: Equation | None = None
     unifac: dict[PositiveInt, PositiveInt] | None = None
     estimate_vapor_pressure: bool = False
+    involatile: bool | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -95,6 +96,8 @@ class Definition(Strict):
         if self.estimate_vapor_pressure and (self.vapor_pressure or not complete):
             needs = "Tb_K, Tc_K and Pc_kPa, and no vapor_pressure beside it"
             raise ValueError(f"estimate_vapor_pressure needs {needs}")
+        if self.involatile and (self.vapor_pressure or self.estimate_vapor_pressure):
+            raise ValueError("an involatile compound has no vapour pressure; remove one of the two")
         return self
 
     def _equations(self) -> tuple[VaporPressure, ...] | None:
@@ -117,6 +120,7 @@ class Definition(Strict):
             "dimer": (self.dimer.L, self.dimer.M) if self.dimer else None,
             "unifac": self.unifac and tuple(sorted(self.unifac.items())),
             "vapor_pressures": self._equations(),
+            "involatile": self.involatile,
         }
         off = {"dimer": None, "acid": False} if self.dimer is False else {}
         return {name: value for name, value in given.items() if value is not None} | off

@@ -3,7 +3,7 @@
 import numpy as np
 
 from regress.common import ATMOSPHERE, Array, InputError, R, Values
-from regress.core import LIQUIDS, note, numbered, symbol, warning
+from regress.core import LIQUIDS, System, note, numbered, symbol, warning
 from regress.equilibrium.flash import UNSOLVED, Liquids
 from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.saturation import RANGE_SLACK
@@ -84,7 +84,9 @@ def _each(name: str, rows: Array | list[Array]) -> dict[str, Array]:
 
 
 def _of_vapor(stored: Stored, K: list[Array]) -> dict[str, Array]:
-    found = _each("K", K) | ({"alpha12": K[0] / K[1]} if len(K) == 2 else {})
+    found = _each("K", K)
+    if len(K) == 2 and not any(compound.involatile for compound in stored.system):
+        found["alpha12"] = K[0] / K[1]
     if stored.system.in_solvent:
         found |= {"alpha_ethanol": K[0] / K[1], "alpha_water": K[0] / K[2]}
     return found
@@ -109,6 +111,10 @@ def _vapor_marks(mixture: Mixture, row: dict[str, Array]) -> Marks:
 
 
 def _dew(stored: Stored, mixture: Mixture, given: State) -> Prediction:
+    if names := [compound.name for compound in stored.system if compound.involatile]:
+        raise InputError(
+            f"{names[0]} is involatile, so no vapour fixes the liquid and there is no dew point: give x"
+        )
     (state, y), stable = _composition(len(stored.system), given, "y"), StableMixture.of(mixture)
 
     def evaluate(values: Values) -> dict[str, Array]:
@@ -126,6 +132,14 @@ def _dew(stored: Stored, mixture: Mixture, given: State) -> Prediction:
     return Prediction(state, evaluate, marks, {"phases": np.ones(y.shape[1], int)})
 
 
+def _cannot_boil(system: System, x: Array, T: Array) -> Array:
+    """Beside an involatile component: liquids that hold nothing else, or are above the solvent's critical point."""
+    volatile = (x > 0) & np.array([[not compound.involatile] for compound in system])
+    critical = np.array([[compound.Tc or compound.vapor_pressure.T_max + 100] for compound in system])
+    above = (volatile & (critical < T)).any(axis=0)
+    return np.asarray(~volatile.any(axis=0) | (above & any(compound.involatile for compound in system)))
+
+
 def _bubble(stored: Stored, mixture: Mixture, given: State, boils: bool) -> Prediction:
     (state, x), near = _composition(len(stored.system), given, "x"), float(np.mean(stored.ends("T")))
     stable, liquids_only = StableMixture.of(mixture), not boils or state.keys() >= {"T", "P"}
@@ -137,6 +151,7 @@ def _bubble(stored: Stored, mixture: Mixture, given: State, boils: bool) -> Pred
         T = temperature(mixture, stored.values)
         if any_split := (np.isnan(T) | splits(mixture.one_liquid, x, T, stored.values)).any():
             T = temperature(stable, stored.values)
+        dry = np.zeros(len(x[0]), bool) if liquids_only else _cannot_boil(stored.system, x, T)
         # Liquid I is the poorer in component 1, or in the first that is present.
         best = stable.liquids(x, T, stored.values).along(np.eye(len(x))[(x > 0).argmax(axis=0)].T)
 
@@ -147,7 +162,8 @@ def _bubble(stored: Stored, mixture: Mixture, given: State, boils: bool) -> Pred
             found = {"P": bubble.P} if "T" in state else {"T": T}
             found |= _each("y", [share * K for share, K in zip(x, bubble.K, strict=True)])
             found |= _of_vapor(stored, bubble.K)
-        found |= _of_liquid(own, x, T, values)
+            found = {name: np.where(dry, np.nan, column) for name, column in found.items()}
+        found |= _of_liquid(own, x, T if "T" in state else np.where(dry, np.nan, T), values)
         for name, liquid in zip(LIQUIDS, liquids[:2], strict=True):
             found |= _each(name, np.where(liquids.phases == 2, liquid, np.nan))
         three = np.broadcast_to(best.phases == 3, found["gE"].shape)  # which gives every column that shape
@@ -172,7 +188,7 @@ def _bubble(stored: Stored, mixture: Mixture, given: State, boils: bool) -> Pred
             found.append((warning("phase", "it may boil at this pressure"), boiling))
         return found
 
-    phases = np.where(np.isnan(T) | (best.phases == UNSOLVED), np.nan, best.phases)
+    phases = np.where(np.isnan(T) | dry | (best.phases == UNSOLVED), np.nan, best.phases)
     return Prediction(state, evaluate, marks, {"phases": phases if np.isnan(phases).any() else best.phases})
 
 

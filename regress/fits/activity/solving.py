@@ -11,7 +11,7 @@ from regress.equilibrium.mixture import Mixture, prepare
 from regress.equilibrium.solvent import Pair
 from regress.equilibrium.stability import splits
 from regress.equilibrium.stable import StableMixture
-from regress.fits.activity import soundness, terms
+from regress.fits.activity import pressures, soundness, terms
 from regress.fits.activity.pairs import pairs_of
 from regress.fits.activity.search import Stages, regress
 from regress.fits.base import Options, Task
@@ -82,6 +82,7 @@ def _usable(model: ActivityModel, task: Task) -> tuple[Mixture, Data, list[Findi
     if not len(met := data.of_kind(*BubblePoints.KINDS)) and len(data.of_kind("lle")):
         return _for_liquids(model, task, data), data, findings
     met = met or data
+    system = pressures.completed(task, data, met)
     mixture, chosen = prepare(model, system, met.fractions("x", len(system)), met["T"], task.options.own)
     data, absurd = drop_absurd_pressures(mixture, data)
     return mixture, data, findings + hot + chosen + absurd

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from regress.common import Array, R
+from regress.core import Compound
 from regress.models.pure.volumes import liquid_volume, second_virial
 from regress.models.vapor.base import IDEAL_LIMIT, VaporModel
 
@@ -23,8 +24,12 @@ class VirialVapor(VaporModel):
     def _corrections(self, T: Array, ln_p: list[Array]) -> Callable[[Any, Array], list[Array]]:
         """For y and P: ln of the factor by which the two terms raise each K."""
         n, RT = range(len(ln_p)), R * T
-        B = [[second_virial(i, T, other=j) if self.virial else 0.0 for j in self.system] for i in self.system]
-        V = [liquid_volume(compound, T) if self.poynting else 0.0 for compound in self.system]
+
+        def cross(i: Compound, j: Compound) -> Any:
+            return second_virial(i, T, other=j) if self.virial and not (i.involatile or j.involatile) else 0.0
+
+        B = [[cross(i, j) for j in self.system] for i in self.system]
+        V = [liquid_volume(c, T) if self.poynting and not c.involatile else 0.0 for c in self.system]
 
         def at(y: Any, P: Array) -> list[Array]:
             partial = [sum(y[j] * B[i][j] for j in n) for i in n]

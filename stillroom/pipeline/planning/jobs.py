@@ -17,6 +17,7 @@ from regress.fits import MODELS, vapor_pressure
 from regress.fits.base import Options, Task
 from regress.fits.recipe import Scope
 from stillroom.pipeline import doubts
+from stillroom.pipeline.planning.pure import PurePoints
 from stillroom.pipeline.planning.selection import Selection, select
 from stillroom.study.file import FitSpec
 
@@ -129,9 +130,14 @@ class _Bases:
 
 def with_bases(asked: list[Job], points: Points, judge: Judge) -> list[Job]:
     """The jobs, and those that they rest on: pure parameters for a mixture, and measured vapour pressures for VLE."""
-    bases = _Bases(asked, points, judge)
+    bases, pure = _Bases(asked, points, judge), PurePoints(points, judge)
 
     def linked(job: Job) -> Job:
+        if MODELS[job.task.model].uses_vapor_pressures:
+            own = tuple(
+                pure.of(job.task, job.components, k, job.excluded) for k in range(len(job.components))
+            )
+            job = replace(job, task=replace(job.task, pure_points=own))
         return replace(job, bases=tuple(bases.of(job, k) for k in range(len(job.components))))
 
     return [*map(linked, asked), *map(linked, list(bases.added.values()))]

@@ -20,7 +20,7 @@ from regress.core import note
 from regress.fits import MODELS
 from regress.fits.base import Options
 from regress.fits.recipe import Recipe, Scope
-from stillroom.pipeline.planning import labels
+from stillroom.pipeline.planning import labels, pure
 from stillroom.pipeline.planning.holding import Holding
 from stillroom.pipeline.planning.jobs import Job, job_for, with_bases
 from stillroom.pipeline.planning.selection import Selection, select, solvent, within
@@ -135,7 +135,7 @@ class Planner:
             with_vle = recipe.scope in (Scope.ACTIVITY, Scope.SOLVENT)
             usual = [s for s in selections if with_vle and s.points.of_kind(*EQUILIBRIA)]
             chosen = [(selection, selection.components) for selection in usual or selections]
-        pressures = self.points.of_kind("vapor_pressure")
+        pressures = self.points.where(pure.boiling(self.points))
         left_out, excluded = _left_out(spec, [selection.points for selection, _ in chosen], pressures)
         # One entry may serve both compounds and mixtures, and then each takes the parameters that are its own.
         shared = recipe.scope is Scope.EQUATION_OF_STATE and len({len(s.components) for s, _ in chosen}) > 1
