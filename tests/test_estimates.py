@@ -133,7 +133,7 @@ def test_a_boiling_point_under_vacuum_is_not_taken_for_the_normal_one():
 def test_a_salt_gets_no_estimate():
     data = pd.DataFrame({"T_K": 298.15, "P_kPa": [7.5, 7, 6.4, 5.7, 5], "x1": [0.98, 0.96, 0.94, 0.92, 0.9]})
     results = stillroom.fit("nrtl", data, components=["ethanol", "lithium chloride"])
-    assert "no vapour pressure for lithium chloride" in message(results)
+    assert "lithium chloride: involatile (salt); p = 0" in results.fits.vapor_pressures.item()
 
 
 def test_unifac_equals_thermo():

@@ -5,7 +5,7 @@ import re
 from regress.core import Compound
 from regress.core.compound import Nature
 
-NONMETALS = {"H", "B", "C", "N", "O", "F", "Si", "P", "S", "Cl", "As", "Se", "Br", "Sb", "I"}
+NONMETALS = {"H", "B", "C", "N", "O", "F", "Si", "P", "S", "Cl", "As", "Se", "Br", "I"}
 ALKALIS = {"Li", "Na", "K", "Rb", "Cs", "Mg", "Ca", "Sr", "Ba"}
 # An InChI takes every metal compound apart, so TiCl4 looks like a salt too. These metals do form salts.
 METALS = ALKALIS | {"Al", "Cr", "Mn", "Fe", "Co", "Ni", "Cu", "Zn", "Y", "Ag", "Cd", "La", "Ce", "Nd", "Pb"}
@@ -54,7 +54,9 @@ def _of_metal(parts: dict[str, int], protons: int, Tb: float | None) -> Nature:
     organometallic = any(part == "CO" or _atoms(part).keys() <= {"C", "H"} for part in others)
     if not others or hydrate or organometallic or not metals <= METALS:
         return ""
-    return "salt" if metals & ALKALIS or (Tb or SALT_BOILS) >= SALT_BOILS else ""
+    # With a large or a basic organic part, the other metals make alkoxides, amides and chelates that distil.
+    simple = all("C" not in own or (own["C"] <= 3 and own.get("O", 0) > 1) for own in map(_atoms, others))
+    return "salt" if metals & ALKALIS or (simple and (Tb or SALT_BOILS) >= SALT_BOILS) else ""
 
 
 def _of_parts(inchi: str, Tb: float | None) -> Nature:

@@ -19,6 +19,7 @@ RETROGRADE = 1e6  # Pa, above which y may turn back on the way to a critical poi
 Y = Tolerance("y1", 0.02, 0.02, absolute=True)
 T = Tolerance("T", 0.5, 0.5, absolute=True)
 P = Tolerance("P", 0.02, 0.02)
+P_RISE = 0.03  # in ln P: more than the scatter of a flat line
 AZEOTROPIC = 0.02  # by which an azeotrope's x and y may differ
 
 
@@ -47,6 +48,21 @@ def _swapped(points: Points, settings: Settings) -> None:
             reason = f"The components look swapped: {ratio}, but here {heavy} is the more volatile."
             for k in rows:
                 points.flag(k, IMPLAUSIBLE, reason)
+
+
+def _solute_raises_pressure(points: Points, settings: Settings) -> None:
+    """An involatile solute can only lower the solvent's activity."""
+    compounds = compounds_of(points, settings)
+    if sum(compound.involatile for compound in compounds) != 1:
+        return
+    k = [compound.involatile for compound in compounds].index(True)
+    activity = np.log(points["P"]) - rough_ln_p(compounds[1 - k], points["T"])[0]
+    reason = f"The components look swapped: the pressure rises with the share of {compounds[k].name}, which is involatile."
+    for rows in positions(points["dataset"]).values():
+        x, ln_a = points.fractions("x")[k, rows], activity[rows]
+        if len(set(x)) >= 4 and np.ptp(ln_a) > P_RISE and np.corrcoef(x, ln_a)[0, 1] > 0.9:
+            for row in rows:
+                points.flag(row, IMPLAUSIBLE, reason)
 
 
 def _volatility(line: Points, i: int) -> Compared:
@@ -111,7 +127,9 @@ TERNARY = Kind(
     tolerances=(Y, T, P),
     tested=True,
 )
-BINARY = replace(TERNARY, name="vle", components=(2,), checks=(*TERNARY.checks, _swapped))
+BINARY = replace(
+    TERNARY, name="vle", components=(2,), checks=(*TERNARY.checks, _swapped, _solute_raises_pressure)
+)
 MULTICOMPONENT = replace(TERNARY, name="multicomponent_vle", components=tuple(range(4, MOST_COMPONENTS + 1)))
 # Its vapour has the composition of its liquid, or of its two liquids together.
 AZEOTROPE = Kind(

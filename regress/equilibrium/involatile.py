@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.core import NOTE, WARNING, Compound, Finding, warning
+from regress.common import Array
+from regress.core import NOTE, WARNING, Compound, Data, Finding, note, warning
 from regress.core.vapor_pressure import ZERO, VaporPressure
 
 # K up to which each is taken as involatile. Beyond, it evaporates or decomposes, and only the user can say.
@@ -18,10 +19,11 @@ HOTTEST = {
     "heavy molecule": 400.0,
 }
 DECLARED = 5000.0  # if the study says so
-NEGLIGIBLE = 1e-4  # of the lowest pressure measured
+# Of the lowest pressure measured. Antoine's equation of molten sodium chloride has its pole at 317 K.
+ROUNDING, NEGLIGIBLE, BEYOND_POLE = 1e-18, 1e-4, 1e12
 AS_ONE_MOLECULE = (
     "x counts each formula unit as one molecule, and the model has no dissociation and no long-range term. "
-    "It interpolates the solvent's pressure between the data; the activity coefficient of {name}, the limit of "
+    "The fit interpolates the solvent's pressure between the data; the salt's activity coefficient, the limit of "
     "high dilution and any liquid split mean nothing, and the parameters do not suit an electrolyte model"
 )
 WRONG_MODEL = {
@@ -40,17 +42,23 @@ def without_pressure(compound: Compound, high: float) -> VaporPressure | None:
     return VaporPressure(ZERO, {}, 0.0, hottest, "involatile", source, error=0.0) if high <= hottest else None
 
 
-def negligible(
-    compound: Compound, listed: VaporPressure, high: float, least_P: float
-) -> VaporPressure | None:
-    """A listed or estimated equation, such as a molten salt's, as a sign that the compound is involatile."""
-    if listed.origin not in ("packaged", "estimated") or not (zero := without_pressure(compound, high)):
+def negligible(compound: Compound, listed: VaporPressure, T: Array, data: Data) -> VaporPressure | None:
+    """In place of a listed or estimated equation, such as a molten salt's, if that is of no account at these T.
+
+    A fit that can be made with the listed one keeps its numbers: 0 replaces it only where no digit depends on that.
+    """
+    if listed.origin not in ("packaged", "estimated") or not (zero := without_pressure(compound, T.max())):
         return None
     with np.errstate(all="ignore"):
-        if not listed.ln_p(np.array([high]))[0] < np.log(NEGLIGIBLE * least_P):
-            return None
+        share = np.exp(listed.ln_p(T)) / np.fmin.reduce(data["P"])
+    if (share > BEYOND_POLE).all() or ((share < ROUNDING).all() and np.isnan(data["y1"]).all()):
+        return zero
+    if not (share < NEGLIGIBLE).all():
+        return None
     source = f"{zero.source}, since its vapour pressure is negligible ({listed.source})"
-    return replace(zero, equation=listed.equation, coefficients=listed.coefficients, source=source)
+    return replace(
+        listed, T_min=float(T.min()), T_max=float(T.max()), origin="involatile", source=source, caution=""
+    )
 
 
 def findings(compound: Compound) -> list[Finding]:
@@ -64,6 +72,9 @@ def findings(compound: Compound) -> list[Finding]:
                 ". A protic salt may evaporate as acid and base, the more so the weaker they are: check that"
             )
         found.append(Finding("involatile", WARNING if doubtful else NOTE, text))
+    elif compound.nature == "salt" and compound.vapor_pressure.origin == "packaged":
+        remedy = f'if it is dissolved, say involatile = true under [compounds."{name}"] in a study file'
+        found.append(note("involatile", f"{name} has the listed vapour pressure of the hot salt: {remedy}"))
     if remark := WRONG_MODEL.get(compound.nature):
         mass = f" of {1e3 * compound.molar_mass:g} g/mol" if compound.molar_mass else ""
         found.append(warning("wrong-model", remark.format(name=name, mass=mass)))

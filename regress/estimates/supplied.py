@@ -69,7 +69,7 @@ def from_points(compound: Compound, points: Data, high: float) -> VaporPressure 
     at = f"{T[0]:.1f} K" if np.ptp(T) < 0.05 else f"{T.min():.1f} to {T.max():.1f} K"
     source = f"drawn through {plural(len(points), 'pure point')} at {at} "
     source += (
-        f"({some(sorted(points['point'].tolist()), 4)}; {some(sorted(set(points['source'].tolist())), 3)})"
+        f"[{some(sorted(points['point'].tolist()), 4)}; {some(sorted(set(points['source'].tolist())), 3)}]"
     )
     return _through(compound, T, P, np.hypot(POINT_ERROR, np.minimum(GAUGE_ERROR / P, 0.25)), high, source)
 

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from regress.core import Compound, Data, FitError, System
 from regress.core.vapor_pressure import VaporPressure
 from regress.equilibrium import involatile
@@ -50,6 +48,6 @@ def completed(task: Task, data: Data, met: Data) -> System:
             found = _lacking(compound, _pure_points(task, data, k), float(T.max()))
         elif compound.involatile:
             listed = choose(compound, float(T.min()), float(T.max()))[0].vapor_pressure
-            found = involatile.negligible(compound, listed, float(T.max()), float(np.fmin.reduce(met["P"])))
+            found = involatile.negligible(compound, listed, T, met)
         compounds.append(replace(compound, vapor_pressures=(found,)) if found else compound)
     return System(tuple(compounds))

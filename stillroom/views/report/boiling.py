@@ -1,11 +1,13 @@
 """A binary with its vapour: T-x-y and P-x-y, with the three-phase line where the liquid splits."""
 
+import json
 from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from regress.common import ATMOSPHERE, Row
 from stillroom.views.report import binodal
@@ -89,10 +91,32 @@ def _liquids_above(canvas: Canvas, axes: Axes, curves: list[tuple[Row, Row, pd.D
                 axes.plot([x, x], [gap["P"] * SCALE["P"], top], **look)
 
 
+def _involatile(fits: list[Row]) -> int | None:
+    """The component that every fit takes as involatile."""
+    flags = [[bool(own.get("involatile")) for own in json.loads(fit["compounds"])] for fit in fits]
+    return next((k for k in range(2) if flags and all(own[k] for own in flags)), None)
+
+
+def _of_solution(canvas: Canvas, fits: list[Row], k: int, held: str, at: float, rows: pd.DataFrame) -> Figure:
+    """The vapour is pure solvent. The curve ends soon after the data, since it runs away towards the pure solute."""
+    name, solute = "T" if held == "P" else "P", rows.x1 if k == 0 else 1 - rows.x1
+    figure, (axes,) = panels((f"x{k + 1}: mole fraction of {canvas.brief(k)}", AXIS[name]))
+    canvas.scatter(axes, rows, solute, rows[name] * SCALE[name])
+    x = X * min(1.1 * solute.max(), (1 + 3 * solute.max()) / 4)
+    for found, look in canvas.curves(fits, x1=x if k == 0 else 1 - x, **{held: at}):
+        line(axes, x, found, name, look, SCALE[name])
+    return figure
+
+
 def diagrams(canvas: Canvas) -> Plots:
     fits = canvas.boiling(canvas.of_liquids("saft", "pc-saft"))
     for held, at, rows in _sets(canvas) if len(canvas.names) == 2 else ():
         name = "T" if held == "P" else "P"
+        if (k := _involatile(fits)) is not None:
+            yield finish(
+                _of_solution(canvas, fits, k, held, at, rows), f"{name}-x at {condition(rows, held)}"
+            )
+            continue
         across, scale = f"x1 (filled), y1 (open): mole fraction of {canvas.brief(0)}", SCALE[name]
         figure, (left, right) = panels((across, AXIS[name]), ("x1", "y1"))
         canvas.scatter(left, rows, rows.y1, rows[name] * scale, hollow=True)
