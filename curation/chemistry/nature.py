@@ -15,7 +15,7 @@ SALT_BOILS, OXIDE_BOILS = (
 )  # K: the least listed Tb of a salt of the other metals, and of an oxide
 HEAVY = 24  # carbon atoms
 HALIDES = {"ClH", "BrH", "HI", "CHNS"}  # and thiocyanate: the acids without oxygen
-GASES = {"CH2O3", "CH3NO2", "H2O3S"}  # acids that leave an amine as CO2 or SO2
+GASES = {"CH2O3", "CH3NO2", "H2O3S", "CHN", "CN"}  # acids that leave an amine as CO2, SO2 or HCN
 
 POLYMER = re.compile(
     r"\bpoly[ -]?[(\[]?(?:[\dnl,]+-)?(?:ethyl|propyl|butyl|isobut|butadi|isopren|styren|vinyl|acryl|methacryl|methyl ?"
@@ -67,10 +67,11 @@ def _of_parts(inchi: str, Tb: float | None) -> Nature:
     if len(parts) != 2 or ("H2O" in parts and "/p-" not in inchi):
         return ""  # a third part may be a solvent
     if "/q" in inchi:
-        return "salt"
+        return "" if "H3N" in parts and GASES & parts.keys() else "salt"
     for acid, base in (list(parts), list(parts)[::-1]):
         atoms = _atoms(acid)
-        if "N" in _atoms(base) and (acid in HALIDES or (atoms.get("O", 0) > 1 and "(H" in inchi)):
+        amine = base == "H3N" or {"C", "N"} <= _atoms(base).keys()
+        if amine and (acid in HALIDES or (atoms.get("O", 0) > 1 and "(H" in inchi)):
             if GASES & parts.keys():
                 return ""
             return "protic salt" if "C" in _atoms(base) or atoms.keys() == {"C", "H", "O"} else "salt"
