@@ -98,7 +98,7 @@ INITIALS = "PC; pc; Pc; NO; DMA; EA; TBA; 2-EH; tegdme; TEGDME; Bz; EtBr; PhH; C
 MIXTURES = (
     "natural gas; Fusel Oil; fusel-oil; formalin; air; vinegar; brine; gasoline; kerosene; coal naphtha; turpentine; "
     "LPG; white spirit; orange oil; oil of wintergreen; hydrochloric acid; muriatic acid; aqueous ammonia; HCl(aq); "
-    "formaldehyde solution; 95% ethanol; ethanol, 96 wt%; rectified spirit; PEG solution; polysorbate 80; "
+    "formaldehyde solution; 95% ethanol; ethanol, 96 wt%; rectified spirit; PEG solution; polysorbate; "
     "polyoxymethylene dimethyl ether; heptanes; fatty acids; m,p-cresol mixture; ethanol/water; R410A; Dowtherm A; Tween 80"
 )
 

@@ -187,7 +187,10 @@ def test_a_ternary_counts_only_the_vapour_that_is_there():
         rows.append((partial.sum(), *x[:2], *(partial / partial.sum()), 0.0))
     data = pd.DataFrame(rows, columns=["P_Pa", "x1", "x2", "y1", "y2", "y3"]).assign(T_K=340.0)
     fix = {"b12": -29, "b21": 625, "b23": -300, "b32": -150}
-    results = stillroom.fit("nrtl", data, components=["ethanol", "water", IONIC], fix=fix)
-    assert [values(results)[name] for name in ("b13", "b31")] == pytest.approx([200, -100], rel=1e-3)
-    found = results.predict(T=340, x1=data.x1, x2=data.x2)
-    assert list(found.y1) == pytest.approx(list(data.y1), abs=1e-5) and not found.y3.any()
+    names = ["ethanol", "water", IONIC]
+    results = stillroom.fit("nrtl", data, components=names, systems=[" + ".join(names)], fix=fix)
+    assert [values(results)[name] for name in ("b21", "b12")] == pytest.approx(
+        [200, -100], rel=1e-3
+    )  # the salt is stored first
+    found = results.predict(T=340, x1=1 - data.x1 - data.x2, x2=data.x1)
+    assert list(found.y2) == pytest.approx(list(data.y1), abs=1e-5) and not found.y1.any()
