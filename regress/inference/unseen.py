@@ -37,6 +37,8 @@ def calibration() -> dict[str, Factors]:
 def vapor_doubt(compound: Compound, T: Array) -> Array:
     """The standard deviation of ln p. It grows by its own size for each decade below one atmosphere."""
     equation = compound.vapor_pressure
+    if equation.origin == "involatile":
+        return np.zeros(len(T))
     usual = {"estimated": 0.15, "packaged": 0.06}.get(equation.origin) if equation.caution else None
     if equation.origin == "estimated" and not compound.Tb:
         usual = 0.5
@@ -44,7 +46,7 @@ def vapor_doubt(compound: Compound, T: Array) -> Array:
         decades = np.clip((np.log(ATMOSPHERE) - equation.ln_p(T)) / np.log(10), 0, 6)
     outside = np.maximum(np.maximum(equation.T_min - T, T - equation.T_max), 0)
     least = usual or max(equation.error, REFERENCE_ERROR) / 2
-    own = least if equation.origin == "adjusted" else least * (1 + decades)
+    own = least if equation.origin in ("supplied", "adjusted") else least * (1 + decades)
     return np.asarray(np.minimum(own * (1 + outside / 20), 3.0))
 
 

@@ -18,7 +18,7 @@ from regress.fits.activity.search import thinned
 from regress.fits.activity.solving import Solved, solved_for, usable
 from regress.fits.activity.soundness import Edge
 from regress.fits.activity.terms import Terms
-from regress.fits.auto import pressures, weights
+from regress.fits.auto import adjusting, weights
 from regress.fits.auto.posterior import Minimum, Posterior
 from regress.fits.auto.prior import Prior
 from regress.fits.base import Options, Task
@@ -182,7 +182,7 @@ def recommended(model: ActivityModel, task: Task, locked: Pair, at_once: bool) -
     if all(p.fixed for p in model.parameters(mixture.system, options.fix, options.free, locked)):
         return staged or solved_for(model, task, locked, at_once)
     posterior, sets = _posed(mixture, data, edges, options, locked, staged)
-    if own["adjust_vapor_pressures"] and (adjusted := pressures.adjusted(posterior, sets[0], task)):
+    if own["adjust_vapor_pressures"] and (adjusted := adjusting.adjusted(posterior, sets[0], task)):
         mixture, _, findings = usable(model, replace(task, system=adjusted.system))
         posterior = replace(posterior, mixture=replace(posterior.mixture, vapor=mixture.vapor))
         sets, findings = [adjusted.values], findings + adjusted.findings

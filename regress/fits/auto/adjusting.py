@@ -79,7 +79,7 @@ def _doubtful(system: System, data: Data, elsewhere: tuple[Data, ...]) -> list[C
     found, boiling = [], data.where(~weights.outvoted(data, len(system))).of_kind(*BubblePoints.KINDS)
     for i, (compound, x) in enumerate(zip(system, boiling.fractions("x", len(system)), strict=True)):
         met, equation = boiling["T"][x > 0], compound.vapor_pressure
-        if not len(met) or equation.origin in ("user", "adjusted") or getattr(compound, "involatile", False):
+        if not len(met) or equation.origin in ("user", "involatile", "adjusted"):
             continue
         if equation.caution or equation.shortfall(met.min(), met.max()) > 10:
             pure = Data.join([boiling.where(x == 1), *elsewhere[i : i + 1]])
@@ -134,7 +134,7 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
     mixture, compounds, findings = posterior.mixture, list(task.system), []
     boils = len(posterior.data.of_kind(*BubblePoints.KINDS))
     if not boils or not (
-        corrections := tuple(_doubtful(mixture.system, posterior.data, getattr(task, "pure_points", ())))
+        corrections := tuple(_doubtful(mixture.system, posterior.data, task.pure_points))
     ):
         return None
     joint, found = replace(
