@@ -13,6 +13,7 @@ from regress.fits.activity.excess import Excess
 from regress.fits.activity.pairs import PairData
 from regress.fits.activity.terms import ALPHA_OF_SPLITS
 from regress.models.activity.base import energy
+from regress.observations.bubble_points import BubblePoints
 from regress.optimize.problem import side_by_side
 
 # Modified UNIFAC's error in g and in h: a constant, and a share of their size
@@ -20,7 +21,9 @@ ERROR_G, ERROR_H = (0.1, 0.1), (0.5, 0.5)
 # Without it: g is 0.5, give or take 3, and h is half of g, give or take 1.5
 USUAL_G, SPREAD_G, USUAL_H, SPREAD_H = 0.5, 3.0, 0.5, 1.5
 ALPHA, SPREAD_ALPHA = 0.4, 0.12
-SPREAD_TAU, SPREAD_SLOPE = 5.0, 4.0  # of tau, and of -T dtau/dT, about zero
+# Of tau and of -T dtau/dT about zero, beside the size of g and h. It keeps out spikes that the five compositions miss.
+SPREAD_TAU = 2.5
+WARMER = 60.0  # K above other data, at most, that the prior of a pair without VLE is moved toward its boiling range
 WORTH = 2  # independent values that the five compositions of g, or of h, count as
 TAILS = 4.0  # degrees of freedom of the Student loss
 
@@ -31,10 +34,14 @@ def damped(z: Array, freedom: float) -> Array:
     return z * np.sqrt(np.log(1 + size) / size)
 
 
-def mean_temperature(pair: PairData) -> float:
-    """Each source counts once."""
-    rows = pair.mixed if len(pair.mixed) else pair.own
-    return float(np.mean([rows["T"][rows["source"] == name].mean() for name in np.unique(rows["source"])]))
+def temperature(pair: PairData) -> float:
+    """The mean of its VLE, each source counting once. Other data are mostly colder than where the set will be used."""
+    boiling = pair.mixed.of_kind(*BubblePoints.KINDS)
+    rows = boiling or pair.mixed or pair.own
+    T = float(np.mean([rows["T"][rows["source"] == name].mean() for name in np.unique(rows["source"])]))
+    if boiling or len(rows.of_kind("lle")):
+        return T
+    return float(np.clip(np.mean([pair.system[k].Tb or T + WARMER for k in pair.ways[0]]), T, T + WARMER))
 
 
 @dataclass(frozen=True)
@@ -47,7 +54,7 @@ class Prior:
 
     @staticmethod
     def of(pair: PairData, with_unifac: bool, splits: bool) -> "Prior":
-        T = mean_temperature(pair)
+        T = temperature(pair)
         found = excess.of_unifac(pair.system, pair.i, pair.j, T) if with_unifac else None
         edition, unifac = found or ("", None)
         return Prior(pair, T, edition, unifac, ALPHA_OF_SPLITS if splits else ALPHA)
@@ -67,7 +74,8 @@ class Prior:
         )
         blocks = [damped(gap, TAILS) * np.sqrt(WORTH / len(excess.X)) for gap in self._gaps(ours)]
         p = matrices(mixture.parameters, values)
+        g, h = SPREAD_TAU + (np.abs(self.unifac).max(axis=1) if self.unifac else np.array([SPREAD_G, SPREAD_H]))
         for way in pair.ways:
             slope = T * (energy(p, *way, T - 0.5) - energy(p, *way, T + 0.5))
-            blocks += [damped(energy(p, *way, T) / SPREAD_TAU, TAILS), damped(slope / SPREAD_SLOPE, TAILS)]
+            blocks += [energy(p, *way, T) / g, slope / h]
         return side_by_side([*blocks, np.atleast_1d(p.c[pair.ways[0]] - self.alpha) / SPREAD_ALPHA])

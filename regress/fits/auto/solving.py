@@ -71,7 +71,10 @@ def _as_two_liquids(
     if not bubbles or not splits(posterior.mixture.one_liquid, bubbles.x, bubbles.T, found.values).any():
         return posterior, found
     stable = replace(posterior, mixture=StableMixture.of(posterior.mixture, thorough=False), costly=True)
-    return stable, stable.descend([found.values])
+    try:
+        return stable, stable.descend([found.values])
+    except FitError:
+        return posterior, found._replace(cost=np.inf)
 
 
 def _without_false_split(

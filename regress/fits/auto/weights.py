@@ -8,8 +8,8 @@ from regress.observations.base import Observations
 from regress.observations.bubble_points import BubblePoints, unmeasured
 
 WORTH = 10  # independent points that a source counts as, at most, for one kind of data of one system
-# By how much laboratories differ, in the residuals of each kind: ln P and y; ln gamma; 75 J/mol; 6 % of a solubility
-BETWEEN_LABORATORIES = {"gamma_inf": 0.08, "excess_enthalpy": 0.005, "lle": 0.008}
+# By how much laboratories differ, in the residuals of each kind: ln P and y; ln gamma; 150 J/mol; 6 % of a solubility
+BETWEEN_LABORATORIES = {"gamma_inf": 0.15, "excess_enthalpy": 0.01, "lle": 0.008}
 OF_BUBBLE_POINTS = 0.015
 PER_PASCAL = 2e-8  # what the vapour's model adds to that: 2 % at 1 MPa
 SUSPECT = 0.01  # the weight of a set that curation suspects as a whole, if other sources can stand in for it
