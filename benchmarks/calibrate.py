@@ -20,7 +20,7 @@ KINDS = {"auto": ["auto"], "plain": ["nrtl"], "unboiled": [*unseen.UNIFAC, unsee
 TAILS = 4  # degrees of freedom of the errors' Student distribution
 HELD = 0.95
 ROUNDING = 0.005  # in y: what is left of its error near 0 and 1
-RESTRAINT = 1.0  # in cases: pulls toward terms of equal size, so that a few systems cannot silence one
+RESTRAINT = 0.3  # in cases: pulls toward terms of equal size, so that a few systems cannot silence one
 
 
 def terms_and_errors(cases, variable):
@@ -28,6 +28,7 @@ def terms_and_errors(cases, variable):
     parts = []
     for case in cases.itertuples():
         frame = case.frame.dropna(subset=["P", f"{variable} measured".replace("y", "y1")])
+        frame = frame[frame.sound & frame.P.between(1e-9, 1e9)]
         if variable == "y":
             frame = frame[frame["y1 measured"].between(0.02, 0.98) & frame.y1.between(0.001, 0.999)]
         if len(frame):
@@ -37,8 +38,12 @@ def terms_and_errors(cases, variable):
                 np.log(frame["P measured"] / P) if variable == "P" else logit(frame["y1 measured"]) - logit(y)
             )
             terms = pd.DataFrame(case.stored.trust.terms(case.stored.system, at, variable))
-            parts.append(terms.assign(error=np.abs(error).to_numpy(), weight=case.sources**-0.5 / len(frame)))
-    table = pd.concat(parts)
+            parts.append(
+                terms.assign(
+                    error=np.abs(error).to_numpy().clip(0, 5), weight=case.sources**-0.5 / len(frame)
+                )
+            )
+    table = pd.concat(parts).dropna()
     return table.drop(columns=["error", "weight"]), table.error.to_numpy(), table.weight.to_numpy()
 
 

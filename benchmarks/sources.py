@@ -8,6 +8,7 @@ import pandas as pd
 from common import CORPUS
 
 import stillroom
+from curation.points import SUSPECT
 
 LEAST = 5  # points of mixtures, for a source to count
 LOW, HIGH = 500, 3000  # kPa
@@ -22,6 +23,7 @@ class Case(NamedTuple):
     sources: int
     seen: pd.DataFrame
     unseen: pd.DataFrame
+    """With the column `sound`: whether curation, seeing all the sources, lets the row pass."""
 
     @property
     def calibrates(self):
@@ -68,11 +70,15 @@ def cases(key, rows):
     if len(_counted(rows := rows[rows.P_kPa <= HIGH])) < 2:
         return []
     points = stillroom.curate(rows).points.sort_values("row")
+    rows = rows.assign(sound=((points.status != "rejected") & ~points.rule.isin(SUSPECT)).to_numpy())
     rows, found = rows[(points.weight > 0).to_numpy() & (points.rule != "impossible").to_numpy()], []
     for limit in (LOW, HIGH) if (rows.P_kPa > LOW).any() else (LOW,):
         own = rows[rows.P_kPa <= limit]
         for source in (counted := _counted(own)) * (len(counted) > 1):
-            seen, unseen = own[own.source != source], mixtures(own[own.source == source])
+            seen, unseen = (
+                own[own.source != source].drop(columns="sound"),
+                mixtures(own[own.source == source]),
+            )
             if limit == LOW or (unseen.P_kPa > LOW).any() or len(counted) < 5:
                 found.append(Case(key, limit, source, len(counted), seen, unseen))
     return found

@@ -45,7 +45,9 @@ def predicted(results, case, first):
     at_T, at_P = results.predict(fit=fit.fit, T=T, x1=x), results.predict(fit=fit.fit, P=P, x1=x)
     if "P" not in at_T:
         return None
-    frame = pd.DataFrame({"x": x, "T measured": T, "P measured": P, "y1 measured": y})
+    frame = pd.DataFrame(
+        {"x": x, "T measured": T, "P measured": P, "y1 measured": y, "sound": rows.sound.to_numpy()}
+    )
     for name, found in (("P", at_T), ("y1", at_T), ("T", at_P)):
         frame = frame.join(found.filter(regex=f"^{name}(_lab)?(_low|_high)?$"))
     own = results.parameters[results.parameters.fit == fit.fit].to_dict("records")
@@ -72,7 +74,7 @@ def of_system(key, rows, others):
         fits = {"nrtl": plain, "auto": stillroom.fit("auto", case.seen)}
         if case.limit == sources.LOW:
             if not fixed:
-                low = pd.concat([case.seen, case.unseen])
+                low = pd.concat([case.seen, case.unseen.drop(columns="sound")])
                 fixed = {
                     name: stillroom.fit("unifac", low, options={"edition": own})
                     for name, own in UNIFAC.items()

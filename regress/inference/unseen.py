@@ -66,12 +66,9 @@ class Trust:
     factors: Factors
     misfit: float
     """The mean error in ln P on its own bubble points, each source counting once."""
-    size: float
-    """Of G^E/(x1 x2 RT)."""
     apart_g: float | None
     apart_h: float | None
-    """How far that, and H^E/(x1 x2 RT), lie from modified UNIFAC's; None without it."""
-    sources: int
+    """How far G^E/(x1 x2 RT), and H^E/(x1 x2 RT), lie from modified UNIFAC's; None without it."""
     doubted: float
     """The share of its bubble points that curation doubts as whole sets."""
     anchors: list[list[float]]
@@ -100,8 +97,6 @@ class Trust:
             "misfit": self.misfit * one,
             "doubted": self.doubted * one,
             "mixing": mixing,
-            "one source": mixing / max(self.sources, 1),
-            "size": mixing * self.size,
             "apart": mixing * (self.apart_g or 0.0),
             "no unifac": mixing * (self.apart_g is None),
             "other x": mixing * across,

@@ -13,11 +13,12 @@ from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.stability import grid
 from regress.fits.activity import excess
 from regress.fits.stored import Stored
-from regress.inference.unseen import Boiling, Trust, calibration
+from regress.inference.unseen import FRACTION, KELVINS, Boiling, Trust, calibration
 from regress.observations.base import Comparison
 from regress.observations.bubble_points import BubblePoints
 
 ANCHORS = 60
+FARTHEST = 5.0  # from UNIFAC: beyond that it says nothing more
 AROUND = (-30.0, 0.0, 30.0)  # K from the data: where the next laboratory is expected to measure
 LAB = ("lab_low", "lab_high")
 
@@ -30,7 +31,7 @@ def boiling(mixture: Mixture, x: Array, T: Array, values: Values) -> Boiling:
 
 def _spread_out(points: Array) -> list[list[float]]:
     """Of the columns (T, x...): each next one is the farthest from those chosen."""
-    scaled = points / np.array([50.0, *[0.3] * (len(points) - 1)])[:, None]
+    scaled = points / np.array([KELVINS, *[FRACTION] * (len(points) - 1)])[:, None]
     chosen, gaps = list[int](), np.full(points.shape[1], np.inf)
     while len(chosen) < ANCHORS and gaps.max(initial=0) > 0.05:
         chosen.append(k := int(gaps.argmax()))
@@ -64,17 +65,17 @@ def _misfit(bubbles: Data, comparisons: Sequence[Comparison]) -> float:
     return float(np.mean([sizes[bubbles["source"] == name].mean() for name in np.unique(bubbles["source"])]))
 
 
-def _against_unifac(mixture: Mixture, T: float, values: Values) -> tuple[float, float | None, float | None]:
-    """The size of g, and how far g and h lie from UNIFAC's; each for the pair where it is most."""
-    system, sizes, gaps = mixture.system, [], []
+def _against_unifac(mixture: Mixture, T: float, values: Values) -> tuple[float | None, float | None]:
+    """How far g and h lie from UNIFAC's, each for the pair where it is most."""
+    system, gaps = mixture.system, []
     for i, j in combinations(range(len(system)), 2):
+        if not (found := excess.of_unifac(system, i, j, T)):
+            return None, None
         with np.errstate(all="ignore"):
             ours = excess.of_pair(partial(mixture.one_liquid, values=values), len(system), i, j, T)
-        sizes.append(np.abs(ours.g).mean())
-        if found := excess.of_unifac(system, i, j, T):
-            gaps.append(np.abs(np.subtract(ours, found[1])).mean(axis=1))
-    size, *apart = np.nan_to_num([max(sizes), *np.max(gaps or [[0, 0]], axis=0)], nan=5.0).clip(0, 5).tolist()
-    return (size, *apart) if len(gaps) == len(sizes) else (size, None, None)
+        gaps.append(np.abs(np.subtract(ours, found[1])).mean(axis=1))
+    g, h = np.fmin(np.max(gaps, axis=0), FARTHEST).tolist()
+    return g, h
 
 
 def assess(
@@ -107,7 +108,6 @@ def assess(
         calibration()[kind if anchors else "unboiled"],
         max([*measured, *(own.misfit for own in held)], default=0.0),
         *_against_unifac(mixture, float(np.median(points[0]) if anchors else T.mean()), values),
-        len(np.unique(bubbles["source"])),
         max([*doubted, *(own.doubted for own in held)], default=0.0),
         anchors,
     )
@@ -115,14 +115,14 @@ def assess(
 
 
 def surroundings(trust: Trust, mixture: Mixture, values: Values, T: float) -> Boiling:
-    """Where the next laboratory is expected to measure: at the fit's own compositions, or at any if it has none."""
+    """Where the next laboratory is expected to measure: at any composition; beside a salt, at those of the data."""
     count = len(mixture.system)
+    x = np.linspace([0.05, 0.95], [0.95, 0.05], 10).T if count == 2 else grid(count, 30)
     if trust.anchors:
-        own, *x = np.transpose(trust.anchors)
-    else:
-        x = list(grid(count, 20))
-        own = np.full(len(x[0]), T)
-    return boiling(mixture, np.tile(x, len(AROUND)), np.add.outer(AROUND, own).ravel(), values)
+        anchors = np.transpose(trust.anchors)
+        T = float(np.median(anchors[0]))
+        x = anchors[1:] if any(compound.involatile for compound in mixture.system) else x
+    return boiling(mixture, np.tile(x, len(AROUND)), T + np.repeat(AROUND, x.shape[1]), values)
 
 
 def expected_percent(trust: Trust, mixture: Mixture, values: Values, T: float) -> float:

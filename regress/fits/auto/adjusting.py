@@ -133,9 +133,7 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
     """The task's system with better equations, if the data give any."""
     mixture, compounds, findings = posterior.mixture, list(task.system), []
     boils = len(posterior.data.of_kind(*BubblePoints.KINDS))
-    if not boils or not (
-        corrections := tuple(_doubtful(mixture.system, posterior.data, task.pure_points))
-    ):
+    if not boils or not (corrections := tuple(_doubtful(mixture.system, posterior.data, task.pure_points))):
         return None
     joint, found = replace(
         posterior,

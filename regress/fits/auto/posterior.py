@@ -21,7 +21,9 @@ from regress.optimize.search import minima
 
 TAILS = 6.0  # degrees of freedom of the Student loss on measurements
 STRICTNESS = 100.0  # of the stretches that must not split
-UNSEEN = 0.03  # the misfit that is assumed before there is a fit
+# A first fit finds how well each source can be met. Its priors are this much weaker, or a source that only
+# contradicts UNIFAC would be missed, be taken for a poor one, and be missed the more.
+AT_FIRST = 0.3
 
 
 class Minimum(NamedTuple):
@@ -39,7 +41,7 @@ class Posterior:
     miscible: Sequence[Stretch] = ()
     costly: bool = False
     scaled_at: Values | None = None
-    """The set whose misfits say how well each source can be fitted."""
+    """The set whose misfits say how well each source can be fitted; None in the first fit."""
     further: Callable[[Values], Array] = lambda values: np.zeros(0)
     """Residuals of any parameters that are not NRTL's."""
 
@@ -55,11 +57,12 @@ class Posterior:
         shares = np.sqrt(self.observed.of_residuals("weight"))
         limits = Miscible(self.mixture, self.data, self.miscible, STRICTNESS)
         with np.errstate(all="ignore"):
-            misfit = self._misfit(self.scaled_at) if self.scaled_at else np.full(len(shares), UNSEEN)
-        errors = weights.errors(self.observed, misfit)
+            misfit = self._misfit(self.scaled_at) if self.scaled_at else np.zeros(len(shares))
+        errors, pull = weights.errors(self.observed, misfit), 1.0 if self.scaled_at else AT_FIRST
 
         def beliefs(values: Values) -> Array:
-            blocks = [*(prior.residuals(self.mixture, values) for prior in self.priors), self.further(values)]
+            blocks = [pull * prior.residuals(self.mixture, values) for prior in self.priors]
+            blocks.append(self.further(values))
             return side_by_side([*blocks, limits.residuals(values)] if self.miscible else blocks)
 
         def residuals(values: Values) -> Array:

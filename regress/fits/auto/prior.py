@@ -17,12 +17,12 @@ from regress.observations.bubble_points import BubblePoints
 from regress.optimize.problem import side_by_side
 
 # Modified UNIFAC's error in g and in h: a constant, and a share of their size
-ERROR_G, ERROR_H = (0.1, 0.1), (0.5, 0.5)
+ERROR_G, ERROR_H = (0.1, 0.1), (0.35, 0.35)
 # Without it: g is 0.5, give or take 3, and h is half of g, give or take 1.5
 USUAL_G, SPREAD_G, USUAL_H, SPREAD_H = 0.5, 3.0, 0.5, 1.5
 ALPHA, SPREAD_ALPHA = 0.4, 0.12
 # Of tau and of -T dtau/dT about zero, beside the size of g and h. It keeps out spikes that the five compositions miss.
-SPREAD_TAU = 2.5
+SPREAD_TAU = 2.0
 WARMER = 60.0  # K above other data, at most, that the prior of a pair without VLE is moved toward its boiling range
 WORTH = 2  # independent values that the five compositions of g, or of h, count as
 TAILS = 4.0  # degrees of freedom of the Student loss
@@ -74,7 +74,9 @@ class Prior:
         )
         blocks = [damped(gap, TAILS) * np.sqrt(WORTH / len(excess.X)) for gap in self._gaps(ours)]
         p = matrices(mixture.parameters, values)
-        g, h = SPREAD_TAU + (np.abs(self.unifac).max(axis=1) if self.unifac else np.array([SPREAD_G, SPREAD_H]))
+        g, h = SPREAD_TAU + (
+            np.abs(self.unifac).max(axis=1) if self.unifac else np.array([SPREAD_G, SPREAD_H])
+        )
         for way in pair.ways:
             slope = T * (energy(p, *way, T - 0.5) - energy(p, *way, T + 0.5))
             blocks += [energy(p, *way, T) / g, slope / h]

@@ -1,0 +1,170 @@
+"""The recommended set. Simulated data come from `thermo`'s NRTL and vapour pressures."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from chemicals.dippr import EQ101
+from helpers import (
+    KAMIHAMA,
+    RAW,
+    SHARED,
+    findings,
+    needs_shared,
+    nrtl_gammas,
+    run_study,
+    said,
+    simulated_binary,
+    values,
+)
+from thermo.unifac import DOUFIP2016, DOUFSG, UNIFAC
+
+import stillroom
+
+X = np.linspace(0.05, 0.95, 10)
+
+
+def off(results, rows):
+    """The AAE in P, in percent."""
+    return 100 * np.mean(np.abs(results.predict(T=rows.T_K, x1=rows.x1).P / rows.P_Pa.to_numpy() - 1))
+
+
+def isotherm(T=330.0, x=X, source="simulated", **more):
+    return simulated_binary(T=T, x=x, **more).drop(columns="y1").assign(source=source)
+
+
+@pytest.fixture(scope="module")
+def kamihama():
+    return stillroom.fit("auto", KAMIHAMA)
+
+
+def test_it_is_nrtl_with_its_choices_recorded_and_they_repeat_it(kamihama):
+    fit = kamihama.fits.iloc[0]
+    assert (fit.fit, fit.model, fit.status) == ("auto: ethanol + water", "nrtl", "ok")
+    assert not kamihama.parameters.fixed.any()
+    options = json.loads(fit.options)
+    assert options["virial"] is False
+    assert values(stillroom.fit("auto", KAMIHAMA, options=options)) == values(kamihama)
+    assert len(kamihama.predict(model="auto")) == len(kamihama.predict(model="nrtl")) == 11
+
+
+def test_from_one_isobar_it_predicts_another_laboratorys_isotherms(kamihama):
+    other = stillroom.curate(RAW / "ethanol_water_isothermal_kurihara1995.csv").points
+    rows = pd.DataFrame({"T_K": other["T"], "x1": other.x1, "P_Pa": other.P})
+    assert off(kamihama, rows) < min(1.5, 0.8 * off(stillroom.fit("nrtl", KAMIHAMA), rows))
+
+
+def test_one_isotherm_takes_its_enthalpy_from_unifac_and_measured_ones_overrule_that():
+    groups = [{1: 1, 2: 1, 14: 1}, {16: 1}]
+    model = UNIFAC.from_subgroups(330.0, [0.5, 0.5], groups, DOUFSG, DOUFIP2016, version=1)
+    rows = isotherm(gammas=lambda x, T: np.array(model.to_T_xs(T, list(x)).gammas()))
+    assert stillroom.fit("auto", rows).predict(T=330, x1=0.5).hE.item() == pytest.approx(model.HE(), abs=120)
+    heats = pd.DataFrame({"component_1": "ethanol", "component_2": "water", "T_K": 330.0, "x1": X})
+    heats = heats.assign(hE_kJ_mol=4 * X * (1 - X), source="simulated heats")
+    assert stillroom.fit("auto", [rows, heats]).predict(T=330, x1=0.5).hE.item() == pytest.approx(
+        1000, abs=150
+    )
+
+
+def test_a_source_does_not_outvote_others_by_its_rows():
+    many = isotherm(x=np.linspace(0.02, 0.98, 300), source="many")
+    few = [isotherm(x=X + 0.01 * k, source=f"few {k}") for k in range(1, 4)]
+    data = pd.concat([many.assign(P_Pa=1.02 * many.P_Pa), *few])
+    by = {
+        how: off(stillroom.fit("auto", data, curate=False, options={"weights": how}), few[0])
+        for how in ("sources", "rows")
+    }
+    assert by["sources"] < 0.9 < 1.5 < by["rows"]
+
+
+def test_the_order_of_the_components_has_no_say():
+    rows = isotherm()
+    turned = rows.assign(component_1="water", component_2="ethanol", x1=1 - rows.x1)
+    first, second = (stillroom.fit("auto", own) for own in (rows, turned))
+    assert first.predict(T=360, x1=X).P.to_numpy() == pytest.approx(
+        second.predict(T=360, x1=1 - X).P, rel=1e-4
+    )
+    assert first.fits.expected_error_percent.item() == pytest.approx(
+        second.fits.expected_error_percent.item(), rel=0.02
+    )
+
+
+def test_what_the_user_fixes_stays(kamihama):
+    found = values(stillroom.fit("auto", KAMIHAMA, fix={"c": 0.3, "a": 0}))
+    assert (found["c12"], found["a12"], found["a21"]) == (0.3, 0, 0)
+    assert values(stillroom.fit("auto", KAMIHAMA, fix={"b12": -50}))["a12"] == 0
+
+
+def test_without_unifac_it_still_fits_and_says_so(tmp_path):
+    rows = isotherm().assign(component_1="substance q")
+    equation = 'equation = "antoine", coefficients = {A = 10.33675, B = 1648.22, C = -42.232}, P_unit = "Pa"'
+    rest = 'T_unit = "K", log = "log10", T_min_K = 277, T_max_K = 369'  # ethanol's, Poling et al. 2000
+    study = f'[compounds."substance q"]\nvapor_pressure = {{{equation}, {rest}}}\n[[fit]]\nmodel = "auto"'
+    results = run_study(tmp_path, study, rows)
+    assert findings(results)["no-unifac"] == "note"
+    assert off(results, rows) < 0.3
+    assert (
+        results.fits.expected_error_percent.item()
+        > stillroom.fit("auto", isotherm()).fits.expected_error_percent.item()
+    )
+
+
+def splits(results, T):
+    return (results.predict(T=T, x1=np.linspace(0.01, 0.99, 50)).phases == 2).any()
+
+
+def test_no_false_split_where_plain_nrtl_has_one():
+    file = next(RAW.glob("*propan*water*.csv"))
+    assert "liquid-split" in findings(stillroom.fit("nrtl", file))
+    results = stillroom.fit("auto", file)
+    assert not any(splits(results, T) for T in (335, 361, 373))
+
+
+def test_a_real_split_stays_and_can_be_forbidden():
+    def gammas(x, T):
+        return nrtl_gammas(x, T, [[0, 100], [1900, 0]])
+
+    rows = isotherm(x=np.geomspace(2e-4, 2e-3, 8), gammas=gammas, names=("acetone", "water"))
+    results = stillroom.fit("auto", rows, options={"prior": "generic"})
+    assert splits(results, 330)
+    assert findings(results)["liquid-split"] == "warning"
+    assert not splits(stillroom.fit("auto", rows, options={"prior": "generic", "miscible": True}), 330)
+
+
+def test_the_vapour_is_real_where_the_pressure_calls_for_it():
+    rows = isotherm(T=420.0)
+    results = stillroom.fit("auto", rows)
+    assert json.loads(results.fits.options.item())["virial"] is True
+    assert "high-pressure" not in findings(results)
+    assert "high-pressure" in findings(stillroom.fit("auto", rows, options={"virial": False}))
+
+
+@pytest.mark.parametrize("x", [np.linspace(0, 1, 12), np.linspace(0.04, 0.98, 12)])
+def test_an_estimated_vapour_pressure_is_adjusted_and_exported(x, tmp_path):
+    """Ethanol is given a boiling point that is 5 K too high, which makes its pressure 18 % too low."""
+    rows = isotherm(T=350.0, x=x)
+    study = "[compounds.ethanol]\nTb_K = 356.5\nTc_K = 514\nPc_kPa = 6200\nestimate_vapor_pressure = true\n"
+    study += '[[fit]]\nmodel = "auto"\n[[fit]]\nmodel = "auto"\nname = "left"\noptions = {adjust_vapor_pressures = false}'
+    results, true = run_study(tmp_path, study, rows), isotherm(T=350.0, x=[1.0]).P_Pa.item()
+    adjusted, left = results.predict(T=350, x1=1).P / true
+    assert left < 0.85
+    assert adjusted == pytest.approx(1, abs=0.015)
+    assert "is moved by +2" in said(results, "auto: ethanol + water")
+    results.export("json", tmp_path / "out.json", fit="auto:")
+    exported = json.loads((tmp_path / "out.json").read_text())[0]["compounds"][0]["vapor_pressures"][0]
+    assert EQ101(350.0, **exported["coefficients"]) == pytest.approx(adjusted * true)
+
+
+@needs_shared
+def test_solubilities_and_boiling_points_make_one_set():
+    """Butan-1-ol + water boils as two liquids at 365.65 K."""
+    rows = pd.read_parquet(SHARED / "corpus" / "lle_binary_aqueous.parquet")
+    rows = rows.query("component_1 == 'butan-1-ol' and 290 < T_K < 365")
+    results = stillroom.fit("auto", [rows, RAW / "butan-1-ol_water_lladosa2008_Tx.csv"])
+    assert results.derived.set_index("property").value["heteroazeotrope_T"] == pytest.approx(365.65, abs=0.5)
+    for T in (298, 350):
+        found, near = results.predict(T=T, x1=0.2).iloc[0], rows[(rows.T_K - T).abs() < 4]
+        assert [found.x1_I, 1 - found.x1_II] == pytest.approx(
+            [near.x1_I.median(), 1 - near.x1_II.median()], rel=0.15
+        )

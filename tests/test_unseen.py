@@ -1,0 +1,109 @@
+"""Expected errors, the ranges for another laboratory, and suggestions."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import KAMIHAMA, RAW, ROOT, run_study, simulated_binary
+
+import stillroom
+from regress.inference import design
+
+X = np.linspace(0.1, 0.9, 5)
+
+
+@pytest.fixture(scope="module", params=["auto", "nrtl", "wilson"])
+def fitted(request):
+    return stillroom.fit(request.param, KAMIHAMA)
+
+
+@pytest.fixture(scope="module")
+def others():
+    files = [path for path in RAW.glob("ethanol_water_*.csv") if path != KAMIHAMA]
+    return stillroom.curate(files).points.query("kind == 'vle' and 0 < x1 < 1")
+
+
+def width(frame, name="P"):
+    return ((frame[f"{name}_lab_high"] - frame[f"{name}_lab_low"]) / (2 * frame[name])).to_numpy()
+
+
+def test_other_laboratories_fall_in_the_ranges_which_are_not_wide(fitted, others):
+    at_T, at_P = fitted.predict(T=others["T"], x1=others.x1), fitted.predict(P=others.P, x1=others.x1)
+    for name, found in (("P", at_T), ("y1", at_T), ("T", at_P)):
+        measured = others[name].reset_index(drop=True).dropna()
+        inside = measured.between(*(found[f"{name}_lab_{end}"][measured.index] for end in ("low", "high")))
+        assert inside.mean() > 0.9
+        assert (found[f"{name}_lab_low"] <= found[f"{name}_low"]).all()
+    assert np.median(width(at_T)) < 0.08
+    real = 100 * np.mean(np.abs(at_T.P / others.P.to_numpy() - 1))
+    assert real / 3 < fitted.fits.expected_error_percent.item() < 3 * real
+
+
+def test_the_ranges_of_T_and_of_P_are_one_and_the_same(fitted):
+    at_P = fitted.predict(P=5e4, x1=X)
+    at_T = fitted.predict(T=at_P["T"], x1=X)
+    assert fitted.predict(P=at_T.P_lab_high, x1=X)["T"].to_numpy() == pytest.approx(at_P.T_lab_high, abs=0.1)
+
+
+def test_they_widen_away_from_the_data(fitted):
+    near, far = (width(fitted.predict(T=T, x1=0.3)).item() for T in (355, 290))
+    assert far > 1.2 * near
+    rich = stillroom.fit("nrtl", simulated_binary(T=340.0, x=np.linspace(0.7, 0.95, 8)))
+    whole = stillroom.fit("nrtl", simulated_binary(T=340.0))
+    assert width(rich.predict(T=340, x1=0.1)) > 1.2 * width(whole.predict(T=340, x1=0.1))
+
+
+def test_they_widen_with_a_doubtful_vapour_pressure(tmp_path):
+    study = "[compounds.ethanol]\nTb_K = 351.5\nTc_K = 514\nPc_kPa = 6200\nestimate_vapor_pressure = true\n"
+    doubtful, sound = (
+        run_study(tmp_path, f'{study}[[fit]]\nmodel = "nrtl"', KAMIHAMA),
+        stillroom.fit("nrtl", KAMIHAMA),
+    )
+    ratio = width(doubtful.predict(T=340, x1=[0, 0.9])) / width(sound.predict(T=340, x1=[0, 0.9]))
+    assert ratio[0] < 1.2 < 1.5 < ratio[1]
+    assert doubtful.fits.expected_error_percent.item() > sound.fits.expected_error_percent.item()
+
+
+def test_every_activity_fit_of_the_bundled_study_has_an_expected_error(bundled):
+    fits = bundled.fits[bundled.fits.model.isin(["nrtl", "wilson", "uniquac", "nrtl-b", "nrtl-t"])]
+    assert fits[fits.P_min.notna()].expected_error_percent.between(0.3, 30).all()
+    assert bundled.fits[bundled.fits.model == "tait"].expected_error_percent.isna().all()
+
+
+def test_an_older_folder_predicts_without_them():
+    results = stillroom.load(ROOT / "tests" / "format1" / "stored")
+    assert results.fits.expected_error_percent.isna().all()
+    assert "P_lab_low" not in results.predict(model="nrtl", T=350)
+
+
+def test_the_commands_lead_with_the_expected_error(command, tmp_path):
+    assert (
+        "Expected error in P against another laboratory" in command("fit", "auto", KAMIHAMA, "--out", "r")[1]
+    )
+    assert "against another laboratory" in command("predict", "r", "--P", "1 atm")[1].splitlines()[0]
+    command("export", "r", "--format", "aspen", "--out", "n.inp")
+    assert "; auto: ethanol + water\n; expect about" in (tmp_path / "n.inp").read_text()
+    status, said, _ = command("suggest", "r", "--T", "20,60 degC", "--count", "2")
+    assert (status, said.count("excess enthalpy") + said.count("T, P, x and y")) == (0, 2)
+    for words in (["--kind", "density"], ["--count", "0"], ["--x1", "0.3"], ["--T", "300 K", "--P", "1 bar"]):
+        assert command("suggest", "r", *words)[0] == 2
+
+
+def test_a_straight_line_is_best_measured_at_its_ends():
+    x = np.linspace(-1, 1, 21)
+    slopes = np.array([np.ones(21), x]).T
+    picks, left = zip(*design.choose(slopes, 100 * slopes[:, None], np.eye(21, dtype=bool), 2), strict=True)
+    assert sorted(picks) == [0, 20]
+    assert left[-1] == pytest.approx(np.eye(2) / 20001, abs=1e-9)
+
+
+def test_suggested_points_lie_where_data_lack_and_narrow_the_fit_as_promised():
+    known = simulated_binary(T=340.0, x=np.linspace(0.6, 0.95, 8))
+    before = stillroom.fit("auto", known)
+    picks = before.suggest(T=340, kinds="vle", count=3)
+    assert (picks.x1 < 0.4).all()
+    assert picks.gain_percent.is_monotonic_increasing
+    after = stillroom.fit(
+        "auto", pd.concat([known, simulated_binary(T=340.0, x=picks.x1).assign(source="new")])
+    )
+    assert after.suggest(T=340).P_before_percent[0] == pytest.approx(picks.P_after_percent.iloc[-1], rel=0.25)
+    assert picks.P_after_percent.iloc[-1] < picks.P_before_percent[0] / 2
