@@ -81,7 +81,7 @@ def expected_percent(fit, found):
 def main():
     table, columns, rows = unseen.outcomes(half=True), {}, []
     for kind, methods in KINDS.items():
-        cases = table[table.method.isin(methods)]
+        cases = table[table.method.isin(methods) & table.expected.notna()]
         points = {variable: terms_and_errors(cases, variable) for variable in "Py"}
         of_P, of_y = (factors(*points[variable]) for variable in "Py")
         real = pd.Series([unseen.errors(frame)["P"] for frame in cases.frame])

@@ -87,7 +87,7 @@ def assess(
     basis: Sequence[Stored],
     T: Array,
 ) -> Trust | None:
-    """`kind` names the calibration, and `T` is the fit's range. None if the mixture cannot boil."""
+    """`kind` names the calibration, and `T` is the fit's range. None if it cannot boil, or neither VLE nor UNIFAC vouches for it."""
     system = mixture.system
     if not all(compound.vapor_pressures for compound in system):
         return None
@@ -104,10 +104,13 @@ def assess(
     doubted = (
         [float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1)))] if len(bubbles) else []
     )
+    apart = _against_unifac(mixture, float(np.median(points[0]) if anchors else T.mean()), values)
+    if not anchors and apart[0] is None:
+        return None
     trust = Trust(
         calibration()[kind if anchors else "unboiled"],
         max([*measured, *(own.misfit for own in held)], default=0.0),
-        *_against_unifac(mixture, float(np.median(points[0]) if anchors else T.mean()), values),
+        *apart,
         max([*doubted, *(own.doubted for own in held)], default=0.0),
         anchors,
     )

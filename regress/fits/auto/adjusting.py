@@ -135,13 +135,15 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
     boils = len(posterior.data.of_kind(*BubblePoints.KINDS))
     if not boils or not (corrections := tuple(_doubtful(mixture.system, posterior.data, task.pure_points))):
         return None
-    joint, found = replace(
+    levels = {own.labels[0]: own.start() for own in corrections}
+    joint = replace(
         posterior,
         mixture=Corrected(mixture.activity, mixture.vapor, mixture, corrections),
         parameters=[*posterior.parameters, *(Parameter(name) for own in corrections for name in own.labels)],
         further=lambda values: side_by_side([own.residuals(values) for own in corrections]),
-        scaled_at=None,
-    ).settled([values, {**values, **{own.labels[0]: own.start() for own in corrections}}])
+        starts=posterior.starts and {**posterior.starts, **levels},
+    )
+    joint, found = joint.settled([values, {**values, **levels}, *joint.screened()])
     solution = solve(joint.problem.starting_from([found.values]))
     for own in corrections:
         k = [list(solution.stderr).index(name) for name in own.labels]

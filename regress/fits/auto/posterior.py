@@ -1,7 +1,7 @@
 """The data and the priors as one least-squares problem."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ import numpy as np
 from regress.common import Array, Values
 from regress.core import Data, Parameter
 from regress.equilibrium.mixture import Mixture
+from regress.fits.activity.search import thinned
 from regress.fits.auto import weights
 from regress.fits.auto.prior import Prior, damped
 from regress.observations import observe
@@ -19,6 +20,7 @@ from regress.observations.liquids.soundness import Miscible, Stretch
 from regress.optimize.problem import Problem, side_by_side
 from regress.optimize.search import minima
 
+SCREENED, PURSUED = 30, 6  # rows of each kind, and starts
 TAILS = 6.0  # degrees of freedom of the Student loss on measurements
 STRICTNESS = 100.0  # of the stretches that must not split
 # A first fit finds how well each source can be met. Its priors are this much weaker, or a source that only
@@ -40,8 +42,11 @@ class Posterior:
     priors: Sequence[Prior]
     miscible: Sequence[Stretch] = ()
     costly: bool = False
+    starts: Values = field(default_factory=dict)
+    """Coordinates to search from, where a search is cheap."""
     scaled_at: Values | None = None
-    """The set whose misfits say how well each source can be fitted; None in the first fit."""
+    """The set whose misfits say how well each source can be met."""
+    pull: float = 1.0
     further: Callable[[Values], Array] = lambda values: np.zeros(0)
     """Residuals of any parameters that are not NRTL's."""
 
@@ -58,10 +63,10 @@ class Posterior:
         limits = Miscible(self.mixture, self.data, self.miscible, STRICTNESS)
         with np.errstate(all="ignore"):
             misfit = self._misfit(self.scaled_at) if self.scaled_at else np.zeros(len(shares))
-        errors, pull = weights.errors(self.observed, misfit), 1.0 if self.scaled_at else AT_FIRST
+        errors = weights.errors(self.observed, misfit)
 
         def beliefs(values: Values) -> Array:
-            blocks = [pull * prior.residuals(self.mixture, values) for prior in self.priors]
+            blocks = [self.pull * prior.residuals(self.mixture, values) for prior in self.priors]
             blocks.append(self.further(values))
             return side_by_side([*blocks, limits.residuals(values)] if self.miscible else blocks)
 
@@ -72,12 +77,20 @@ class Posterior:
             count = len(shares) + len(beliefs({p.label: p.value for p in self.parameters}))
         return Problem(self.parameters, residuals, {}, np.arange(count), errors="known", costly=self.costly)
 
+    def screened(self) -> list[Values]:
+        """The best minima of a search on some of the rows; none if there are no starts."""
+        if not self.starts:
+            return []
+        rough = replace(self, data=thinned(self.data, len(self.mixture.system), SCREENED)).problem
+        problem = replace(rough, starts=self.starts, pursued=PURSUED)
+        return [problem.values(end.tolist()) for end in minima(problem, rough=True)[0][:2]]
+
     def descend(self, sets: Sequence[Values]) -> Minimum:
         ends, costs = minima(problem := self.problem.starting_from(sets), rough=self.costly)
         return Minimum(problem.values(ends[0].tolist()), float(costs[0]))
 
     def settled(self, sets: Sequence[Values]) -> tuple["Posterior", Minimum]:
         """Fitted, and fitted again with each source weighed by how well it could be."""
-        first = self.descend(sets)
+        first = replace(self, pull=AT_FIRST).descend(sets)
         posterior = replace(self, scaled_at=first.values)
-        return posterior, posterior.descend([first.values])
+        return posterior, posterior.descend([first.values, *sets])

@@ -14,7 +14,6 @@ from regress.equilibrium.stable import StableMixture
 from regress.estimates.unifac import predicted
 from regress.fits.activity import soundness
 from regress.fits.activity.pairs import pairs_of
-from regress.fits.activity.search import thinned
 from regress.fits.activity.solving import Solved, solved_for, usable
 from regress.fits.activity.soundness import Edge
 from regress.fits.activity.terms import Terms
@@ -26,10 +25,8 @@ from regress.models.activity.base import ActivityModel
 from regress.observations.bubble_points import BubblePoints
 from regress.observations.liquids.soundness import Miscible, Stretch
 from regress.observations.liquids.tie_lines import TieLines
-from regress.optimize.search import minima
 from regress.optimize.solver import solve
 
-SCREENED, PURSUED = 30, 6  # rows of each kind, and starts, in the search of a binary
 BEYOND = 30.0  # K past its data that a pair stays one liquid, unless UNIFAC splits it there
 SPLIT_MARGIN = 4.0  # by which a split that no solubility shows must lower the objective
 DENIED_SPLIT = 3.0  # and by which factor, if the measurements go on changing inside its gap
@@ -44,13 +41,6 @@ def _freed(model: ActivityModel, edges: Sequence[Edge], options: Options, staged
         terms.free([*(pair.key("a", way) for way in terms.fitted(pair)), pair.key("c")])
     terms.free(p.key for p in (staged.solution.free if staged else ()) if p.name == "e")
     return terms.options
-
-
-def _screened(posterior: Posterior, starts: Values) -> list[Values]:
-    count = len(posterior.mixture.system)
-    rough = replace(posterior, data=thinned(posterior.data, count, SCREENED)).problem
-    problem = replace(rough, starts=starts, pursued=PURSUED)
-    return [problem.values(end.tolist()) for end in minima(problem, rough=True)[0][:2]]
 
 
 def _one_liquid(mixture: Mixture, edge: Edge) -> list[Stretch]:
@@ -165,10 +155,10 @@ def _posed(
             isinstance(staged.mixture, StableMixture),
         )
         return Posterior(staged.mixture, data, parameters, priors, miscible, costly), [staged.solution.values]
-    posterior = Posterior(mixture, data, parameters, priors)
+    posterior = Posterior(mixture, data, parameters, priors, starts=starts)
     if not posterior.observed.fitted:
         raise FitError("too-few-points", "too few points: the data hold only pure end points")
-    return posterior, _screened(posterior, starts)
+    return posterior, posterior.screened()
 
 
 def recommended(model: ActivityModel, task: Task, locked: Pair, at_once: bool) -> Solved:

@@ -8,9 +8,11 @@ from regress.observations.base import Observations
 from regress.observations.bubble_points import BubblePoints, unmeasured
 
 WORTH = 10  # independent points that a source counts as, at most, for one kind of data of one system
-# By how much laboratories differ, in the residuals of each kind: ln P and y; ln gamma; 150 J/mol; 6 % of a solubility
-BETWEEN_LABORATORIES = {"gamma_inf": 0.15, "excess_enthalpy": 0.01, "lle": 0.008}
-OF_BUBBLE_POINTS = 0.015
+ALL_WORTH = 40  # and all its sources together, since the model's own error does not average out
+# By how much laboratories differ, in each kind's residuals: ln gamma; 150 J/mol; 16 % of a solubility
+BETWEEN_LABORATORIES = {"gamma_inf": 0.15, "excess_enthalpy": 0.01, "lle": 0.02}
+OF_TIE_LINES = 0.008  # of three components or more, in a mole fraction
+OF_BUBBLE_POINTS = 0.015  # in ln P and in y
 PER_PASCAL = 2e-8  # what the vapour's model adds to that: 2 % at 1 MPa
 SUSPECT = 0.01  # the weight of a set that curation suspects as a whole, if other sources can stand in for it
 
@@ -34,21 +36,27 @@ def outvoted(data: Data, count: int) -> Array:
     return boils & suspect & (np.bincount(system, sound)[system] >= WORTH / 2)
 
 
+def _between(data: Data, count: int) -> Array:
+    found = np.array([BETWEEN_LABORATORIES.get(kind, OF_BUBBLE_POINTS) for kind in data["kind"]])
+    found[(data["kind"] == "lle") & (data.fractions("member", count).sum(axis=0) > 2)] = OF_TIE_LINES
+    return np.hypot(found, np.where(np.isin(data["kind"], BubblePoints.KINDS), PER_PASCAL * data["P"], 0.0))
+
+
 def by_source(data: Data, count: int, as_sources: bool) -> Data:
-    """With each row's share of its source as its weight, and the column `group` for those that share errors."""
+    """With each row's share of its source as its weight, a `group` of those that share errors, and their size `between`."""
     group = _groups(data, count, "source", "kind")
-    share = 1 / (1 + np.bincount(group)[group] / WORTH) if as_sources else np.ones(len(data))
-    share = share * np.where(outvoted(data, count), SUSPECT, 1.0) * np.nan_to_num(data["weight"], nan=1.0)
-    return Data(data.columns | {"weight": share, "group": group})
+    share = np.where(outvoted(data, count), SUSPECT, 1.0) * np.nan_to_num(data["weight"], nan=1.0)
+    if as_sources:
+        share, kind = share / (1 + np.bincount(group)[group] / WORTH), _groups(data, count, "kind")
+        share /= np.maximum(np.bincount(kind, share)[kind] / ALL_WORTH, 1)
+    return Data(data.columns | {"weight": share, "group": group, "between": _between(data, count)})
 
 
 def errors(observed: Observations, misfit: Array) -> Array:
     """The standard deviation of each residual: what laboratories differ by, and what its own source is missed by."""
-    kinds, group = observed.of_residuals("kind"), observed.of_residuals("group").astype(int)
-    between = np.array([BETWEEN_LABORATORIES.get(kind, OF_BUBBLE_POINTS) for kind in kinds])
-    vapor = np.where(np.isin(kinds, BubblePoints.KINDS), PER_PASCAL * observed.of_residuals("P"), 0.0)
+    group = observed.of_residuals("group").astype(int)
     sizes = np.minimum(np.nan_to_num(np.abs(misfit), nan=1.0), 1.0)
     own = (
         1.25 * np.bincount(group, sizes)[group] / np.bincount(group)[group]
     )  # as a normal scatter's deviation
-    return np.sqrt(between**2 + vapor**2 + own**2)
+    return np.hypot(observed.of_residuals("between"), own)
