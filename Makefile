@@ -14,7 +14,7 @@ release-test: .venv/installed
 	$(BIN)/pytest -q -n 2 tests/release
 
 benchmarks: .venv/installed
-	set -e; for name in speed corpus liquids ternaries reading families estimates coverage; do $(BIN)/python benchmarks/$$name.py; done
+	set -e; for name in unseen planted picks speed corpus liquids ternaries reading families estimates coverage; do $(BIN)/python benchmarks/$$name.py; done
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -87,7 +87,7 @@ def assess(
     basis: Sequence[Stored],
     T: Array,
 ) -> Trust | None:
-    """`kind` names the calibration, and `T` is the fit's range. None if it cannot boil, or neither VLE nor UNIFAC vouches for it."""
+    """`kind` names the calibration, and `T` is the fit's range. A mixture must boil, and have VLE or UNIFAC."""
     system = mixture.system
     if not all(compound.vapor_pressures for compound in system):
         return None
