@@ -61,7 +61,7 @@ class Boiling(NamedTuple):
 
 @dataclass(frozen=True)
 class Trust:
-    """What a fit's error against another laboratory depends on."""
+    """What a fit's error against another laboratory depends on. It is stored, so a field may only be added, with a default."""
 
     factors: Factors
     misfit: float
@@ -111,4 +111,4 @@ class Trust:
     def reach(self, system: System, at: Boiling, variable: str) -> Array:
         """Half the width of the 95 % interval, in ln P or in ln(y/(1 - y))."""
         terms = self.terms(system, at, variable)
-        return np.linalg.norm([self.factors[variable][name] * term for name, term in terms.items()], axis=0)
+        return np.linalg.norm([self.factors[variable].get(name, 0) * term for name, term in terms.items()], axis=0)

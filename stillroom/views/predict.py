@@ -214,7 +214,7 @@ def text(predicted: Predicted) -> Iterator[str]:
     meaning = f"+- is half the 95 % interval; {record['uncertainty'] or 'nothing was fitted'}"
     if ranged:
         yield f"{record['fit']}: {expected(record['expected_error_percent'])}"
-        yield wrapped(f"[ ] holds 95 % of another laboratory's values. From the parameters alone, {meaning}.")
+        yield f"  ([ ] should hold 95 % of its values; of the parameters alone, {meaning})"
     else:
         yield f"{record['fit']}  ({meaning})"
     yield table([*header, "note"], cells, left=(len(names),))

@@ -58,7 +58,7 @@ def adopt(task: Task) -> tuple[Task, list[Finding]]:
         findings += found
     for stored in task.basis:
         low, high = stored.ends("T")
-        text = f'"{stored.name}" is held, as fitted from {low:.1f} to {high:.1f} K; no interval includes its error'
+        text = f'"{stored.name}" is held, as fitted from {low:.1f} to {high:.1f} K; _low and _high leave out its error'
         findings.append(note("held", text))
         for name in (name for name in vapor.OPTIONS if "P_min" in stored.validity):
             if stored.options[name] != task.options.own[name]:
