@@ -11,6 +11,7 @@ import stillroom
 from curation.points import SUSPECT
 
 LEAST = 5  # points of mixtures, for a source to count
+MOST = 8  # sources of one system that are left out in turn, so that ethanol + water does not decide
 LOW, HIGH = 500, 3000  # kPa
 OTHER_TABLES = ("excess_enthalpy", "gamma_inf", "lle_binary")
 
@@ -74,7 +75,8 @@ def cases(key, rows):
     rows, found = rows[(points.weight > 0).to_numpy() & (points.rule != "impossible").to_numpy()], []
     for limit in (LOW, HIGH) if (rows.P_kPa > LOW).any() else (LOW,):
         own = rows[rows.P_kPa <= limit]
-        for source in (counted := _counted(own)) * (len(counted) > 1):
+        counted = _counted(own)
+        for source in counted[:: -(-len(counted) // MOST)] if len(counted) > 1 else ():
             seen, unseen = (
                 own[own.source != source].drop(columns="sound"),
                 mixtures(own[own.source == source]),

@@ -42,9 +42,9 @@ def predicted(results, case, first):
     turned = (rows.component_1 != first[fit.system.split(" + ")[0]]).to_numpy()
     x, y = (np.where(turned, 1 - rows[name], rows[name]) for name in ("x1", "y1"))
     T, P = rows.T_K.to_numpy(), 1e3 * rows.P_kPa.to_numpy()
-    at_T, at_P = results.predict(fit=fit.fit, T=T, x1=x), results.predict(fit=fit.fit, P=P, x1=x)
-    if "P" not in at_T:
+    if "P" not in (at_T := results.predict(fit=fit.fit, T=T, x1=x)):
         return None
+    at_P = at_T if case.calibrates else results.predict(fit=fit.fit, P=P, x1=x)  # the calibration needs no T
     frame = pd.DataFrame(
         {"x": x, "T measured": T, "P measured": P, "y1 measured": y, "sound": rows.sound.to_numpy()}
     )
@@ -84,7 +84,8 @@ def of_system(key, rows, others):
                     NO_VLE: attempt("auto", others) if others else None,
                 }
             fits |= fixed
-            if apart := [own for table in others if len(own := table[table.source != case.source])]:
+            apart = [own for table in others if len(own := table[table.source != case.source])]
+            if apart and not case.calibrates:
                 fits[WITH_ALL] = stillroom.fit("auto", [case.seen, *apart])
         head = {
             "key": key,

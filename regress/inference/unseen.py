@@ -111,4 +111,6 @@ class Trust:
     def reach(self, system: System, at: Boiling, variable: str) -> Array:
         """Half the width of the 95 % interval, in ln P or in ln(y/(1 - y))."""
         terms = self.terms(system, at, variable)
-        return np.linalg.norm([self.factors[variable].get(name, 0) * term for name, term in terms.items()], axis=0)
+        return np.linalg.norm(
+            [self.factors[variable].get(name, 0) * term for name, term in terms.items()], axis=0
+        )
