@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from curation import datasets, overrides, systems
+from curation import datasets, overrides, sets, systems
 from curation.chemistry.identity import Identity
 from curation.consistency.quality import Assessment, assess
 from curation.consistency.tie_lines import correlations
@@ -15,6 +15,7 @@ from curation.kinds import KINDS
 from curation.overrides import Override
 from curation.points import Points, objects
 from curation.rules import impossible, point_to_point, repeated, trend
+from curation.sets import outlier
 from curation.settings import Settings
 from regress.common import Array, Row
 from regress.core import ERROR, NOTE, WARNING, Compound, Finding, FitError
@@ -109,7 +110,7 @@ class Judge:
         pairs, assessments = [], dict[str, Assessment]()
         if settings.curate:
             pairs = list(point_to_point.pairs(originals, kind, settings))
-            self._apply_rules(originals)
+            deviations = self._apply_rules(originals)
             for k, original in copies.items():
                 points.set_findings(k, points.at(original, "findings"))
         ternary_lle = len(points.components) == 3 and points.two_liquids.any()
@@ -120,30 +121,39 @@ class Judge:
                 if ternary_lle:
                     assessments[name] = correlations(members, settings)
                 else:
-                    assessments[name] = assess(
-                        members, tuple(map(self._compound, points.components)), settings
-                    )
+                    compounds = tuple(map(self._compound, points.components))
+                    columns, findings = assess(members, compounds, settings, deviations.get(name))
+                    assessments[name] = Assessment(columns, [*sets.findings(members), *findings])
         severity = WARNING if settings.curate else NOTE
         for name, (source, finding) in repeated.set_aside(points, copies, severity).items():
             known = assessments.get(name, Assessment({}, []))
             assessments[name] = Assessment(known.columns | {"repeats": source}, [*known.findings, finding])
         return pairs, assessments
 
-    def _apply_rules(self, points: Points) -> None:
-        kind = KINDS[points.kind]
+    def _apply_rules(self, points: Points) -> dict[str, float]:
+        """Returns, for each data set that looks misread, how far off its pressures are in %."""
+        kind, settings, deviations = KINDS[points.kind], self.settings, dict[str, float]()
         while True:
             points.clear()
             repeated.flag_replicates(points)
             for check in kind.checks:
                 if kept := points.where(points.kept):
-                    check(kept, self.settings)
-            for rule in (trend.apply, point_to_point.apply):
-                if kept := points.where(points.kept):
-                    rule(kept, kind, self.settings)
+                    check(kept, settings)
+            if kind.name in outlier.KINDS and (kept := points.where(points.kept)):
+                compounds = tuple(map(self._compound, points.components)) if kind.tested else ()
+                if outlier.NAME not in settings.skip_rules:
+                    outlier.suspect(kept, compounds)
+                if kind.tested:
+                    deviations = sets.judge(kept, compounds, settings)
+            for pool in sets.pools(points.where(points.kept)):
+                trend.apply(pool, kind, settings)
+            outlier.confirm(points)
+            for pool in sets.pools(points.where(points.kept)):
+                point_to_point.apply(pool, kind, settings)
             # A point that lost to another source is no evidence against a third, so the trend is judged again.
             lost = points.rejected_by(point_to_point.NAME)
             if not lost.any() or not points.rejected_by(trend.NAME).any():
-                return
+                return deviations
             points = points.where(~lost)
 
 

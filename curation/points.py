@@ -201,6 +201,13 @@ class Points:
     def reject(self, k: Position, rule: str, reason: str) -> None:
         self.flag(k, rule, reason, ERROR)
 
+    def found_by(self, rule: str) -> Array:
+        """Which points the rule has flagged or rejected."""
+        found = self["severity"] > 0
+        for k in np.flatnonzero(found):
+            found[k] = any(finding.code == rule for finding in self.at(k, "findings"))
+        return found
+
     def rejected_by(self, rule: str) -> Array:
         found = ~self.kept
         for k in np.flatnonzero(found):

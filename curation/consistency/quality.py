@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curation.consistency.binary import FAIL, TESTS, Measured, Outcome, declined, plateau, pure_component
+from curation.consistency.binary import (
+    FAIL,
+    NOT_RUN,
+    TESTS,
+    Measured,
+    Outcome,
+    declined,
+    plateau,
+    pure_component,
+)
 from curation.consistency.ternary import mcdermott_ellis
 from curation.kinds import KINDS
 from curation.points import Points
@@ -36,9 +45,10 @@ class Assessment(NamedTuple):
 
 def _on_its_own(members: Points, settings: Settings) -> Points:
     """The set without its own slips, but with the points that only other sources contradict."""
-    if members.kept.all():
+    slips = members.rejected_by("outlier")
+    if members.kept.all() or slips.all():
         return members
-    alone = Points.join([members])
+    alone = Points.join([members.where(~slips)])
     alone.clear()
     trend.apply(alone, KINDS[alone.kind], settings)
     return alone.where(alone.kept)
@@ -92,16 +102,27 @@ def _beside_a_gap(members: Points, system: System, outcomes: dict[str, Outcome])
     return outcomes
 
 
+def tests(members: Points, system: System) -> dict[str, Outcome]:
+    """Of a binary's data set."""
+    return _beside_a_gap(members, system, _tests(members, system)[0])
+
+
 def _quality(outcomes: dict[str, Outcome]) -> float:
     others = sum(outcome.factor for name, outcome in outcomes.items() if name != "pure_component")
     return outcomes["pure_component"].factor * others
 
 
-def assess(members: Points, compounds: tuple[Compound, ...], settings: Settings) -> Assessment:
+def assess(
+    members: Points, compounds: tuple[Compound, ...], settings: Settings, deviation: float | None
+) -> Assessment:
+    """`deviation` is how far off, in %, the bubble pressures of a set are that looks misread."""
     tested, system = _on_its_own(members, settings), System(compounds)
     outcomes, reasons = _tests(tested, system)
     if len(system) == 2:
         outcomes = _beside_a_gap(tested, system, outcomes)
+    if deviation and (ends := outcomes["pure_component"]).verdict == NOT_RUN:
+        why = f"{ends.text}; the bubble pressures, {deviation:.3g} % off, stand in for them"
+        outcomes["pure_component"] = declined(why, 1 / float(np.clip(deviation, 1, 10)))
     quality = lenient = _quality(outcomes)
     failed = [name for name, outcome in outcomes.items() if outcome.verdict == FAIL]
     failures = "; ".join(f"the {TITLES[name]} test, with {outcomes[name].text}" for name in failed)

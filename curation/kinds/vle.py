@@ -7,8 +7,8 @@ import numpy as np
 
 from curation import datasets
 from curation.kinds.base import Fault, Kind
-from curation.kinds.plausible import IMPLAUSIBLE, boiling, compounds_of, rough_ln_p
-from curation.points import MOST_COMPONENTS, Points, positions
+from curation.kinds.plausible import IMPLAUSIBLE, boiling
+from curation.points import MOST_COMPONENTS, Points
 from curation.series import COVERAGE, PEAK, VALLEY, Compared, Series, Tolerance, curve
 from curation.settings import Settings
 from regress.common import TROUTON
@@ -27,26 +27,6 @@ def _empty_vapor(points: Points, settings: Settings) -> None:
     for i, k in np.argwhere(unmeasured(x, points.fractions("y"))):
         reason = f"y{i + 1} = 0 over x{i + 1} = {x[i, k]:.4g}, so the vapour is taken as not measured."
         points.flag(k, IMPLAUSIBLE, reason)
-
-
-def _swapped(points: Points, settings: Settings) -> None:
-    """Over the middle of a data set the more volatile compound must be the one that enriches the vapour."""
-    compounds = compounds_of(points, settings)
-    ln_ratio = np.subtract(*(rough_ln_p(compound, points["T"])[0] for compound in compounds))
-    for rows in positions(points["dataset"]).values():
-        members, expected = points.where(rows), float(np.median(ln_ratio[rows]))
-        x, y = members["x1"], members["y1"]
-        if len(rows) < 4 or np.ptp(x) < 0.5 or not abs(expected) > 0.4:
-            continue
-        enrichment = rise = np.polyfit(x, np.log(members["P"]) - TROUTON * np.log(members["T"]), 1)[0]
-        if (both := (x > 0) & (x < 1) & (y > 0) & (y < 1)).sum() > 3:
-            enrichment = np.mean(np.log(y[both] * (1 - x[both]) / x[both] / (1 - y[both])))
-        if rise * expected < 0 and enrichment * expected < 0 and abs(enrichment) > abs(expected) / 2:
-            light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
-            ratio = f"the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times that of {heavy}"
-            reason = f"The components look swapped: {ratio}, but here {heavy} is the more volatile."
-            for k in rows:
-                points.flag(k, IMPLAUSIBLE, reason)
 
 
 def _volatility(line: Points, i: int) -> Compared:
@@ -111,7 +91,7 @@ TERNARY = Kind(
     tolerances=(Y, T, P),
     tested=True,
 )
-BINARY = replace(TERNARY, name="vle", components=(2,), checks=(*TERNARY.checks, _swapped))
+BINARY = replace(TERNARY, name="vle", components=(2,))
 MULTICOMPONENT = replace(TERNARY, name="multicomponent_vle", components=tuple(range(4, MOST_COMPONENTS + 1)))
 # Its vapour has the composition of its liquid, or of its two liquids together.
 AZEOTROPE = Kind(

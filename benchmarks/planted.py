@@ -1,0 +1,219 @@
+"""Faults planted in sound binary VLE of the corpus: how many curation finds, and how often it accuses sound data.
+
+The rules were tuned on the systems with an even checksum (`--tuning`); the figures are for the others.
+"""
+
+import sys
+import zlib
+
+import numpy as np
+import pandas as pd
+from common import CORPUS, compounds_of, show
+
+import stillroom
+from curation.settings import OPTIONAL
+from regress.common import TROUTON
+
+WHOLE = ("turned", "by-mass", "offset")
+COLUMNS = {"T": "T_K", "P": "P_kPa", "x": "x1", "y": "y1"}
+SOUND = 2.0  # % in P, on average
+ROUNDS = 3
+
+
+def half(table, parity):
+    data = pd.read_parquet(CORPUS / f"{table}.parquet")
+    data["pair"] = [" ".join(sorted(pair)) for pair in zip(data.inchi_1, data.inchi_2, strict=True)]
+    return data[[zlib.crc32(pair.encode()) % 2 == parity for pair in data.pair]].reset_index(drop=True)
+
+
+def table(sets):
+    data = pd.concat(sets, ignore_index=True)
+    names = ["component_1", "component_2", "inchi_1", "inchi_2", *COLUMNS.values(), "source"]
+    return data[[name for name in names if name in data]]
+
+
+def curated(sets, skip=()):
+    """For each set: whether each row is rejected, and the codes that it has."""
+    results = stillroom.curate(table(sets), skip_rules=skip)
+    points, said = results.points.sort_values("row"), results.findings.query("severity != 'note'")
+    codes = points.point.map(said.groupby("point").code.agg(set)).map(lambda c: c if c == c else set())
+    ends = np.cumsum([len(own) for own in sets])[:-1]
+    rejected, codes = (
+        np.split((points.status == "rejected").to_numpy(), ends),
+        np.split(codes.to_numpy(), ends),
+    )
+    return [(gone, set().union(*own)) for gone, own in zip(rejected, codes, strict=True)]
+
+
+def level(rows):
+    """ln P, with what T implies for it by Trouton's rule."""
+    return np.log(rows.P_kPa.to_numpy()) - TROUTON * np.log(rows.T_K.to_numpy())
+
+
+def curve(rows):
+    """The set's own level against x1: its points joined by straight lines, and NaN beyond them."""
+    means = pd.Series(level(rows)).groupby(rows.x1.to_numpy()).mean()
+    return lambda x: np.interp(x, means.index, means, left=np.nan, right=np.nan)
+
+
+def sound_sets(data, rng):
+    """One set a system, of six compositions or more, that the other rules leave alone.
+
+    Those that NRTL follows, with evaluated vapour pressures; and of the rest, those that a cubic follows.
+    """
+    points = stillroom.curate(table([data]), skip_rules=OPTIONAL).points.sort_values("row")
+    data = data.assign(**{name: points[name].to_numpy() for name in ("system", "dataset", "series", "rule")})
+    lines = [own for _, own in data.groupby(["system", "dataset", "component_1"])]
+    lines = [own for own in lines if own.x1.nunique() >= 6 and own.rule.isin(["", "consistency"]).all()]
+    lines = list({lines[k].pair.iloc[0]: lines[k] for k in rng.permutation(len(lines))}.values())
+    results = stillroom.fit("nrtl", table(lines), curate=False)
+    errors = results.statistics.query("variable == 'P'").set_index("fit").aae_percent
+    unsure = results.findings.query(
+        "severity != 'note' and code.str.contains('vapor-pressure|supercritical')"
+    )
+    fits = results.fits[(results.fits.fit.map(errors) < SOUND) & ~results.fits.fit.isin(unsure.fit)]
+    masses = {fit.system: [c.molar_mass for c in compounds_of(fit)] for fit in fits.itertuples()}
+    systems = results.points.sort_values("row").system.to_numpy()[np.cumsum([len(own) for own in lines]) - 1]
+    fitted, others = [], []
+    for own, system in zip(lines, systems, strict=True):
+        P = np.exp(level(own) - level(own).max())
+        if system in masses:
+            fitted.append(own.assign(mass_ratio=np.divide(*masses[system])))
+        elif 100 * np.abs(np.polynomial.Polynomial.fit(own.x1, P, 3, w=1 / P)(own.x1) / P - 1).mean() < SOUND:
+            others.append(own)
+    return fitted, others
+
+
+def wrong_digit(rows, rng):
+    """The set with one wrong digit that moves a point by 6 to 20 %; that point's position; and the variable."""
+    own, before = curve(rows), level(rows)
+    for _ in range(300):
+        k, name = rng.integers(len(rows)), rng.choice([n for n, column in COLUMNS.items() if column in rows])
+        old = rows[COLUMNS[name]].iloc[k]
+        text = np.format_float_positional(old, 6, fractional=False, trim="0")
+        place = rng.choice([i for i, letter in enumerate(text) if letter.isdigit()])
+        new = float(f"{text[:place]}{rng.integers(10)}{text[place + 1 :]}")
+        if not new > 0 or (name in "xy" and not (0 < old < 1 and new < 1)):
+            continue
+        move = np.log(new / old) * (TROUTON if name == "T" else 1)
+        if name == "x":
+            move = own(new) - before[k]
+        if 0.06 <= abs(np.expm1(move)) <= 0.2 and (name != "y" or abs(new - old) > 0.0099):
+            changed = rows.copy()
+            changed.iloc[k, rows.columns.get_loc(COLUMNS[name])] = new
+            return changed, k, name
+    return None
+
+
+def slips(sets, skip, seed):
+    rng, found = np.random.default_rng(seed), []
+    for _ in range(ROUNDS):
+        planted = list(filter(None, (wrong_digit(own, rng) for own in sets)))
+        verdicts = curated([own for own, _, _ in planted], skip)
+        for (own, k, name), (rejected, _) in zip(planted, verdicts, strict=True):
+            end = own.x1.iloc[k] in (own.x1.min(), own.x1.max())
+            found.append((name, end, len(own) <= 10, rejected[k], rejected.sum() - rejected[k], len(own) - 1))
+    return pd.DataFrame(found, columns=["variable", "end", "short", "caught", "others", "rest"])
+
+
+def with_fractions(rows, change):
+    return rows.assign(**{name: change(rows[name]).round(5) for name in ("x1", "y1") if name in rows})
+
+
+def turned(rows, rng):
+    return with_fractions(rows, lambda x: 1 - x)
+
+
+def by_mass(rows, rng):
+    return with_fractions(rows, lambda x: x * rows.mass_ratio / (x * rows.mass_ratio + 1 - x))
+
+
+def offset(rows, rng):
+    size = rng.choice([-1, 1]) * rng.uniform(0.15, 0.4)
+    if rng.random() < 0.5:
+        return rows.assign(P_kPa=rows.P_kPa * np.exp(size))
+    return rows.assign(T_K=rows.T_K + round(size * rows.T_K.mean() / TROUTON, 1))
+
+
+def moved(rows, changed):
+    """Whether the change takes some point 15 % or more off the set's own curve."""
+    return (np.abs(np.expm1(level(changed) - curve(rows)(changed.x1))) >= 0.15).any()
+
+
+def mixtures(rows):
+    return rows[(rows.x1 > 0) & (rows.x1 < 1)]
+
+
+def whole_sets(sets, skip, seed):
+    """By measure: the share of sets, and how many there are."""
+    rng, found = np.random.default_rng(seed), {}
+    for label, own in (("", sets), (", pure end points removed", list(map(mixtures, sets)))):
+        found[f"Sound sets flagged{label}"] = [bool(codes & {*WHOLE}) for _, codes in curated(own, skip)]
+        for code, change in zip(WHOLE, (turned, by_mass, offset), strict=True):
+            changed = [new for rows in own if moved(rows, new := change(rows, rng))]
+            found[f"Flagged as {code}{label}"] = [code in codes for _, codes in curated(changed, skip)]
+    return found
+
+
+def bent(rows, rng):
+    """Off by 10 to 20 % in the middle, and right at the ends."""
+    size = rng.choice([-1, 1]) * rng.uniform(0.1, 0.2) * 4 * rows.x1 * (1 - rows.x1)
+    if rows.series.iloc[0] == "isotherm":
+        return rows.assign(P_kPa=rows.P_kPa * np.exp(size))
+    return rows.assign(T_K=rows.T_K * np.exp(size / TROUTON))
+
+
+def shifted(rows, rng):
+    size = rng.choice([-1, 1]) * rng.uniform(0.08, 0.2)
+    if rows.series.iloc[0] == "isotherm":
+        return rows.assign(P_kPa=rows.P_kPa * np.exp(size))
+    return rows.assign(T_K=rows.T_K * np.exp(size / TROUTON))
+
+
+def two_sources(sets, skip, seed):
+    """A set's points are dealt to two sources in turn, and the second is changed."""
+    rng, found = np.random.default_rng(seed), {}
+    sets = [own.sort_values("x1") for own in sets if own.x1.nunique() >= 14 and np.ptp(own.x1) > 0.6]
+    for change in (shifted, bent):
+        pairs = [(own[::2], change(own[1::2], rng).assign(source="planted")) for own in sets]
+        verdicts = curated([own for pair in pairs for own in pair], skip)
+        good, bad, label = verdicts[::2], verdicts[1::2], f"Two sources, one {change.__name__}"
+        found[f"{label}: it is rejected whole"] = [gone.all() for gone, _ in bad]
+        found[f"{label}: it is rejected or flagged whole"] = ["source" in codes for _, codes in bad]
+        found[f"{label}: the sound one loses a point"] = [gone.any() for gone, _ in good]
+        found[f"{label}: the sound one is rejected whole"] = [gone.all() for gone, _ in good]
+    return found
+
+
+def single_points(sets, skip, seed):
+    planted = slips(sets, skip, seed)
+    found = {"Wrong digits rejected": planted.caught}
+    found |= {f"... in {name}": own.caught for name, own in planted.groupby("variable")}
+    found["... in a first or last point"] = planted.caught[planted.end]
+    found["... in sets of 6 to 10 points"] = planted.caught[planted.short]
+    found["Other points of those sets rejected"] = np.arange(planted.rest.sum()) < planted.others.sum()
+    found["Sound points rejected"] = np.concatenate([gone for gone, _ in curated(sets, skip)])
+    return found
+
+
+def compare(title, sets, *measures):
+    rows = []
+    for measure in measures:
+        before, after = (measure(sets, skip, seed=1) for skip in (OPTIONAL, ()))
+        rows += [
+            [name, len(own), *(100 * float(np.mean(o)) for o in (before[name], own))]
+            for name, own in after.items()
+        ]
+    show(f"{title}: {len(sets)} sets", ["Measure", "Of", "Without the five rules, %", "With them, %"], rows)
+
+
+def main():
+    parity, rng = int("--tuning" not in sys.argv), np.random.default_rng(0)
+    for name, title in (("binary_tpx", "T-P-x"), ("binary_tpxy", "T-P-x-y")):
+        fitted, others = sound_sets(half(name, parity), rng)
+        compare(f"{title} that NRTL follows", fitted, single_points, whole_sets, two_sources)
+        compare(f"{title} that only a cubic follows", others, single_points)
+
+
+if __name__ == "__main__":
+    main()
