@@ -54,6 +54,15 @@ class Path:
         above = low > lowest_after[np.searchsorted(start[by_start], end, side="right")]
         return members[above | (high < highest_before[np.searchsorted(end[by_end], start)])]
 
+    def keeps(self, shapes: tuple[tuple[int, ...], ...]) -> bool:
+        """Whether it plainly has one of the shapes, turning at its highest or lowest point."""
+        everyone = np.arange(len(self.values))
+        for shape in shapes:
+            parts = np.split(everyone, [np.argmax(shape[0] * self.values)][: len(shape) - 1])
+            if not any(len(self.suspects(part, sign)) for part, sign in zip(parts, shape, strict=True)):
+                return True
+        return False
+
     def monotonic(self, members: Array, sign: int, costs: Array, ceiling: float) -> Removal:
         """The cheapest removal that leaves one direction; `IMPOSSIBLE` may stand for any above the ceiling."""
         members = self.suspects(members, sign)

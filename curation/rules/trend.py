@@ -61,6 +61,8 @@ def _judge(series: Series, curve: Curve) -> None:
     source = np.unique(points["source"], return_inverse=True)[1]
     start, end = x[members] - doubt, x[members] + doubt
     path = Path(start, end, curve.values[members], curve.slack[members], source, curve.offset)
+    if path.keeps(curve.shapes):
+        return
     fewest = path.cheapest(curve.shapes, np.ones(len(members), int))
     if not fewest.dropped:
         return

@@ -18,6 +18,7 @@ from regress.estimates.unifac import predicted
 from regress.models.vapor.base import IDEAL_LIMIT
 
 MOST = 24  # points of a set that are fitted
+LOW_PRESSURE = 1e3  # Pa, below which even evaluated vapour pressures are often far off
 HIGHEST = 3e6  # Pa; beyond it Raoult's law says too little
 # A misfit of 1 % costs as much as these changes to the terms of G^E/RT. UNIFAC is mostly wrong in size, not in shape.
 FREE = np.array([1.5, 1.05, 0.6, 0.75, 0.75])
@@ -89,6 +90,11 @@ class Barker:
         alone = np.ptp(self.ln_p, axis=0).min() > 4 and (self.x if light == 0 else 1 - self.x).max() > 0.9
         return bool(self.doubt.max() <= TRUSTED or (alone and self.doubt[light] <= TRUSTED))
 
+    @property
+    def pinned(self) -> bool:
+        """Whether both ends are known, by evaluated vapour pressures or by the set's own pure points."""
+        return self.anchored or bool(((self.doubt <= TRUSTED) | [self.x[-1] == 1, self.x[0] == 0]).all())
+
     def fit(self, readings: Sequence[Reading], opinion: Opinion = IDEAL) -> Fit:
         """Each reading, by the Gauss-Newton method."""
         x, y = (np.array([reading[i] for reading in readings]) for i in (0, 1))
@@ -154,8 +160,7 @@ def _doubt(compound: Compound, T: Array) -> float:
         return ESTIMATED
     if equation.caution or equation.shortfall(T.min(), T.max()) > REACH:
         return UNEVALUATED
-    # Below 1 kPa even evaluated equations are often far off.
-    return max(equation.error / 2, 0.01) if equation.ln_p(T).max() > np.log(1e3) else TRUSTED
+    return max(equation.error / 2, 0.01) if equation.ln_p(T).max() > np.log(LOW_PRESSURE) else TRUSTED
 
 
 def leading(points: Points) -> int:

@@ -1,166 +1,186 @@
 """The rules `turned`, `by-mass` and `offset`: another reading of a whole data set explains it much better."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from curation.kinds.plausible import rough_ln_p
 from curation.points import Points
-from curation.sets.barker import IDEAL, Barker, Fit, Opinion, Reading, prepare, unifac
+from curation.sets.barker import HIGHEST, Barker, Fit, Reading, prepare, unifac
 from regress.common import TROUTON, Array
 from regress.core import Compound, Finding, warning
 
 TURNED, BY_MASS, OFFSET = NAMES = ("turned", "by-mass", "offset")
 # By how much a reading must lower the misfits, multiplied over the witnesses. An offset is fitted, so always gains.
 GAINS = {TURNED: 4.0, BY_MASS: 1.4, OFFSET: 3.0}
+VETO = 0.8  # the least gain that any one witness may give
 NOISE = 0.3  # %, added to each misfit
-EXPLAINED = 6.0  # %, the most misfit that a reading may leave by Barker's method
+EXPLAINED, UNEXPLAINED = 6.0, 4.0  # %: the most misfit that a reading may leave, and the least that needs an offset
 LEAST_MOVE, LEAST_OFFSET = 0.04, 0.06  # in ln P
 FEWEST = 4  # compositions
 NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
-ALONE, UNIFAC = "Barker's method", "modified UNIFAC"
+BARKER, UNIFAC = "Barker's method", "modified UNIFAC"
 
 
 class Cause(NamedTuple):
     finding: Finding
-    gain: float
     deviation: float
     """In % of P, as the set is given."""
+    strong: bool = True
+    """Whether it is enough to decide a disagreement with another source."""
 
 
-@dataclass
-class Examined:
-    """A data set without its slips, and what the witnesses make of it."""
+class Trial:
+    """The readings of one data set, and each witness's fit of them all. The first is the set as it is given."""
+
+    def __init__(self, barker: Barker, source: str) -> None:
+        self.barker, self.source = barker, source
+        self.names, self.readings = zip(*_readings(barker), strict=True)
+        self.alone = barker.fit(self.readings)
+        self.fits = {BARKER: self.alone}
+
+    def ask_unifac(self) -> None:
+        if UNIFAC not in self.fits and self.barker.pinned and (opinion := unifac(self.barker.system)):
+            self.fits[UNIFAC] = self.barker.fit(self.readings, opinion)
+
+    def ask(self, other: "Trial") -> None:
+        opinion = other.barker.opinion(other.alone)
+        self.fits[f'the data of "{other.source}"'] = self.barker.fit(self.readings, opinion)
+
+    def misfit(self) -> float:
+        """As it is given, and without other sources."""
+        self.ask_unifac()
+        own = [self.fits[name].misfit[0] + NOISE for name in (BARKER, UNIFAC) if name in self.fits]
+        return float(np.prod(own))
+
+    def can_witness(self, other: "Trial") -> bool:
+        """It is another source's, at like temperatures, and covers the range."""
+        near = abs(self.barker.T.mean() - other.barker.T.mean()) < NEAR_T
+        return bool(self.source != other.source and near and self.barker.x[0] < 0.2 and self.barker.x[-1] > 0.8)
+
+    def gains(self) -> Array:
+        """(witnesses, readings)."""
+        misfits = np.array([fit.misfit for fit in self.fits.values()]) + NOISE
+        return np.asarray(misfits[:, :1] / misfits)
+
+    def open(self) -> list[int]:
+        """The other readings that no witness so far rules out."""
+        allowed = (self.gains().min(axis=0) > VETO) & (self.alone.misfit < EXPLAINED)
+        return [k for k, name in enumerate(self.names) if name and allowed[k] and (name != OFFSET or self._off())]
+
+    def _off(self) -> bool:
+        """Whether each witness finds an offset worth the name, and in the same direction."""
+        # Raoult's law is itself off by about a tenth for each MPa, except at the pure ends.
+        least = LEAST_OFFSET + 1e-7 * self.barker.P.max() * (np.ptp(self.barker.x) < 1)
+        ln_P, kelvins = np.array([fit.offset[-2:] for fit in self.fits.values()]).T
+        return bool(((ln_P > least) & (kelvins < 0)).all() or ((ln_P < -least) & (kelvins > 0)).all())
+
+    def cause(self) -> Cause | None:
+        gains, deviation = self.gains(), max(float(fit.misfit[0]) for fit in self.fits.values())
+        total, names = gains.prod(axis=0), self.names
+        likely = [k for k in self.open() if total[k] > GAINS[names[k]]]
+        likely = [k for k in likely if names[k] != OFFSET or deviation > UNEXPLAINED]
+        if not likely:
+            return None
+        k = max(likely, key=lambda k: total[k] / (1.5 if names[k] == OFFSET else 1))
+        reading, strong = self.readings[k], total[k] > GAINS[TURNED]
+        if names[k] == TURNED:
+            head, again = "The components look swapped", "x1 standing for x2"
+            if np.isfinite(reading.y).any():
+                again += ", but y1 for y1" if reading.y is self.barker.y else ", and y1 for y2"
+        elif names[k] == BY_MASS:
+            head, again = "The compositions look like mass fractions", "them converted to mole fractions"
+            # A poor UNIFAC can mimic this; only another source that then agrees settles it.
+            strong = list(self.fits)[-1] not in (BARKER, UNIFAC) and gains[-1, k] > 2.5
+        else:
+            # The pure ends tell the size best; without them, the witness that binds most.
+            ln_P, kelvins = list(self.fits.values())[0 if np.ptp(self.barker.x) == 1 else -1].offset[-2:]
+            deviation, high = float(100 * abs(np.expm1(ln_P))), ("low", "high")
+            P = f"P is {deviation:.3g} % too {high[int(ln_P > 0)]}"
+            T = f"T is {abs(kelvins):.2g} K too {high[int(kelvins > 0)]}"
+            head = f"The values look offset from the vapour pressures, as if {P} or {T} throughout"
+            again = f"{reading.free} corrected"
+        falls = [f"from {fit.misfit[0]:.3g} to {fit.misfit[k]:.3g} % by {by}" for by, fit in self.fits.items()]
+        reason = f"{head}: with {again}, the misfit of its data set goes {', and '.join(falls)}."
+        return Cause(warning(names[k], reason), deviation, bool(strong))
+
+
+def _readings(barker: Barker) -> list[tuple[str, Reading]]:
+    x, y = barker.x, barker.y
+    found = [("", Reading(x, y)), (TURNED, Reading(1 - x, 1 - y))]
+    if np.isfinite(y).any():
+        found.append((TURNED, Reading(1 - x, y)))
+    first, second = (compound.molar_mass for compound in barker.system)
+    if first and second and barker.pinned:
+        moles = Reading(x / (x + (1 - x) * first / second), y / (y + (1 - y) * first / second))
+        level = np.log(barker.P) - TROUTON * np.log(barker.T)
+        if np.abs(np.interp(moles.x, x, level) - level).mean() > LEAST_MOVE:
+            found.append((BY_MASS, moles))
+    if barker.anchored:
+        found += [(OFFSET, Reading(x, y, name)) for name in "PT"]
+    return found
+
+
+class Examined(NamedTuple):
+    """A data set without its slips."""
 
     points: Points
     compounds: Sequence[Compound]
     barker: Barker | None
-    fits: dict[str, Fit] = field(default_factory=dict)
-    """By witness; each of all the `readings`."""
-    cause: Cause | None = None
-
-    @cached_property
-    def readings(self) -> list[tuple[str, Reading]]:
-        """The first is the set as it is given."""
-        assert self.barker
-        x, y = self.barker.x, self.barker.y
-        found = [("", Reading(x, y)), (TURNED, Reading(1 - x, 1 - y))]
-        if np.isfinite(y).any():
-            found.append((TURNED, Reading(1 - x, y)))
-        first, second = (compound.molar_mass for compound in self.barker.system)
-        if first and second:
-            moles = Reading(*(w / (w + (1 - w) * first / second) for w in (x, y)))
-            level = np.log(self.barker.P) - TROUTON * np.log(self.barker.T)
-            if np.abs(np.interp(moles.x, x, level) - level).mean() > LEAST_MOVE or np.ptp(x) < 0.3:
-                found.append((BY_MASS, moles))
-        if self.barker.anchored:
-            found += [(OFFSET, Reading(x, y, name)) for name in "PT"]
-        return found
-
-    def hear(self, witness: str, opinion: Opinion = IDEAL) -> None:
-        assert self.barker
-        self.fits[witness] = self.barker.fit([reading for _, reading in self.readings], opinion)
+    alone: Fit | None
+    cause: Cause | None
 
 
 def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str]) -> dict[str, Examined]:
     """Each data set of one binary, by its name."""
     sets = points.split(points["dataset"])
-    found = {
-        name: Examined(own, compounds, prepare(own, compounds))
-        for name, own in sorted(sets.items())
-        if len(set(own["x1"])) >= FEWEST
-    }
-    fitted = [own for own in found.values() if own.barker]
-    opinion = next((unifac(own.barker.system) for own in fitted if own.barker), None)
-    for own in fitted:
-        own.hear(ALONE)
-        if opinion:
-            own.hear(UNIFAC, opinion)
-        own.cause = _cause(own, skipped)
-    cleared = sorted((own for own in fitted if not own.cause), key=_misfit)
-    for own in fitted if len(set(points["source"])) > 1 else ():
-        if other := next((other for other in cleared if _can_witness(other, own)), None):
-            assert other.barker
-            own.hear(f'the data of "{other.points.at(0, "source")}"', other.barker.opinion(other.fits[ALONE]))
-            own.cause = _cause(own, skipped)
-    for own in found.values():
-        if not own.barker and TURNED not in skipped:
-            own.cause = _wrong_way(own.points, compounds)
+    sets = {name: sets[name] for name in sorted(sets) if len(set(sets[name]["x1"])) >= FEWEST}
+    barkers = {name: prepare(own, compounds) for name, own in sets.items()}
+    trials = {name: Trial(own, sets[name].at(0, "source")) for name, own in barkers.items() if own}
+    doubted = {name: own for name, own in trials.items() if own.open()}
+    for trial in doubted.values():
+        trial.ask_unifac()
+    cleared = [own for name, own in trials.items() if name not in doubted or not own.cause()]
+    for trial in doubted.values():
+        # Of two sets that differ, only the more believable may speak against the other.
+        others = [own for own in cleared if own.can_witness(trial)] if trial.open() else []
+        if others and (best := min(others, key=Trial.misfit)).misfit() < trial.misfit():
+            trial.ask(best)
+    found = {}
+    for name, own in sets.items():
+        if name in trials:
+            alone, cause = trials[name].alone, trials[name].cause() if name in doubted else None
+        else:
+            alone, cause = None, _wrong_way(own, compounds)
+        wanted = cause if cause and cause.finding.code not in skipped else None
+        found[name] = Examined(own, compounds, barkers[name], alone, wanted)
     return found
 
 
-def _misfit(own: Examined) -> float:
-    return float(np.prod([own.fits[name].misfit[0] + NOISE for name in (ALONE, UNIFAC) if name in own.fits]))
-
-
-def _can_witness(other: Examined, own: Examined) -> bool:
-    """It is another source's, covers the same ground, and is the more believable on its own."""
-    assert own.barker and other.barker
-    near = abs(other.barker.T.mean() - own.barker.T.mean()) < NEAR_T
-    wide = other.barker.x.min() < 0.2 and other.barker.x.max() > 0.8
-    independent = other.points.at(0, "source") != own.points.at(0, "source")
-    return bool(near and wide and independent and _misfit(other) < _misfit(own))
-
-
-def _cause(own: Examined, skipped: Sequence[str]) -> Cause | None:
-    assert own.barker
-    misfits = np.array([fit.misfit for fit in own.fits.values()])
-    ratios = (misfits[:, :1] + NOISE) / (misfits + NOISE)
-    gains, last = ratios.prod(axis=0), list(own.fits.values())[-1]
-    # Raoult's law is itself off by about a tenth for each MPa, except at the pure ends.
-    least = LEAST_OFFSET + 1e-7 * own.barker.P.max() * (np.ptp(own.barker.x) < 1)
-    shifts = [fit.offset[-2] for fit in own.fits.values()]
-    offset = min(map(abs, shifts)) > least and len(set(np.sign(shifts))) == 1
-    likely = [
-        k
-        for k, (name, _) in enumerate(own.readings)
-        if name and gains[k] > GAINS[name] and ratios[:, k].min() > 0.8 and misfits[0, k] < EXPLAINED
-        if name != OFFSET or offset
-    ]
-    if not likely:
-        return None
-    k = max(likely, key=lambda k: gains[k] / (1.5 if own.readings[k][0] == OFFSET else 1))
-    name, reading = own.readings[k]
-    if name in skipped:
-        return None
-    deviation = float(misfits[:, 0].max())
-    if name == TURNED:
-        vapor = ", but y1 for y1" if reading.y is own.barker.y and np.isfinite(reading.y).any() else ""
-        head, again = "The components look swapped", f"x1 standing for x2{vapor}"
-    elif name == BY_MASS:
-        head, again = "The compositions look like mass fractions", "them converted to mole fractions"
-    else:
-        ln_P, kelvins = last.offset[-2:]
-        P = f"P is {100 * abs(np.expm1(ln_P)):.3g} % too {'high' if ln_P > 0 else 'low'}"
-        T = f"T is {abs(kelvins):.2g} K too {'high' if kelvins > 0 else 'low'}"
-        head = f"The data set looks offset from the vapour pressures, as if {P} or {T} throughout"
-        again, deviation = f"{reading.free} corrected", float(100 * abs(np.expm1(ln_P)))
-    falls = [
-        f"from {m[0]:.3g} to {m[k]:.2g} % by {witness}" for witness, m in zip(own.fits, misfits, strict=True)
-    ]
-    reason = f"{head}: with {again}, the misfit of its data set falls {', and '.join(falls)}."
-    return Cause(warning(name, reason), float(gains[k]), deviation)
+def _salt(compound: Compound) -> bool:
+    return not compound.vapor_pressures and all(sign in (compound.smiles or "") for sign in "+-.")
 
 
 def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
-    """Where Barker's method cannot go, as with a gas, the more volatile compound must still enrich the vapour."""
+    """Where Barker's method cannot go, as with a gas or a salt, the lighter compound must still raise the pressure."""
     x, y = points["x1"], points["y1"]
-    if np.ptp(x) < 0.5:
+    if np.ptp(x) < 0.5 or (points.at(0, "series") == "isobar" and points["P"].max() > HIGHEST):
         return None
-    (first, doubt_1), (second, doubt_2) = (rough_ln_p(compound, points["T"]) for compound in compounds)
-    expected = float(np.median(first - second))
-    if not abs(expected) > 0.4 + np.median(np.hypot(doubt_1, doubt_2)):
-        return None
+    if salt := _salt(compounds[1]) - _salt(compounds[0]):
+        expected = 2.0 * salt
+    else:
+        (first, doubt_1), (second, doubt_2) = (rough_ln_p(compound, points["T"]) for compound in compounds)
+        expected = float(np.median(first - second))
+        if not abs(expected) > 0.4 + np.median(np.hypot(doubt_1, doubt_2)):
+            return None
     enrichment = rise = np.polyfit(x, np.log(points["P"]) - TROUTON * np.log(points["T"]), 1)[0]
-    both: Array = (x > 0) & (x < 1) & (y > 0) & (y < 1)
-    if both.sum() > 3:
+    if (both := (x > 0) & (x < 1) & (y > 0) & (y < 1)).sum() > 3:
         enrichment = np.mean(np.log(y[both] * (1 - x[both]) / x[both] / (1 - y[both])))
     if rise * expected >= 0 or enrichment * expected >= 0 or abs(enrichment) <= min(abs(expected) / 2, 1):
         return None
     light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
-    ratio = f"the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times that of {heavy}"
-    reason = f"The components look swapped: {ratio}, but here {heavy} is the more volatile."
-    return Cause(warning(TURNED, reason), np.inf, 100.0)
+    known = f"the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times that of {heavy}"
+    known = f"{heavy} is a salt" if salt else known
+    reason = f"The components look swapped: {known}, but from x1 = {x.min():.3g} to {x.max():.3g}"
+    return Cause(warning(TURNED, f"{reason} {heavy} is the more volatile."), 100.0)

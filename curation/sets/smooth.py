@@ -15,10 +15,10 @@ from regress.common import Array
 
 SCATTERS = np.array([0.0015, 0.003, 0.006, 0.012, 0.024, 0.05, 0.1, 0.25])
 USUAL = -1.2 * np.array([0, 0, 0, 1, 2, 3, 4, 5])  # ln of how common each is
-END = 0.3
 STEEP = (0.01, 0.3)  # within this distance of x = 0 or 1 a curve may bend sharply
 BENDS = ((0.5, 1.5), (0.15, 0.4))  # how far it leaves a straight line, over its range; and over which length
 SLIP = 0.05  # the prior odds of a slip, per unit of the value
+END = 0.3  # of those odds, for a first or last point
 SURE = 0.75  # the probability from which a point is called one
 WINDOW, OVERLAP = 30, 8  # points of a long run that are judged at a time, and those that help on either side
 
@@ -112,11 +112,11 @@ def parabola_gaps(x: Array, values: Array) -> Array:
         return np.asarray((steps * [first, second, 1 - first - second]).sum(axis=-2))
 
 
-def plain(run: Run, least: Array) -> bool:
-    """Whether the run is so plainly smooth that no slip of that size can hide in it."""
-    P = np.exp(np.clip(run.values - run.values[0], -20, 20))
-    gaps = parabola_gaps(run.x, np.array([run.values, P])) / [np.ones(len(P)), P]
-    return bool((np.abs(gaps) < least / 2).all(axis=1).any())
+def plain(x: Array, values: Array, least: Array | float) -> bool:
+    """Whether these logarithms are so plainly smooth that no slip of that size can hide among them."""
+    P = np.exp(np.clip(values - values[0], -20, 20))
+    gaps = parabola_gaps(x, np.array([values, P])) / [np.ones(len(P)), P]
+    return bool((np.abs(gaps) < 0.7 * least).all(axis=1).any())
 
 
 class Slip(NamedTuple):
@@ -129,7 +129,7 @@ def _slips(run: Run, least: Array, odds: Array) -> list[Slip]:
     """Set the most surprising points aside in turn, since one slip can hide another; then try each on its own."""
     left, aside = np.arange(len(run.x)), list[int]()
     found: dict[int, Slip] = {}
-    while len(left) >= 5 and len(aside) <= len(run.x) // 5 and not plain(run.where(left), least[left]):
+    while len(left) >= 5 and len(aside) <= len(run.x) // 5 and not plain(run.x[left], run.values[left], least[left]):
         value, spread, surprise = expected(run.where(left))
         score = surprise + np.log(SLIP * odds[left])
         far = np.abs(run.values[left] - value) > least[left]

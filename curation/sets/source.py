@@ -14,7 +14,7 @@ from curation.kinds.vle import BINARY
 from curation.points import Points, show
 from curation.rules import trend
 from curation.series import SAME_X, Curve, Series
-from curation.sets.misread import ALONE, Examined
+from curation.sets.misread import BARKER, Examined
 from curation.sets.barker import unifac
 from curation.sets.smooth import parabola_gaps
 from curation.settings import Settings
@@ -23,10 +23,8 @@ from regress.core import ERROR, WARNING, Finding, System
 
 NAME = "source"
 FEWEST = 5  # compositions of a smooth set
-MANY, WIDE = (
-    3,
-    0.25,
-)  # points beyond the tolerance, and their share of those compared, that make a wide disagreement
+MANY = 3  # points beyond the tolerance that make a disagreement, if they are this share of those compared:
+WIDE, THROUGHOUT = 1 / 3, 0.5  # the second for a set to be rejected
 HINT, STRONG = 1, 2  # what a piece of evidence weighs; a strong one, or two hints, decide
 
 
@@ -46,6 +44,11 @@ class Side:
     @cached_property
     def van_ness(self) -> Outcome:
         return tests(self.examined.points, System(tuple(self.examined.compounds)))["van_ness"]
+
+    @property
+    def misfit(self) -> float:
+        barker, alone = self.examined.barker, self.examined.alone
+        return float(alone.misfit[0]) if barker and barker.anchored and alone else np.nan
 
     @cached_property
     def off_unifac(self) -> float:
@@ -173,7 +176,7 @@ def _settle(series: Series, sides: list[Side], settings: Settings) -> dict[str, 
             head = f"Its data set disagrees with {other.source} on {series.label}: {how}."
             if mine >= STRONG + 2 * theirs:
                 reason = f"{head} The evidence is against {own.source}: {weighed}."
-                (rejected if gap.wide else flagged).setdefault(own.name, []).append((other.name, reason))
+                (rejected if gap.wide and gap.beyond >= THROUGHOUT * gap.compared else flagged).setdefault(own.name, []).append((other.name, reason))
             elif theirs < STRONG + 2 * mine:
                 reason = f"{head} The evidence does not decide: {weighed}. Both are fitted unless an override rejects one."
                 flagged.setdefault(own.name, []).append((other.name, reason))
@@ -236,17 +239,14 @@ def _evidence(a: Side, b: Side, gap: Gap) -> Iterator[Evidence]:
         weight *= STRONG if len(ran) == 2 and max(misses) >= 2 else HINT
         text = " and ".join(f"{own.van_ness.text} for {own.source}" for own in ran)
         found.append(Evidence(weight, f"the Van Ness test gives {text}"))
-    if not any(e.weight for e in found) and all(
-        own.examined.barker and own.examined.barker.anchored for own in (a, b)
-    ):
-        first, second = (float(own.examined.fits[ALONE].misfit[0]) for own in (a, b))
-        weight = _contrast(first, second, 2, 2) + _contrast(first, second, 3, 3)
-        found.append(Evidence(weight, f"the misfit by {ALONE} is {both(first, second)}"))
+    if not any(e.weight for e in found) and (text := both(a.misfit, b.misfit)):
+        weight = _contrast(a.misfit, b.misfit, 2, 2) + _contrast(a.misfit, b.misfit, 3, 3)
+        found.append(Evidence(weight, f"the misfit by {BARKER} is {text}"))
     yield from found
     causes = [(sign, own, cause) for sign, own in ((1, a), (-1, b)) if (cause := own.examined.cause)]
     for sign, own, cause in causes:
         yield Evidence(
-            sign * (STRONG if cause.gain >= 4 else HINT), f"{own.source} is flagged as {cause.finding.code}"
+            sign * (STRONG if cause.strong else HINT), f"{own.source} is flagged as {cause.finding.code}"
         )
     if not causes and (text := both(a.off_unifac, b.off_unifac)):
         yield Evidence(

@@ -16,7 +16,7 @@ FLAGS = {
     "turned": ("of a data set that looks turned round", 0.0),
     "by-mass": ("of a data set that looks given by mass", 0.0),
     "offset": ("of a data set that looks offset in T or P", 0.0),
-    "source": ("of a data set that another source contradicts", 0.0),
+    "source": ("of a data set that another source contradicts", MUCH),
     "trend": ("flagged as breaking a trend", 0.0),
     "consistency": ("flagged by a test of thermodynamic consistency", MUCH),
     "point-to-point": ("in undecided conflict with another source", MUCH),
