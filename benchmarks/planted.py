@@ -15,21 +15,21 @@ from curation.settings import OPTIONAL
 from regress.common import TROUTON
 
 WHOLE = ("turned", "by-mass", "offset")
-COLUMNS = {"T": "T_K", "P": "P_kPa", "x": "x1", "y": "y1"}
+COLUMNS = {"T": "T_K", "P": "P_kPa", "x": "x1", "y": "y1", "hE": "hE_kJ_mol"}
 SOUND = 2.0  # % in P, on average
-ROUNDS = 3
+ROUNDS = 2
 
 
 def half(table, parity):
     data = pd.read_parquet(CORPUS / f"{table}.parquet")
-    data["pair"] = [" ".join(sorted(pair)) for pair in zip(data.inchi_1, data.inchi_2, strict=True)]
+    data["pair"] = [" ".join(sorted(pair)) for pair in data.filter(like="inchi").to_numpy()]
     return data[[zlib.crc32(pair.encode()) % 2 == parity for pair in data.pair]].reset_index(drop=True)
 
 
 def table(sets):
     data = pd.concat(sets, ignore_index=True)
-    names = ["component_1", "component_2", "inchi_1", "inchi_2", *COLUMNS.values(), "source"]
-    return data[[name for name in names if name in data]]
+    names = ["compound", "inchi", "component_1", "component_2", "inchi_1", "inchi_2", *COLUMNS.values()]
+    return data[[name for name in (*names, "source") if name in data]]
 
 
 def curated(sets, skip=()):
@@ -84,20 +84,52 @@ def sound_sets(data, rng):
     return fitted, others
 
 
+def sound_runs(data, rng):
+    """One run a system of six temperatures or more at one composition, that the other rules and a parabola accept."""
+    data = data.assign(
+        rule=stillroom.curate(table([data]), skip_rules=OPTIONAL).points.sort_values("row").rule.to_numpy()
+    )
+    runs = [own for _, own in data.groupby([n for n in ("pair", "component_1", "source", "x1") if n in data])]
+    found = {}
+    for own in (runs[k] for k in rng.permutation(len(runs))):
+        if own.T_K.nunique() >= 6 and own.rule.isin(["", "consistency"]).all():
+            u, ln_P = 1 / own.T_K, np.log(own.P_kPa)
+            if 100 * np.abs(np.polynomial.Polynomial.fit(u, ln_P, 2)(u) - ln_P).mean() < SOUND:
+                found[own.pair.iloc[0]] = own
+    return list(found.values())
+
+
+def sound_enthalpies(data, rng):
+    """One isotherm a system, of six compositions or more, that five terms of Redlich and Kister follow."""
+    lines, found = [own for _, own in mixtures(data).groupby(["pair", "component_1", "source", "T_K"])], {}
+    for own in (lines[k] for k in rng.permutation(len(lines))):
+        both, hE = own.x1 * (1 - own.x1), own.hE_kJ_mol
+        if own.x1.nunique() >= 6:
+            fit = np.polynomial.Polynomial.fit(own.x1, hE / both, 4, w=both)
+            if 100 * np.abs(fit(own.x1) * both - hE).mean() < SOUND * hE.abs().mean():
+                found[own.pair.iloc[0]] = own
+    return list(found.values())
+
+
+def along_x(rows):
+    return "x1" in rows and rows.x1.nunique() > 1
+
+
 def wrong_digit(rows, rng):
     """The set with one wrong digit that moves a point by 6 to 20 %; that point's position; and the variable."""
-    own, before = curve(rows), level(rows)
+    names = [name for name, column in COLUMNS.items() if column in rows] if along_x(rows) else ["T", "P"]
+    names = ["hE"] if "hE" in names else names
     for _ in range(300):
-        k, name = rng.integers(len(rows)), rng.choice([n for n, column in COLUMNS.items() if column in rows])
+        k, name = rng.integers(len(rows)), rng.choice(names)
         old = rows[COLUMNS[name]].iloc[k]
         text = np.format_float_positional(old, 6, fractional=False, trim="0")
         place = rng.choice([i for i, letter in enumerate(text) if letter.isdigit()])
         new = float(f"{text[:place]}{rng.integers(10)}{text[place + 1 :]}")
-        if not new > 0 or (name in "xy" and not (0 < old < 1 and new < 1)):
+        if not new * old > 0 or (name in "xy" and not (0 < old < 1 and new < 1)):
             continue
         move = np.log(new / old) * (TROUTON if name == "T" else 1)
         if name == "x":
-            move = own(new) - before[k]
+            move = curve(rows)(new) - level(rows)[k]
         if 0.06 <= abs(np.expm1(move)) <= 0.2 and (name != "y" or abs(new - old) > 0.0099):
             changed = rows.copy()
             changed.iloc[k, rows.columns.get_loc(COLUMNS[name])] = new
@@ -111,7 +143,8 @@ def slips(sets, skip, seed):
         planted = list(filter(None, (wrong_digit(own, rng) for own in sets)))
         verdicts = curated([own for own, _, _ in planted], skip)
         for (own, k, name), (rejected, _) in zip(planted, verdicts, strict=True):
-            end = own.x1.iloc[k] in (own.x1.min(), own.x1.max())
+            axis = own.x1 if along_x(own) else own.T_K
+            end = axis.iloc[k] in (axis.min(), axis.max())
             found.append((name, end, len(own) <= 10, rejected[k], rejected.sum() - rejected[k], len(own) - 1))
     return pd.DataFrame(found, columns=["variable", "end", "short", "caught", "others", "rest"])
 
@@ -213,6 +246,9 @@ def main():
         fitted, others = sound_sets(half(name, parity), rng)
         compare(f"{title} that NRTL follows", fitted, single_points, whole_sets, two_sources)
         compare(f"{title} that only a cubic follows", others, single_points)
+    for name, title in (("binary_tpx", "Isopleths"), ("vapor_pressure", "Vapour pressures")):
+        compare(title, sound_runs(half(name, parity), rng), single_points)
+    compare("Excess enthalpies", sound_enthalpies(half("excess_enthalpy", parity), rng), single_points)
 
 
 if __name__ == "__main__":

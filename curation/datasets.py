@@ -12,6 +12,12 @@ SAME_T = 0.1  # K, either side of an isotherm's commonest value
 SAME_P = 0.03  # relative, either side of an isobar's commonest value: a barometer moves that much
 
 
+def median(values: Array) -> float:
+    """Of finite values. On a few of them numpy's takes ten times as long."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
 def levels(values: Array, width: float) -> Array:
     """Number the clusters of values: the commonest takes all within `width` of it, then the next, and so on."""
     values = np.nan_to_num(values, nan=-1e300)
@@ -28,7 +34,7 @@ def levels(values: Array, width: float) -> Array:
 
 def conditions(points: Points, series: str) -> str:
     name = "T" if series == "isotherm" else "P"
-    return show(name, float(np.median(points[name])))
+    return show(name, median(points[name]))
 
 
 def isolines(points: Points, allowed: Sequence[str]) -> list[tuple[str, Points]]:

@@ -118,12 +118,15 @@ def test_the_trend_rule_drops_no_more_than_brute_force(seed):
 
 
 def test_a_stated_uncertainty_replaces_the_default_tolerance():
+    def lost(data):
+        return rejected_rows(stillroom.curate(data, skip_rules=["outlier"]))
+
     data = EXACT.copy()
     data.loc[8, "y1"] += 0.032
-    assert rejected_rows(stillroom.curate(data)) == []
-    assert rejected_rows(stillroom.curate(data.assign(u_y1=0.001))) == [8]
+    assert lost(data) == []
+    assert lost(data.assign(u_y1=0.001)) == [8]
     data.loc[8, "y1"] += 0.1
-    assert rejected_rows(stillroom.curate(data)) == [8]
+    assert lost(data) == [8]
     assert rejected_rows(stillroom.curate(data.assign(u_y1=0.05))) == []
 
 
@@ -142,7 +145,7 @@ def rival(row, source, factor, data=EXACT, **changes):
 
 def test_the_pair_rule_needs_other_sources_the_same_place_and_20_percent():
     def lost(extra):
-        return stillroom.curate([EXACT, extra]).audit(status="rejected")
+        return stillroom.curate([EXACT, extra], skip_rules=["outlier"]).audit(status="rejected")
 
     found = lost(rival(0, "B", 0.7))
     assert (found.source.item(), found.rule.item()) == ("B", "point-to-point")

@@ -53,12 +53,14 @@ def _series(points: Points, settings: Settings) -> Iterator[Series]:
         # The conditions along a line are the same only within a band, which moves the bubble point a little.
         if series == "isobar":
             bubble = curve(line, "T", T, settings, (PEAK, VALLEY))
-            bubble.slack = bubble.slack + np.abs(np.log(pascals / np.median(pascals))) * kelvins / TROUTON
-            implied = (kelvins / np.median(kelvins)) ** TROUTON
+            bubble.slack = (
+                bubble.slack + np.abs(np.log(pascals / datasets.median(pascals))) * kelvins / TROUTON
+            )
+            implied = (kelvins / datasets.median(kelvins)) ** TROUTON
             compared.append(Compared("T", kelvins, implied, remark=" in the pressure that it implies"))
         else:
             bubble = curve(line, "P", P, settings, (PEAK, VALLEY))
-            bubble.slack = bubble.slack + np.abs(np.log(kelvins / np.median(kelvins))) * TROUTON
+            bubble.slack = bubble.slack + np.abs(np.log(kelvins / datasets.median(kelvins))) * TROUTON
             compared.append(Compared("P", pascals))
         vapor = curve(line, "y1", Y, settings)
         vapor.smooth, bubble.decisive = compared[0].smooth, np.isnan(line["y1"])

@@ -52,19 +52,36 @@ def _spike(series: Series, curve: Curve) -> None:
             points.reject(k, NAME, f"{spike}: its neighbours on {series.label} lie {span}.")
 
 
+def _path(series: Series, curve: Curve, members: Array) -> Path:
+    x = series.positions[:, 0]
+    doubt = np.maximum(np.broadcast_to(series.margin, x.shape), series.window / 2 * (1 + 1e-6))[members]
+    source = np.unique(series.points["source"][members], return_inverse=True)[1]
+    start, end = x[members] - doubt, x[members] + doubt
+    return Path(start, end, curve.values[members], curve.slack[members], source, curve.offset)
+
+
+def _fewest(path: Path, curve: Curve) -> Removal:
+    if path.keeps(curve.shapes):
+        return Removal(0)
+    return path.cheapest(curve.shapes, np.ones(len(path.values), int))
+
+
+def breakers(series: Series, rows: Array) -> list[int]:
+    """As few of these rows as must go for the rest to keep the trend. No verdict is given."""
+    found: list[int] = []
+    for curve in series.curves:
+        members = _members(series, curve)
+        if len(members := members[np.isin(members, rows) & ~np.isin(members, found)]) >= 3:
+            found += [members[k] for k, _, _ in _fewest(_path(series, curve, members), curve).dropped]
+    return found
+
+
 def _judge(series: Series, curve: Curve) -> None:
-    x, members = series.positions[:, 0], _members(series, curve)
+    members = _members(series, curve)
     if len(members) < 3:
         return
-    points = series.points.where(members)
-    doubt = np.maximum(np.broadcast_to(series.margin, x.shape), series.window / 2 * (1 + 1e-6))[members]
-    source = np.unique(points["source"], return_inverse=True)[1]
-    start, end = x[members] - doubt, x[members] + doubt
-    path = Path(start, end, curve.values[members], curve.slack[members], source, curve.offset)
-    if path.keeps(curve.shapes):
-        return
-    fewest = path.cheapest(curve.shapes, np.ones(len(members), int))
-    if not fewest.dropped:
+    points, path = series.points.where(members), _path(series, curve, members)
+    if not (fewest := _fewest(path, curve)).dropped:
         return
     smooth = curve.values if curve.smooth is None else curve.smooth
     costs = _costs(series.coordinates[members], smooth[members], points.flagged, fewest, series.reach)

@@ -6,15 +6,16 @@ starts from somebody's opinion, and what it needs beyond that counts against the
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from curation.points import Points
 from regress.common import Array
-from regress.core import Compound, System, matrices
+from regress.core import Compound, FitError, System, matrices
 from regress.equilibrium.saturation import REACH, choose
-from regress.estimates.unifac import predicted
+from regress.estimates.unifac import predicted, with_groups
 from regress.models.vapor.base import IDEAL_LIMIT
 
 MOST = 24  # points of a set that are fitted
@@ -24,11 +25,7 @@ HIGHEST = 3e6  # Pa; beyond it Raoult's law says too little
 FREE = np.array([1.5, 1.05, 0.6, 0.75, 0.75])
 ABOUT_UNIFAC = np.array([0.15, 0.045, 0.015, 0.015, 0.015])
 ABOUT_DATA = np.array([0.05, 0.03, 0.015, 0.015, 0.015])
-TRUSTED, UNEVALUATED, ESTIMATED = (
-    0.05,
-    0.15,
-    0.5,
-)  # and as these to ln p; the first is the most for an evaluated one
+TRUSTED, UNEVALUATED, ESTIMATED = 0.05, 0.15, 0.5  # likewise in ln p; the first at most, if it is evaluated
 STEEP = 0.1  # Wilson's Lambda in the terms for a steep end
 KELVINS = 30.0  # of an offset in T, which cost as much as one of 1 in ln P
 
@@ -133,7 +130,9 @@ class Barker:
 
     def deviation(self, opinion: Opinion) -> float:
         """The mean gap in P, in %, with nothing fitted."""
-        P = ([self.x, 1 - self.x] * np.exp(self.ln_p + opinion.ln_gamma(self.x, self.T))).sum(axis=0)
+        P = (np.array([self.x, 1 - self.x]) * np.exp(self.ln_p + opinion.ln_gamma(self.x, self.T))).sum(
+            axis=0
+        )
         return float(100 * np.abs(np.log(P / self.P)).mean())
 
     def end_gap(self) -> float:
@@ -142,8 +141,19 @@ class Barker:
         return float(100 * np.abs(self.ln_p - np.log(self.P))[pure].max()) if pure.any() else np.nan
 
 
+@cache
+def _has_groups(cas: str | None, smiles: str | None) -> bool:
+    """Remembered, since it takes long to find that there are none."""
+    try:
+        return bool(with_groups(Compound("", cas, smiles=smiles)).unifac)
+    except FitError:
+        return False
+
+
 def unifac(system: System) -> Opinion | None:
     """The mean of the editions that cover the system."""
+    if not all(c.unifac or _has_groups(c.cas, c.smiles) for c in system):
+        return None
     models = list(predicted(system).values())
 
     def ln_gamma(x: Array, T: Array) -> Array:

@@ -14,10 +14,12 @@ from regress.core import Compound, Finding, warning
 TURNED, BY_MASS, OFFSET = NAMES = ("turned", "by-mass", "offset")
 # By how much a reading must lower the misfits, multiplied over the witnesses. An offset is fitted, so always gains.
 GAINS = {TURNED: 4.0, BY_MASS: 1.4, OFFSET: 3.0}
+LONE = 1.3  # by which that is raised where Barker's method is the only witness
 VETO = 0.8  # the least gain that any one witness may give
 NOISE = 0.3  # %, added to each misfit
-EXPLAINED, UNEXPLAINED = 6.0, 4.0  # %: the most misfit that a reading may leave, and the least that needs an offset
-LEAST_MOVE, LEAST_OFFSET = 0.04, 0.06  # in ln P
+EXPLAINED = 6.0  # %, the most misfit that a reading may leave
+UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
+LEAST_MOVE, LEAST_OFFSET = 0.03, 0.06  # in ln P
 FEWEST = 4  # compositions
 NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
 BARKER, UNIFAC = "Barker's method", "modified UNIFAC"
@@ -57,7 +59,9 @@ class Trial:
     def can_witness(self, other: "Trial") -> bool:
         """It is another source's, at like temperatures, and covers the range."""
         near = abs(self.barker.T.mean() - other.barker.T.mean()) < NEAR_T
-        return bool(self.source != other.source and near and self.barker.x[0] < 0.2 and self.barker.x[-1] > 0.8)
+        return bool(
+            self.source != other.source and near and self.barker.x[0] < 0.2 and self.barker.x[-1] > 0.8
+        )
 
     def gains(self) -> Array:
         """(witnesses, readings)."""
@@ -67,7 +71,9 @@ class Trial:
     def open(self) -> list[int]:
         """The other readings that no witness so far rules out."""
         allowed = (self.gains().min(axis=0) > VETO) & (self.alone.misfit < EXPLAINED)
-        return [k for k, name in enumerate(self.names) if name and allowed[k] and (name != OFFSET or self._off())]
+        return [
+            k for k, name in enumerate(self.names) if name and allowed[k] and (name != OFFSET or self._off())
+        ]
 
     def _off(self) -> bool:
         """Whether each witness finds an offset worth the name, and in the same direction."""
@@ -78,7 +84,7 @@ class Trial:
 
     def cause(self) -> Cause | None:
         gains, deviation = self.gains(), max(float(fit.misfit[0]) for fit in self.fits.values())
-        total, names = gains.prod(axis=0), self.names
+        total, names = gains.prod(axis=0) / (LONE if len(gains) == 1 else 1), self.names
         likely = [k for k in self.open() if total[k] > GAINS[names[k]]]
         likely = [k for k in likely if names[k] != OFFSET or deviation > UNEXPLAINED]
         if not likely:
@@ -101,7 +107,9 @@ class Trial:
             T = f"T is {abs(kelvins):.2g} K too {high[int(kelvins > 0)]}"
             head = f"The values look offset from the vapour pressures, as if {P} or {T} throughout"
             again = f"{reading.free} corrected"
-        falls = [f"from {fit.misfit[0]:.3g} to {fit.misfit[k]:.3g} % by {by}" for by, fit in self.fits.items()]
+        falls = [
+            f"from {fit.misfit[0]:.3g} to {fit.misfit[k]:.3g} % by {by}" for by, fit in self.fits.items()
+        ]
         reason = f"{head}: with {again}, the misfit of its data set goes {', and '.join(falls)}."
         return Cause(warning(names[k], reason), deviation, bool(strong))
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from curation.datasets import median
 from regress.common import Array
 
 SCATTERS = np.array([0.0015, 0.003, 0.006, 0.012, 0.024, 0.05, 0.1, 0.25])
@@ -37,6 +38,7 @@ class Run:
     """The powers of the quantity in which it may be nearly straight, 0 for the logarithm; each with the power by
     which its relative scatter then falls."""
     steep: tuple[float, ...] = STEEP
+    bends: tuple[tuple[float, float], ...] = BENDS
 
     def where(self, which: Array) -> "Run":
         return replace(self, **{n: getattr(self, n)[which] for n in ("x", "values", "scatter", "doubt")})
@@ -50,16 +52,18 @@ class Expected(NamedTuple):
     """The standard deviation of a sound point about it."""
     surprise: Array
     """Minus the logarithm of the probability density of the point's own value."""
+    scatter: Array
+    """The part of the spread that is the points' own scatter, and not doubt about the curve."""
 
 
-def _shapes(x: Array, steep: tuple[float, ...]) -> Array:
+def _shapes(run: Run) -> Array:
     """Covariances (curves, points, points) of a straight line plus a Matern 5/2 bend on a stretched axis."""
-    low, high = np.array(list(product(steep, steep))).T[..., None]
-    u = np.vstack([x, np.log((x + low) / (1 - x + high))])
+    low, high = np.array(list(product(run.steep, run.steep))).T[..., None]
+    u = np.vstack([run.x, np.log((run.x + low) / (1 - run.x + high))])
     u = (u - u[:, :1]) / (u[:, -1:] - u[:, :1] + 1e-12) - 0.5
     straight = 4 + 2 * np.outer(u[0], u[0]) + u[1:, :, None] * u[1:, None]
     apart = np.abs(u[1:, :, None] - u[1:, None]) * np.sqrt(5)
-    bends = [(size, apart / length) for size, length in BENDS]
+    bends = [(size, apart / length) for size, length in run.bends]
     return np.concatenate([straight + size**2 * (1 + r + r**2 / 3) * np.exp(-r) for size, r in bends])
 
 
@@ -70,15 +74,16 @@ def _log_sum(logs: Array) -> Array:
 
 def expected(run: Run) -> Expected:
     """Leave-one-out predictions in closed form. Rasmussen and Williams 2006, section 5.4.2."""
-    count, middle = len(run.x), np.median(run.values)
+    count, middle = len(run.x), median(run.values)
     power, falls = np.array(run.scales).T[..., None]
-    z = np.clip(run.values - middle, -20, 20)
-    w = np.where(power > 0, np.expm1(power * z) / np.maximum(power, 1e-9), z)
-    scatter = run.scatter * np.exp(-falls * z)
-    noise = scatter * np.exp(power * z)
+    z = run.values - middle
+    raised = np.exp(np.clip(power * z, -30, 30))
+    w = np.where(power > 0, (raised - 1) / np.maximum(power, 1e-9), z)
+    scatter = run.scatter * np.exp(-falls * np.clip(z, -4, 4))
+    noise = scatter * raised
     size = (np.ptp(w, axis=1, keepdims=True) + 0.03) / noise
     # With every point's noise scaled to one, one decomposition serves all the sizes of scatter.
-    covariance = _shapes(run.x, run.steep)[:, None] * size[:, :, None] * size[:, None]
+    covariance = _shapes(run)[:, None] * size[:, :, None] * size[:, None]
     covariance += np.eye(count) * ((run.doubt / scatter) ** 2)[:, None]
     spectrum, basis = np.linalg.eigh(covariance)
     inverse = 1 / (np.maximum(spectrum, 0)[:, :, None] + SCATTERS[:, None] ** 2)
@@ -97,10 +102,12 @@ def expected(run: Run) -> Expected:
     say = np.exp(others - total)
     mean = (say * gap).sum(axis=0)
     spread = np.sqrt((say * (variance + (gap - mean) ** 2)).sum(axis=0))
-    return Expected(run.values - mean, spread, total - _log_sum(whole.ravel()) + np.log(2 * np.pi) / 2)
+    surprise = total - _log_sum(whole.ravel()) + np.log(2 * np.pi) / 2
+    sizes = np.broadcast_to(SCATTERS[:, None], precision.shape).reshape(-1, count)
+    return Expected(run.values - mean, spread, surprise, (say * sizes).sum(axis=0))
 
 
-def parabola_gaps(x: Array, values: Array) -> Array:
+def _parabola_gaps(x: Array, values: Array) -> Array:
     """How far each point is above the parabola through three next to it; not finite where those share an x."""
     own = np.arange(len(x))[:, None]
     four = np.clip(own - 2, 0, len(x) - 4) + np.arange(4)
@@ -115,7 +122,7 @@ def parabola_gaps(x: Array, values: Array) -> Array:
 def plain(x: Array, values: Array, least: Array | float) -> bool:
     """Whether these logarithms are so plainly smooth that no slip of that size can hide among them."""
     P = np.exp(np.clip(values - values[0], -20, 20))
-    gaps = parabola_gaps(x, np.array([values, P])) / [np.ones(len(P)), P]
+    gaps = _parabola_gaps(x, np.array([values, P])) / [np.ones(len(P)), P]
     return bool((np.abs(gaps) < 0.7 * least).all(axis=1).any())
 
 
@@ -129,8 +136,12 @@ def _slips(run: Run, least: Array, odds: Array) -> list[Slip]:
     """Set the most surprising points aside in turn, since one slip can hide another; then try each on its own."""
     left, aside = np.arange(len(run.x)), list[int]()
     found: dict[int, Slip] = {}
-    while len(left) >= 5 and len(aside) <= len(run.x) // 5 and not plain(run.x[left], run.values[left], least[left]):
-        value, spread, surprise = expected(run.where(left))
+    while (
+        len(left) >= 5
+        and len(aside) <= len(run.x) // 5
+        and not plain(run.x[left], run.values[left], least[left])
+    ):
+        value, spread, surprise, _ = expected(run.where(left))
         score = surprise + np.log(SLIP * odds[left])
         far = np.abs(run.values[left] - value) > least[left]
         k = int(score.argmax())
@@ -147,7 +158,7 @@ def _slips(run: Run, least: Array, odds: Array) -> list[Slip]:
 
 def _alone(run: Run, clean: Array, k: int, least: float, odds: float) -> Slip | None:
     members = np.sort(np.append(clean, k))
-    value, spread, surprise = np.array(expected(run.where(members)))[:, np.searchsorted(members, k)]
+    value, spread, surprise, _ = np.array(expected(run.where(members)))[:, np.searchsorted(members, k)]
     sure = surprise + np.log(SLIP * odds) > np.log(SURE / (1 - SURE))
     return Slip(k, value, spread) if sure and abs(run.values[k] - value) > least else None
 
