@@ -73,7 +73,7 @@ def _log_sum(logs: Array) -> Array:
 
 
 def expected(run: Run) -> Expected:
-    """Leave-one-out predictions in closed form. Rasmussen and Williams 2006, section 5.4.2."""
+    """Leave-one-out predictions in closed form: with A the inverse covariance, point k misses by (A w)_k / A_kk."""
     count, middle = len(run.x), median(run.values)
     power, falls = np.array(run.scales).T[..., None]
     z = run.values - middle
