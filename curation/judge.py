@@ -132,7 +132,7 @@ class Judge:
 
     def _apply_rules(self, points: Points) -> dict[str, float]:
         """Returns, for each data set that looks misread, how far off its pressures are in %."""
-        kind, settings, deviations = KINDS[points.kind], self.settings, dict[str, float]()
+        kind, settings, whole = KINDS[points.kind], self.settings, sets.Judged({}, set())
         while True:
             points.clear()
             repeated.flag_replicates(points)
@@ -144,16 +144,16 @@ class Judge:
                 if outlier.NAME not in settings.skip_rules:
                     outlier.suspect(kept, compounds)
                 if kind.tested:
-                    deviations = sets.judge(kept, compounds, settings)
-            for pool in sets.pools(points.where(points.kept)):
+                    whole = sets.judge(kept, compounds, settings)
+            for pool in whole.pools(points.where(points.kept)):
                 trend.apply(pool, kind, settings)
             outlier.confirm(points)
-            for pool in sets.pools(points.where(points.kept)):
+            for pool in whole.pools(points.where(points.kept)):
                 point_to_point.apply(pool, kind, settings)
             # A point that lost to another source is no evidence against a third, so the trend is judged again.
             lost = points.rejected_by(point_to_point.NAME)
             if not lost.any() or not points.rejected_by(trend.NAME).any():
-                return deviations
+                return whole.deviations
             points = points.where(~lost)
 
 

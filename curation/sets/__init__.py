@@ -1,6 +1,7 @@
 """Rules that take a binary's data set as a curve: its own slips, a misreading of it, and its rivals."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,26 +13,31 @@ from regress.core import Compound, Finding
 WHOLE = (*misread.NAMES, source.NAME)
 
 
-def judge(points: Points, compounds: Sequence[Compound], settings: Settings) -> dict[str, float]:
-    """Flag or reject whole data sets of one binary. Returns, for each misread one, how far off its P is in %."""
+class Judged(NamedTuple):
+    deviations: dict[str, float]
+    """For each data set that looks misread, how far off its P is in %."""
+    apart: set[str]
+    """The data sets in dispute, which must not lose points to each other."""
+
+    def pools(self, points: Points) -> list[Points]:
+        """The points that the trend and point-to-point rules take together."""
+        return list(points.split(name if name in self.apart else "" for name in points["dataset"]).values())
+
+
+def judge(points: Points, compounds: Sequence[Compound], settings: Settings) -> Judged:
+    """Flag or reject whole data sets of one binary."""
     skipped = settings.skip_rules
-    if set(WHOLE) <= set(skipped):
-        return {}
     sound = points.where(~points.found_by(outlier.NAME))
+    if set(WHOLE) <= set(skipped):
+        return Judged({}, set())
     examined = misread.examine(sound, compounds, skipped)
     causes = {name: own.cause for name, own in examined.items() if own.cause}
-    findings = [(name, cause.finding) for name, cause in causes.items()]
-    if source.NAME not in skipped:
-        findings += source.verdicts(sound, examined, settings).items()
-    for name, finding in findings:
+    verdicts = {} if source.NAME in skipped else source.verdicts(sound, examined, settings)
+    for name, finding in [(name, own.finding) for found in (causes, verdicts) for name, own in found.items()]:
         for k in np.flatnonzero(points["dataset"] == name):
             points.flag(k, finding.code, finding.message, finding.severity)
-    return {name: cause.deviation for name, cause in causes.items()}
-
-
-def pools(points: Points) -> list[Points]:
-    """The points that the trend and point-to-point rules take together. A set in dispute stands alone."""
-    return list(points.split(np.where(points.found_by(source.NAME), points["dataset"], "")).values())
+    deviations = {name: cause.deviation for name, cause in causes.items()}
+    return Judged(deviations, {name for name, verdict in verdicts.items() if verdict.apart})
 
 
 def findings(members: Points) -> list[Finding]:

@@ -37,6 +37,7 @@ class Opinion(NamedTuple):
 
 
 IDEAL = Opinion(lambda x, T: np.zeros((2, *x.shape)), FREE)
+MILD = IDEAL._replace(freedom=np.array([0.7, 0.2, 0.1, 0.1, 0.1]))  # most mixtures are nearly symmetric
 
 
 def terms(x: Array) -> Array:

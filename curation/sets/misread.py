@@ -7,13 +7,13 @@ import numpy as np
 
 from curation.kinds.plausible import rough_ln_p
 from curation.points import Points
-from curation.sets.barker import HIGHEST, Barker, Fit, Reading, prepare, unifac
+from curation.sets.barker import HIGHEST, MILD, Barker, Fit, Reading, prepare, unifac
 from regress.common import TROUTON, Array
 from regress.core import Compound, Finding, warning
 
 TURNED, BY_MASS, OFFSET = NAMES = ("turned", "by-mass", "offset")
 # By how much a reading must lower the misfits, multiplied over the witnesses. An offset is fitted, so always gains.
-GAINS = {TURNED: 4.0, BY_MASS: 1.4, OFFSET: 3.0}
+GAINS = {TURNED: 4.0, BY_MASS: 1.3, OFFSET: 3.0}
 LONE = 1.3  # by which that is raised where Barker's method is the only witness
 VETO = 0.8  # the least gain that any one witness may give
 NOISE = 0.3  # %, added to each misfit
@@ -44,7 +44,9 @@ class Trial:
 
     def ask_unifac(self) -> None:
         if UNIFAC not in self.fits and self.barker.pinned and (opinion := unifac(self.barker.system)):
-            self.fits[UNIFAC] = self.barker.fit(self.readings, opinion)
+            fit = self.barker.fit(self.readings, opinion)
+            if np.isfinite(fit.misfit).all():
+                self.fits[UNIFAC] = fit
 
     def ask(self, other: "Trial") -> None:
         opinion = other.barker.opinion(other.alone)
@@ -85,11 +87,18 @@ class Trial:
     def cause(self) -> Cause | None:
         gains, deviation = self.gains(), max(float(fit.misfit[0]) for fit in self.fits.values())
         total, names = gains.prod(axis=0) / (LONE if len(gains) == 1 else 1), self.names
+        if BY_MASS in (names[k] for k in self.open()):
+            # Mass fractions skew a curve, which a freer fit would take in its stride.
+            mild = self.barker.fit(self.readings, MILD)
+            total[names.index(BY_MASS)] *= (mild.misfit[0] + NOISE) / (
+                mild.misfit[names.index(BY_MASS)] + NOISE
+            )
         likely = [k for k in self.open() if total[k] > GAINS[names[k]]]
         likely = [k for k in likely if names[k] != OFFSET or deviation > UNEXPLAINED]
         if not likely:
             return None
         k = max(likely, key=lambda k: total[k] / (1.5 if names[k] == OFFSET else 1))
+        fits = dict(self.fits)
         reading, strong = self.readings[k], total[k] > GAINS[TURNED]
         if names[k] == TURNED:
             head, again = "The components look swapped", "x1 standing for x2"
@@ -97,6 +106,7 @@ class Trial:
                 again += ", but y1 for y1" if reading.y is self.barker.y else ", and y1 for y2"
         elif names[k] == BY_MASS:
             head, again = "The compositions look like mass fractions", "them converted to mole fractions"
+            fits["a nearly symmetric excess Gibbs energy"] = mild
             # A poor UNIFAC can mimic this; only another source that then agrees settles it.
             strong = list(self.fits)[-1] not in (BARKER, UNIFAC) and gains[-1, k] > 2.5
         else:
@@ -107,9 +117,7 @@ class Trial:
             T = f"T is {abs(kelvins):.2g} K too {high[int(kelvins > 0)]}"
             head = f"The values look offset from the vapour pressures, as if {P} or {T} throughout"
             again = f"{reading.free} corrected"
-        falls = [
-            f"from {fit.misfit[0]:.3g} to {fit.misfit[k]:.3g} % by {by}" for by, fit in self.fits.items()
-        ]
+        falls = [f"from {fit.misfit[0]:.3g} to {fit.misfit[k]:.3g} % by {by}" for by, fit in fits.items()]
         reason = f"{head}: with {again}, the misfit of its data set goes {', and '.join(falls)}."
         return Cause(warning(names[k], reason), deviation, bool(strong))
 
