@@ -17,22 +17,23 @@ from regress.equilibrium.saturation import evaluated
 
 PURE = 0.025  # in ln P: a pure liquid that boils this near its vapour pressure is no slip
 DILUTE = 0.05  # within this of a pure end a curve may be very steep
+FAR = 0.15  # in x: from a neighbour so far off nothing can be said of such an end
 # How much likelier than a point a vapour pressure is to be off the curve:
 MET = 0.04  # where it stands against one pure end of the set
 UNMET = 10.0  # where the set lacks that end, or is off at both
 OF_P = ((1.0, 0.0), (1.0, 0.7), (0.0, 0.0))  # see `Run.scales`
 
 
-def _steep_ends(run: Run) -> list[int]:
-    """The most dilute point on either side, if it lies on the way from its neighbour to the pure liquid."""
-    found, mixed = [], np.flatnonzero((run.x > 0) & (run.x < 1))
+def _steep_ends(run: Run) -> dict[int, float]:
+    """Each end's most dilute point, if it lies on the way from its neighbour to the pure liquid; and their gap in x."""
+    found, mixed = {}, np.flatnonzero((run.x > 0) & (run.x < 1))
     for end, (k, inner, further) in ((0, mixed[:3]), (-1, mixed[::-1][:3])):
         step = run.values[k] - run.values[inner]
         onward = (
             run.values[end] - run.values[k] if run.x[end] == -end else run.values[inner] - run.values[further]
         )
         if abs(run.x[k] + end) < DILUTE and step * onward >= 0:
-            found.append(k)
+            found[k] = abs(run.x[k] - run.x[inner])
     return found
 
 
@@ -85,13 +86,18 @@ class BubbleLine:
         for end, beside in ((0, values[x > 0][0]), (1, values[x < 1][-1])):
             if end in self.ends:
                 level, doubt = self.ends[end]
-                least[(x == end) & (np.abs(values - level) < max(PURE, 3 * doubt))] = np.inf
+                least[(np.abs(x - end) < DILUTE / 10) & (np.abs(values - level) < max(PURE, 3 * doubt))] = (
+                    np.inf
+                )
             else:  # no curve says how far the pressure falls to a heavy liquid's own
                 least[(x == end) & (values < beside - 0.5)] = np.inf
         run, order = self._run(x, values)
         off = [end for end in self.ends if np.isfinite(least[x == end]).any()]
         odds = np.append(np.ones(len(x)), [MET if off == [end] else UNMET for end in self.ends])[order]
-        odds[_steep_ends(run)] = STEEP
+        for k, gap in _steep_ends(run).items():
+            odds[k] = STEEP
+            if gap > FAR:
+                least[order[k]] = np.inf
         for place, value, spread in slips(run, np.append(least, [0.0] * len(self.ends))[order], odds):
             if (k := order[place]) >= len(x):
                 continue

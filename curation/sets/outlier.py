@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from curation import datasets
+from curation.kinds.vle import RETROGRADE
 from curation.points import Points, last_digit, positions
 from curation.series import COVERAGE
 from curation.sets.barker import HIGHEST, leading
@@ -18,7 +19,7 @@ from regress.core import ERROR, Compound
 NAME = "outlier"
 KINDS = ("vle", "vapor_pressure", "excess_enthalpy")
 FEWEST = 6  # distinct compositions, or temperatures
-LEAST_Y, LEAST_K = 0.008, 0.04  # the smallest slip in y, and relatively in the smaller of y1 and y2
+LEAST_Y, LEAST_K = 0.015, 0.04  # the smallest slip in y, and relatively in the smaller of y1 and y2
 LEAST_H, LEAST_SHARE = 10.0, 0.02  # likewise in J/mol, and as a share of the largest excess enthalpy
 DENSE = 0.05  # of the usual odds of a slip, on an isopleth at high pressure, which may turn
 GENTLE = ((0.03, 2.0), (0.1, 1.5), (0.02, 0.4), (0.15, 0.5))  # `Run.bends` for ln P against 1/T
@@ -86,6 +87,8 @@ def _vapor(line: Points, first: int) -> Reasons:
     least_y = np.fmax(np.maximum(LEAST_Y, LEAST_K * np.minimum(y, 1 - y)), COVERAGE * line["u_y"])
     least_y = np.maximum(least_y, last_digit(y).min())
     least = np.hypot(np.log1p(least_y / both_y), doubt_x(line, x) / both_x)
+    if line["P"].max() > RETROGRADE:  # the run may end in a critical point, where y leaps to x
+        least[[0, -1]] = np.inf
     run = Run(x, values, np.sqrt(0.5 / both_x + 0.5 / both_y), 0 * x)
     for k, value, spread in slips(run, least, np.ones(len(x))):
         own = line.at(k, "y1")
