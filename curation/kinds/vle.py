@@ -30,26 +30,6 @@ def _empty_vapor(points: Points, settings: Settings) -> None:
         points.flag(k, IMPLAUSIBLE, reason)
 
 
-def _swapped(points: Points, settings: Settings) -> None:
-    """Over the middle of a data set the more volatile compound must be the one that enriches the vapour."""
-    compounds = compounds_of(points, settings)
-    ln_ratio = np.subtract(*(rough_ln_p(compound, points["T"])[0] for compound in compounds))
-    for rows in positions(points["dataset"]).values():
-        members, expected = points.where(rows), float(np.median(ln_ratio[rows]))
-        x, y = members["x1"], members["y1"]
-        if len(rows) < 4 or np.ptp(x) < 0.5 or not abs(expected) > 0.4:
-            continue
-        enrichment = rise = np.polyfit(x, np.log(members["P"]) - TROUTON * np.log(members["T"]), 1)[0]
-        if (both := (x > 0) & (x < 1) & (y > 0) & (y < 1)).sum() > 3:
-            enrichment = np.mean(np.log(y[both] * (1 - x[both]) / x[both] / (1 - y[both])))
-        if rise * expected < 0 and enrichment * expected < 0 and abs(enrichment) > abs(expected) / 2:
-            light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
-            ratio = f"the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times that of {heavy}"
-            reason = f"The components look swapped: {ratio}, but here {heavy} is the more volatile."
-            for k in rows:
-                points.flag(k, IMPLAUSIBLE, reason)
-
-
 def _solute_raises_pressure(points: Points, settings: Settings) -> None:
     """An involatile solute can only lower the solvent's activity."""
     compounds = compounds_of(points, settings)
@@ -89,12 +69,14 @@ def _series(points: Points, settings: Settings) -> Iterator[Series]:
         # The conditions along a line are the same only within a band, which moves the bubble point a little.
         if series == "isobar":
             bubble = curve(line, "T", T, settings, (PEAK, VALLEY))
-            bubble.slack = bubble.slack + np.abs(np.log(pascals / np.median(pascals))) * kelvins / TROUTON
-            implied = (kelvins / np.median(kelvins)) ** TROUTON
+            bubble.slack = (
+                bubble.slack + np.abs(np.log(pascals / datasets.median(pascals))) * kelvins / TROUTON
+            )
+            implied = (kelvins / datasets.median(kelvins)) ** TROUTON
             compared.append(Compared("T", kelvins, implied, remark=" in the pressure that it implies"))
         else:
             bubble = curve(line, "P", P, settings, (PEAK, VALLEY))
-            bubble.slack = bubble.slack + np.abs(np.log(kelvins / np.median(kelvins))) * TROUTON
+            bubble.slack = bubble.slack + np.abs(np.log(kelvins / datasets.median(kelvins))) * TROUTON
             compared.append(Compared("P", pascals))
         vapor = curve(line, "y1", Y, settings)
         vapor.smooth, bubble.decisive = compared[0].smooth, np.isnan(line["y1"])
@@ -127,9 +109,7 @@ TERNARY = Kind(
     tolerances=(Y, T, P),
     tested=True,
 )
-BINARY = replace(
-    TERNARY, name="vle", components=(2,), checks=(*TERNARY.checks, _swapped, _solute_raises_pressure)
-)
+BINARY = replace(TERNARY, name="vle", components=(2,), checks=(*TERNARY.checks, _solute_raises_pressure))
 MULTICOMPONENT = replace(TERNARY, name="multicomponent_vle", components=tuple(range(4, MOST_COMPONENTS + 1)))
 # Its vapour has the composition of its liquid, or of its two liquids together.
 AZEOTROPE = Kind(

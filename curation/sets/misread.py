@@ -1,0 +1,202 @@
+"""The rules `turned`, `by-mass` and `offset`: another reading of a whole data set explains it much better."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from curation.kinds.plausible import rough_ln_p
+from curation.points import Points
+from curation.sets.barker import HIGHEST, MILD, Barker, Fit, Reading, prepare, unifac
+from regress.common import TROUTON, Array
+from regress.core import Compound, Finding, warning
+
+TURNED, BY_MASS, OFFSET = NAMES = ("turned", "by-mass", "offset")
+# By how much a reading must lower the misfits, multiplied over the witnesses. An offset is fitted, so always gains.
+GAINS = {TURNED: 4.0, BY_MASS: 1.3, OFFSET: 3.0}
+LONE = 1.3  # by which that is raised where Barker's method is the only witness
+VETO = 0.8  # the least gain that any one witness may give
+NOISE = 0.3  # %, added to each misfit
+EXPLAINED = 6.0  # %, the most misfit that a reading may leave
+UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
+LEAST_MOVE, LEAST_OFFSET = 0.03, 0.06  # in ln P
+FEWEST = 4  # compositions
+NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
+BARKER, UNIFAC = "Barker's method", "modified UNIFAC"
+
+
+class Cause(NamedTuple):
+    finding: Finding
+    deviation: float
+    """In % of P, as the set is given."""
+    strong: bool = True
+    """Whether it is enough to decide a disagreement with another source."""
+
+
+class Trial:
+    """The readings of one data set, and each witness's fit of them all. The first is the set as it is given."""
+
+    def __init__(self, barker: Barker, source: str) -> None:
+        self.barker, self.source = barker, source
+        self.names, self.readings = zip(*_readings(barker), strict=True)
+        self.alone = barker.fit(self.readings)
+        self.fits = {BARKER: self.alone}
+
+    def ask_unifac(self) -> None:
+        if UNIFAC not in self.fits and self.barker.pinned and (opinion := unifac(self.barker.system)):
+            fit = self.barker.fit(self.readings, opinion)
+            if np.isfinite(fit.misfit).all():
+                self.fits[UNIFAC] = fit
+
+    def ask(self, other: "Trial") -> None:
+        opinion = other.barker.opinion(other.alone)
+        self.fits[f'the data of "{other.source}"'] = self.barker.fit(self.readings, opinion)
+
+    def misfit(self) -> float:
+        """As it is given, and without other sources."""
+        self.ask_unifac()
+        own = [self.fits[name].misfit[0] + NOISE for name in (BARKER, UNIFAC) if name in self.fits]
+        return float(np.prod(own))
+
+    def can_witness(self, other: "Trial") -> bool:
+        """It is another source's, at like temperatures, and covers the range."""
+        near = abs(self.barker.T.mean() - other.barker.T.mean()) < NEAR_T
+        return bool(
+            self.source != other.source and near and self.barker.x[0] < 0.2 and self.barker.x[-1] > 0.8
+        )
+
+    def gains(self) -> Array:
+        """(witnesses, readings)."""
+        misfits = np.array([fit.misfit for fit in self.fits.values()]) + NOISE
+        return np.asarray(misfits[:, :1] / misfits)
+
+    def open(self) -> list[int]:
+        """The other readings that no witness so far rules out."""
+        allowed = (self.gains().min(axis=0) > VETO) & (self.alone.misfit < EXPLAINED)
+        return [
+            k for k, name in enumerate(self.names) if name and allowed[k] and (name != OFFSET or self._off())
+        ]
+
+    def _off(self) -> bool:
+        """Whether each witness finds an offset worth the name, and in the same direction."""
+        # Raoult's law is itself off by about a tenth for each MPa, except at the pure ends.
+        least = LEAST_OFFSET + 1e-7 * self.barker.P.max() * (np.ptp(self.barker.x) < 1)
+        ln_P, kelvins = np.array([fit.offset[-2:] for fit in self.fits.values()]).T
+        return bool(((ln_P > least) & (kelvins < 0)).all() or ((ln_P < -least) & (kelvins > 0)).all())
+
+    def cause(self) -> Cause | None:
+        gains, deviation = self.gains(), max(float(fit.misfit[0]) for fit in self.fits.values())
+        total, names = gains.prod(axis=0) / (LONE if len(gains) == 1 else 1), self.names
+        if BY_MASS in (names[k] for k in self.open()):
+            # Mass fractions skew a curve, which a freer fit would take in its stride.
+            mild = self.barker.fit(self.readings, MILD)
+            total[names.index(BY_MASS)] *= (mild.misfit[0] + NOISE) / (
+                mild.misfit[names.index(BY_MASS)] + NOISE
+            )
+        likely = [k for k in self.open() if total[k] > GAINS[names[k]]]
+        likely = [k for k in likely if names[k] != OFFSET or deviation > UNEXPLAINED]
+        if not likely:
+            return None
+        k = max(likely, key=lambda k: total[k] / (1.5 if names[k] == OFFSET else 1))
+        fits = dict(self.fits)
+        reading, strong = self.readings[k], total[k] > GAINS[TURNED]
+        if names[k] == TURNED:
+            head, again = "The components look swapped", "x1 standing for x2"
+            if np.isfinite(reading.y).any():
+                again += ", but y1 for y1" if reading.y is self.barker.y else ", and y1 for y2"
+        elif names[k] == BY_MASS:
+            head, again = "The compositions look like mass fractions", "them converted to mole fractions"
+            fits["a nearly symmetric excess Gibbs energy"] = mild
+            # A poor UNIFAC can mimic this; only another source that then agrees settles it.
+            strong = list(self.fits)[-1] not in (BARKER, UNIFAC) and gains[-1, k] > 2.5
+        else:
+            # The pure ends tell the size best; without them, the witness that binds most.
+            ln_P, kelvins = list(self.fits.values())[0 if np.ptp(self.barker.x) == 1 else -1].offset[-2:]
+            deviation, high = float(100 * abs(np.expm1(ln_P))), ("low", "high")
+            P = f"P is {deviation:.3g} % too {high[int(ln_P > 0)]}"
+            T = f"T is {abs(kelvins):.2g} K too {high[int(kelvins > 0)]}"
+            head = f"The values look offset from the vapour pressures, as if {P} or {T} throughout"
+            again = f"{reading.free} corrected"
+        falls = [f"from {fit.misfit[0]:.3g} to {fit.misfit[k]:.3g} % by {by}" for by, fit in fits.items()]
+        reason = f"{head}: with {again}, the misfit of its data set goes {', and '.join(falls)}."
+        return Cause(warning(names[k], reason), deviation, bool(strong))
+
+
+def _readings(barker: Barker) -> list[tuple[str, Reading]]:
+    x, y = barker.x, barker.y
+    found = [("", Reading(x, y)), (TURNED, Reading(1 - x, 1 - y))]
+    if np.isfinite(y).any():
+        found.append((TURNED, Reading(1 - x, y)))
+    first, second = (compound.molar_mass for compound in barker.system)
+    if first and second and barker.pinned:
+        moles = Reading(x / (x + (1 - x) * first / second), y / (y + (1 - y) * first / second))
+        level = np.log(barker.P) - TROUTON * np.log(barker.T)
+        if np.abs(np.interp(moles.x, x, level) - level).mean() > LEAST_MOVE:
+            found.append((BY_MASS, moles))
+    if barker.anchored:
+        found += [(OFFSET, Reading(x, y, name)) for name in "PT"]
+    return found
+
+
+class Examined(NamedTuple):
+    """A data set without its slips."""
+
+    points: Points
+    compounds: Sequence[Compound]
+    barker: Barker | None
+    alone: Fit | None
+    cause: Cause | None
+
+
+def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str]) -> dict[str, Examined]:
+    """Each data set of one binary, by its name."""
+    sets = points.split(points["dataset"])
+    sets = {name: sets[name] for name in sorted(sets) if len(set(sets[name]["x1"])) >= FEWEST}
+    barkers = {name: prepare(own, compounds) for name, own in sets.items()}
+    trials = {name: Trial(own, sets[name].at(0, "source")) for name, own in barkers.items() if own}
+    doubted = {name: own for name, own in trials.items() if own.open()}
+    for trial in doubted.values():
+        trial.ask_unifac()
+    cleared = [own for name, own in trials.items() if name not in doubted or not own.cause()]
+    for trial in doubted.values():
+        # Of two sets that differ, only the more believable may speak against the other.
+        others = [own for own in cleared if own.can_witness(trial)] if trial.open() else []
+        if others and (best := min(others, key=Trial.misfit)).misfit() < trial.misfit():
+            trial.ask(best)
+    found = {}
+    for name, own in sets.items():
+        if name in trials:
+            alone, cause = trials[name].alone, trials[name].cause() if name in doubted else None
+        else:
+            alone, cause = None, _wrong_way(own, compounds)
+        wanted = cause if cause and cause.finding.code not in skipped else None
+        found[name] = Examined(own, compounds, barkers[name], alone, wanted)
+    return found
+
+
+def _salt(compound: Compound) -> bool:
+    return not compound.vapor_pressures and all(sign in (compound.smiles or "") for sign in "+-.")
+
+
+def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
+    """Where Barker's method cannot go, as with a gas or a salt, the lighter compound must still raise the pressure."""
+    x, y = points["x1"], points["y1"]
+    if np.ptp(x) < 0.5 or (points.at(0, "series") == "isobar" and points["P"].max() > HIGHEST):
+        return None
+    if salt := _salt(compounds[1]) - _salt(compounds[0]):
+        expected = 2.0 * salt
+    else:
+        (first, doubt_1), (second, doubt_2) = (rough_ln_p(compound, points["T"]) for compound in compounds)
+        expected = float(np.median(first - second))
+        if not abs(expected) > 0.4 + np.median(np.hypot(doubt_1, doubt_2)):
+            return None
+    enrichment = rise = np.polyfit(x, np.log(points["P"]) - TROUTON * np.log(points["T"]), 1)[0]
+    if (both := (x > 0) & (x < 1) & (y > 0) & (y < 1)).sum() > 3:
+        enrichment = np.mean(np.log(y[both] * (1 - x[both]) / x[both] / (1 - y[both])))
+    if rise * expected >= 0 or enrichment * expected >= 0 or abs(enrichment) <= min(abs(expected) / 2, 1):
+        return None
+    light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
+    known = f"the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times that of {heavy}"
+    known = f"{heavy} is a salt" if salt else known
+    reason = f"The components look swapped: {known}, but from x1 = {x.min():.3g} to {x.max():.3g}"
+    return Cause(warning(TURNED, f"{reason} {heavy} is the more volatile."), 100.0)
