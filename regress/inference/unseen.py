@@ -61,7 +61,7 @@ class Boiling(NamedTuple):
 
 @dataclass(frozen=True)
 class Trust:
-    """What a fit's error against another laboratory depends on. It is stored, so a field may only be added, with a default."""
+    """What a fit's error against another laboratory depends on. It is stored: a new field needs a default."""
 
     factors: Factors
     misfit: float
