@@ -269,4 +269,6 @@ def test_predictions_repeat_the_fit_and_mark_extrapolation():
 def test_a_fit_warns_of_a_mistyped_temperature():
     data = pd.read_csv(RAW / "ethanol_water_kurihara1993.csv")
     data.loc[5, "T_K"] += 6
-    assert "1 point flagged as breaking a trend" in stillroom.fit("nrtl", data).fits.message.item()
+    results = stillroom.fit("nrtl", data, skip_rules=["outlier"])
+    assert "1 point flagged as breaking a trend" in results.fits.message.item()
+    assert stillroom.curate(data).audit(status="rejected").row.tolist() == [7]

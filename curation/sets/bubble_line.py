@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from curation import datasets
+from curation.consistency.binary import plateau
 from curation.points import Points, show
 from curation.series import COVERAGE
 from curation.sets.barker import HIGHEST, LOW_PRESSURE
@@ -96,7 +97,8 @@ class BubbleLine:
         odds = np.append(np.ones(len(x)), [MET if off == [end] else UNMET for end in self.ends])[order]
         for k, gap in _steep_ends(run).items():
             odds[k] = STEEP
-            if gap > FAR:
+            # Beside two liquids the curve has a kink, which no smooth one foresees.
+            if gap > FAR or plateau(x, 0 * x, line["T"], line["P"]).any():
                 least[order[k]] = np.inf
         for place, value, spread in slips(run, np.append(least, [0.0] * len(self.ends))[order], odds):
             if (k := order[place]) >= len(x):
