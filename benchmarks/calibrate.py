@@ -8,6 +8,7 @@ import unseen
 from common import ROOT, show
 from scipy.optimize import minimize
 from scipy.special import logit
+from sources import MOST
 
 from regress.equilibrium.mixture import Mixture
 from regress.fits.activity import trust
@@ -16,7 +17,6 @@ from regress.models.activity import unifac
 from regress.models.activity.nrtl import NRTL
 from regress.models.vapor import vapor_for
 
-KINDS = {"auto": ["auto"], "plain": ["nrtl"], "unboiled": [*unseen.UNIFAC, unseen.NO_VLE]}
 TAILS = 4  # degrees of freedom of the errors' Student distribution
 HELD = 0.95
 ROUNDING = 0.005  # in y: what is left of its error near 0 and 1
@@ -40,7 +40,8 @@ def terms_and_errors(cases, variable):
             terms = pd.DataFrame(case.stored.trust.terms(case.stored.system, at, variable))
             parts.append(
                 terms.assign(
-                    error=np.abs(error).to_numpy().clip(0, 5), weight=case.sources**-0.5 / len(frame)
+                    error=np.abs(error).to_numpy().clip(0, 5),
+                    weight=min(case.sources, MOST) ** -0.5 / len(frame),
                 )
             )
     table = pd.concat(parts).dropna()
@@ -64,9 +65,7 @@ def factors(terms, error, weight):
     found = np.zeros(len(sizes))
     found[sizes > 0] = np.exp(minimize(cost, np.full(squares.shape[1], -5.0), jac=True).x) / sizes[sizes > 0]
     ratios = error / np.linalg.norm(terms * found, axis=1)
-    return dict(
-        zip(terms, found * np.quantile(ratios, HELD, weights=weight, method="inverted_cdf"), strict=True)
-    )
+    return dict(zip(terms, found * np.quantile(ratios, HELD), strict=True))
 
 
 def expected_percent(fit, found):
@@ -79,16 +78,21 @@ def expected_percent(fit, found):
 
 
 def main():
-    table, columns, rows = unseen.outcomes(half=True), {}, []
-    for kind, methods in KINDS.items():
-        cases = table[table.method.isin(methods) & table.expected.notna()]
-        points = {variable: terms_and_errors(cases, variable) for variable in "Py"}
-        of_P, of_y = (factors(*points[variable]) for variable in "Py")
+    table, columns, rows = unseen.outcomes(half=True).query("expected > 0 and method != 'ChemSep'"), {}, []
+    kinds = [
+        trust.calibrated_as("auto" if method == "auto" else "plain", fit.system, bool(fit.trust.anchors))
+        for method, fit in zip(table.method, table.stored, strict=True)
+    ]
+    for kind, cases in table.groupby(kinds):
+        points = terms_and_errors(cases, "P")
+        of_P = factors(*points)
+        # Salt solutions have no y to learn from, and their mixed solvents are taken for plain fits.
+        of_y = factors(*terms_and_errors(table[table.method == "nrtl"] if kind == "salt" else cases, "y"))
         real = pd.Series([unseen.errors(frame)["P"] for frame in cases.frame])
         unscaled = pd.Series([expected_percent(fit, of_P) for fit in cases.stored])
         columns[f"{kind} P"] = of_P | {"expected": (real / unscaled).median()}
         columns[f"{kind} y"] = of_y | {"rounding": ROUNDING}
-        width = 100 * np.median(np.linalg.norm(points["P"][0] * pd.Series(of_P), axis=1))
+        width = 100 * np.median(np.linalg.norm(points[0] * pd.Series(of_P), axis=1))
         rows.append([kind, len(cases), cases.key.nunique(), width, real.corr(unscaled, method="spearman")])
     path = ROOT / "regress" / "inference" / "unseen.csv"
     pd.DataFrame(columns).to_csv(path, index_label="term", float_format="%.3g", lineterminator="\n")

@@ -160,15 +160,22 @@ def honesty(title, table):
 
 def report(table):
     table = table.join(pd.DataFrame(map(errors, table.frame), table.index))
-    low, high = (table[table.limit == limit] for limit in (sources.LOW, sources.HIGH))
+    salt = np.array([any(compound.involatile for compound in fit.system) for fit in table.stored])
+    low, high = (table[(table.limit == limit) & ~salt] for limit in (sources.LOW, sources.HIGH))
     accuracy("Up to 500 kPa", low, ["auto", "nrtl"])
     accuracy("Of those, with UNIFAC", low, ["auto", "nrtl", *UNIFAC])
     accuracy("In the ChemSep bank", low, ["auto", "nrtl", "ChemSep"])
     accuracy("With other kinds of data", low, [WITH_ALL, "auto", "nrtl"])
     accuracy("With other kinds of data alone", low, [NO_VLE, *UNIFAC])
     accuracy("Up to 3 MPa", high, ["auto", "nrtl"])
+    accuracy("Salts and ionic liquids", table[salt & (table.limit == sources.LOW)], ["auto", "nrtl"])
     honesty("Intervals, up to 500 kPa", low)
     honesty("Intervals, up to 3 MPa", high)
+    honesty("Intervals, salts and ionic liquids", table[salt & (table.limit == sources.LOW)])
+    honesty(
+        "Intervals, up to 500 kPa, salts included",
+        table[table.limit == sources.LOW].query("method in ['auto', 'nrtl']"),
+    )
     by_status = low[low.method.isin(["auto", "nrtl"])].groupby(["method", "status"]).P
     rows = [[*key, len(own), own.median(), 100 * (own > 3).mean()] for key, own in by_status]
     show("By status", ["Method", "Status", "Cases", "Median AAE in P, %", "Beyond 3 %, %"], rows)

@@ -92,6 +92,11 @@ class Trust:
         mixing = np.sum(at.y * (1 - at.x) ** 2, axis=0) if variable == "P" else one
         vapor = np.linalg.norm(at.y * doubts if variable == "P" else doubts, axis=0)
         along, across = self.distances(at)
+        ln_p = np.array(
+            [compound.vapor_pressure.ln_p(at.T) for compound in system if not compound.involatile]
+        )
+        # Beside a salt, by how much the pressure lies below the solvent's
+        lowering = np.abs(ln_p.max(axis=0) - np.log(at.P)) * (len(ln_p) < len(system))
         return {
             "floor": one,
             "misfit": self.misfit * one,
@@ -103,7 +108,10 @@ class Trust:
             "other T": mixing * along,
             "other T, apart": mixing * along * (1.0 if self.apart_h is None else self.apart_h),
             "enrichment": np.abs(at.y - at.x).max(axis=0),
+            "wide boiling": np.minimum(np.ptp(ln_p, axis=0), 8),
             "vapor pressure": vapor,
+            "lowering": lowering,
+            "lowering, other x": lowering * across,
             "high pressure": np.minimum(at.P / 1e6, 10),
             "low pressure": np.minimum(np.sqrt(1e3 / at.P), 3),
         }

@@ -78,6 +78,13 @@ def _against_unifac(mixture: Mixture, T: float, values: Values) -> tuple[float |
     return g, h
 
 
+def calibrated_as(kind: str, system: System, boiled: bool) -> str:
+    """Solutions of salts are missed by far more than other mixtures, whichever way they are fitted."""
+    if any(compound.involatile for compound in system):
+        return "salt"
+    return kind if boiled else "unboiled"
+
+
 def assess(
     kind: str,
     mixture: Mixture,
@@ -89,7 +96,9 @@ def assess(
 ) -> Trust | None:
     """`kind` names the calibration, and `T` is the fit's range. A mixture must boil, and have VLE or UNIFAC."""
     system = mixture.system
-    if not all(compound.vapor_pressures for compound in system):
+    if not all(compound.vapor_pressures for compound in system) or all(
+        compound.involatile for compound in system
+    ):
         return None
     bubbles = data.of_kind(*BubblePoints.KINDS)
     bubbles = bubbles.where(bubbles.fractions("x", len(system)).max(axis=0) < 1)
@@ -105,10 +114,10 @@ def assess(
         [float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1)))] if len(bubbles) else []
     )
     apart = _against_unifac(mixture, float(np.median(points[0]) if anchors else T.mean()), values)
-    if not anchors and apart[0] is None:
+    if not anchors and (apart[0] is None or any(compound.involatile for compound in system)):
         return None
     trust = Trust(
-        calibration()[kind if anchors else "unboiled"],
+        calibration()[calibrated_as(kind, system, bool(anchors))],
         max([*measured, *(own.misfit for own in held)], default=0.0),
         *apart,
         max([*doubted, *(own.doubted for own in held)], default=0.0),
