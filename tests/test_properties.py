@@ -37,7 +37,9 @@ PINENE = [DENSITIES[DENSITIES.x1 == 0][::3]]
 IN_SOLVENT = {"P": 101325, "x2": [0.05, 0.5]}
 # For each model: its tables, and where to predict.
 CASES = {
-    **dict.fromkeys([*ACTIVITY, "unifac", "nrtl-unifac"], (BINARY, {"T": [330, 360], "x1": [0.1, 0.8]})),
+    **dict.fromkeys(
+        ["auto", *ACTIVITY, "unifac", "nrtl-unifac"], (BINARY, {"T": [330, 360], "x1": [0.1, 0.8]})
+    ),
     "nrtl-0": ([pd.read_csv(DILUTE).query("compound == 'propan-1-ol'")], IN_SOLVENT),
     "nrtl-b": ([read("methanol_ethanol_kurihara1993"), read("methanol_water_kurihara1993")], IN_SOLVENT),
     "nrtl-t": ([read("ternary_methanol_ethanol_water_kurihara1993")[::3]], IN_SOLVENT),
