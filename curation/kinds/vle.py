@@ -7,8 +7,8 @@ import numpy as np
 
 from curation import datasets
 from curation.kinds.base import Fault, Kind
-from curation.kinds.plausible import IMPLAUSIBLE, boiling, compounds_of, rough_ln_p
-from curation.points import MOST_COMPONENTS, Points, positions
+from curation.kinds.plausible import IMPLAUSIBLE, boiling, compounds_of
+from curation.points import MOST_COMPONENTS, Points
 from curation.series import COVERAGE, PEAK, VALLEY, Compared, Series, Tolerance, curve
 from curation.settings import Settings
 from regress.common import TROUTON
@@ -19,7 +19,6 @@ RETROGRADE = 1e6  # Pa, above which y may turn back on the way to a critical poi
 Y = Tolerance("y1", 0.02, 0.02, absolute=True)
 T = Tolerance("T", 0.5, 0.5, absolute=True)
 P = Tolerance("P", 0.02, 0.02)
-P_RISE = 0.03  # in ln P: more than the scatter of a flat line
 AZEOTROPIC = 0.02  # by which an azeotrope's x and y may differ
 
 
@@ -28,21 +27,6 @@ def _empty_vapor(points: Points, settings: Settings) -> None:
     for i, k in np.argwhere(unmeasured(x, points.fractions("y")) & volatile):
         reason = f"y{i + 1} = 0 over x{i + 1} = {x[i, k]:.4g}, so the vapour is taken as not measured."
         points.flag(k, IMPLAUSIBLE, reason)
-
-
-def _solute_raises_pressure(points: Points, settings: Settings) -> None:
-    """An involatile solute can only lower the solvent's activity."""
-    compounds = compounds_of(points, settings)
-    if sum(compound.involatile for compound in compounds) != 1:
-        return
-    k = [compound.involatile for compound in compounds].index(True)
-    activity = np.log(points["P"]) - rough_ln_p(compounds[1 - k], points["T"])[0]
-    reason = f"The components look swapped: the pressure rises with the share of {compounds[k].name}, which is involatile."
-    for rows in positions(points["dataset"]).values():
-        x, ln_a = points.fractions("x")[k, rows], activity[rows]
-        if len(set(x)) >= 4 and np.ptp(ln_a) > P_RISE and np.corrcoef(x, ln_a)[0, 1] > 0.9:
-            for row in rows:
-                points.flag(row, IMPLAUSIBLE, reason)
 
 
 def _volatility(line: Points, i: int) -> Compared:
@@ -109,7 +93,7 @@ TERNARY = Kind(
     tolerances=(Y, T, P),
     tested=True,
 )
-BINARY = replace(TERNARY, name="vle", components=(2,), checks=(*TERNARY.checks, _solute_raises_pressure))
+BINARY = replace(TERNARY, name="vle", components=(2,))
 MULTICOMPONENT = replace(TERNARY, name="multicomponent_vle", components=tuple(range(4, MOST_COMPONENTS + 1)))
 # Its vapour has the composition of its liquid, or of its two liquids together.
 AZEOTROPE = Kind(

@@ -6,16 +6,15 @@ starts from somebody's opinion, and what it needs beyond that counts against the
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from curation.points import Points
 from regress.common import Array
-from regress.core import Compound, FitError, System, matrices
+from regress.core import Compound, System, matrices
 from regress.equilibrium.saturation import REACH, choose
-from regress.estimates.unifac import predicted, with_groups
+from regress.estimates.unifac import predicted
 from regress.models.vapor.base import IDEAL_LIMIT
 
 MOST = 24  # points of a set that are fitted
@@ -142,19 +141,8 @@ class Barker:
         return float(100 * np.abs(self.ln_p - np.log(self.P))[pure].max()) if pure.any() else np.nan
 
 
-@cache
-def _has_groups(cas: str | None, smiles: str | None) -> bool:
-    """Remembered, since it takes long to find that there are none."""
-    try:
-        return bool(with_groups(Compound("", cas, smiles=smiles)).unifac)
-    except FitError:
-        return False
-
-
 def unifac(system: System) -> Opinion | None:
     """The mean of the editions that cover the system."""
-    if not all(c.unifac or _has_groups(c.cas, c.smiles) for c in system):
-        return None
     models = list(predicted(system).values())
 
     def ln_gamma(x: Array, T: Array) -> Array:
@@ -185,7 +173,9 @@ def prepare(points: Points, compounds: Sequence[Compound]) -> Barker | None:
     order = np.argsort(points[f"x{first}"], kind="stable")
     points = points.where(order[np.unique(np.linspace(0, len(order) - 1, MOST).round().astype(int))])
     x, y, T, P = (points[name] for name in (f"x{first}", f"y{first}", "T", "P"))
-    if P.max() > HIGHEST or any(not c.vapor_pressures or (c.Tc or np.inf) < T.min() for c in compounds):
+    if P.max() > HIGHEST or any(
+        c.involatile or not c.vapor_pressures or (c.Tc or np.inf) < T.min() for c in compounds
+    ):
         return None
     system = System(tuple(choose(c, T.min(), T.max())[0] for c in compounds[:: 1 if first == 1 else -1]))
     with np.errstate(all="ignore"):

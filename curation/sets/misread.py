@@ -20,6 +20,7 @@ NOISE = 0.3  # %, added to each misfit
 EXPLAINED = 6.0  # %, the most misfit that a reading may leave
 UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
 LEAST_MOVE, LEAST_OFFSET = 0.03, 0.06  # in ln P
+P_RISE = 0.03  # in ln P: more than the scatter of a flat line
 FEWEST = 4  # compositions
 NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
 BARKER, UNIFAC = "Barker's method", "modified UNIFAC"
@@ -174,22 +175,25 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
     return found
 
 
-def _salt(compound: Compound) -> bool:
-    return not compound.vapor_pressures and all(sign in (compound.smiles or "") for sign in "+-.")
+def _raised_by(points: Points, compounds: Sequence[Compound], k: int) -> Cause | None:
+    """An involatile solute can only lower the solvent's activity."""
+    ln_a = np.log(points["P"]) - rough_ln_p(compounds[1 - k], points["T"])[0]
+    if not np.ptp(ln_a) > P_RISE or not np.corrcoef(points.fractions("x")[k], ln_a)[0, 1] > 0.9:
+        return None
+    reason = f"the pressure rises with the share of {compounds[k].name}, which is involatile"
+    return Cause(warning(TURNED, f"The components look swapped: {reason}."), 100.0)
 
 
 def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
     """Where Barker's method cannot go, as with a gas or a salt, the lighter compound must still raise the pressure."""
-    x, y = points["x1"], points["y1"]
+    x, y, involatile = points["x1"], points["y1"], [compound.involatile for compound in compounds]
+    if sum(involatile) == 1:
+        return _raised_by(points, compounds, involatile.index(True))
     if np.ptp(x) < 0.5 or (points.at(0, "series") == "isobar" and points["P"].max() > HIGHEST):
         return None
-    if salt := _salt(compounds[1]) - _salt(compounds[0]):
-        expected = 2.0 * salt
-    else:
-        (first, doubt_1), (second, doubt_2) = (rough_ln_p(compound, points["T"]) for compound in compounds)
-        expected = float(np.median(first - second))
-        if not abs(expected) > 0.4 + np.median(np.hypot(doubt_1, doubt_2)):
-            return None
+    (first, doubt_1), (second, doubt_2) = (rough_ln_p(compound, points["T"]) for compound in compounds)
+    if not abs(expected := float(np.median(first - second))) > 0.4 + np.median(np.hypot(doubt_1, doubt_2)):
+        return None
     enrichment = rise = np.polyfit(x, np.log(points["P"]) - TROUTON * np.log(points["T"]), 1)[0]
     if (both := (x > 0) & (x < 1) & (y > 0) & (y < 1)).sum() > 3:
         enrichment = np.mean(np.log(y[both] * (1 - x[both]) / x[both] / (1 - y[both])))
@@ -197,6 +201,5 @@ def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
         return None
     light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
     known = f"the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times that of {heavy}"
-    known = f"{heavy} is a salt" if salt else known
     reason = f"The components look swapped: {known}, but from x1 = {x.min():.3g} to {x.max():.3g}"
     return Cause(warning(TURNED, f"{reason} {heavy} is the more volatile."), 100.0)

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
-from regress.core import Compound, FitError, System
+from regress.core import Compound, Finding, FitError, System
 from regress.estimates.groups import unifac_groups
 from regress.models.activity import unifac
 from regress.models.activity.base import ActivityModel
@@ -13,23 +13,26 @@ CURRENT = ("2016", "2.0")
 
 
 @cache
-def _groups(cas: str | None, smiles: str | None) -> tuple[tuple[int, int], ...]:
+def _groups(cas: str | None, smiles: str | None) -> tuple[tuple[int, int], ...] | Finding:
+    """Or why there are none, which takes longer to find."""
     from thermo.unifac import DOUFSG, UNIFAC_group_assignment_DDBST
 
     try:
         published = UNIFAC_group_assignment_DDBST(cas, "MODIFIED_UNIFAC") if cas else {}
     except (ValueError, KeyError):
         published = {}
-    return tuple(sorted((published or unifac_groups(smiles, DOUFSG)).items()))
+    try:
+        return tuple(sorted((published or unifac_groups(smiles, DOUFSG)).items()))
+    except FitError as error:
+        return error.finding
 
 
 def with_groups(compound: Compound) -> Compound:
     """The user's assignment, or else the published one, or else one found from the structure."""
-    try:
-        return replace(compound, unifac=compound.unifac or _groups(compound.cas, compound.smiles))
-    except FitError as error:
-        text = f'no UNIFAC groups for {compound.name}: {error}. Set them as [compounds."{compound.name}"]'
-        raise FitError(error.finding.code, f"{text} unifac") from None
+    if isinstance(groups := compound.unifac or _groups(compound.cas, compound.smiles), Finding):
+        text = f'no UNIFAC groups for {compound.name}: {groups.message}. Set them as [compounds."{compound.name}"]'
+        raise FitError(groups.code, f"{text} unifac")
+    return replace(compound, unifac=groups)
 
 
 def predicted(system: System) -> dict[str, ActivityModel]:
