@@ -140,7 +140,9 @@ def inside(points, name, kind="_lab"):
 
 def honesty(title, table):
     rows = []
-    for method, own in table[table.method != "ChemSep"].groupby("method", sort=False):
+    for method, own in table[(table.method != "ChemSep") & table.expected.notna()].groupby(
+        "method", sort=False
+    ):
         points = pd.concat(own.frame.tolist())
         width = (100 * (points.P_lab_high - points.P_lab_low) / (2 * points.P)).median()
         covered = [inside(points, "P", ""), *(inside(points, name) for name in ("P", "T", "y1"))]

@@ -93,7 +93,35 @@ def test_the_order_of_the_components_has_no_say():
 def test_what_the_user_fixes_stays(kamihama):
     found = values(stillroom.fit("auto", KAMIHAMA, fix={"c": 0.3, "a": 0}))
     assert (found["c12"], found["a12"], found["a21"]) == (0.3, 0, 0)
-    assert values(stillroom.fit("auto", KAMIHAMA, fix={"b12": -50}))["a12"] == 0
+    assert (
+        stillroom.fit("auto", KAMIHAMA, fix={"b": 0}).statistics.query("variable == 'P'").aae_percent.item()
+        < 1
+    )
+
+
+def test_a_set_that_misses_its_own_data_expects_no_less_of_others():
+    ideal = stillroom.fit("auto", KAMIHAMA, fix={"a": 0, "b": 0, "c": 0.3})
+    assert ideal.fits.expected_error_percent.item() > 15
+    assert ideal.predict(P=101325, x1=0.1).T_lab_low.item() < 359.6
+
+
+def test_a_further_term_is_held_by_the_prior_too(kamihama):
+    curved, usual = (
+        own.predict(T=293, x1=0.1).gamma1.item()
+        for own in (stillroom.fit("auto", KAMIHAMA, free="e"), kamihama)
+    )
+    assert curved == pytest.approx(usual, rel=0.1)
+
+
+def test_a_compound_given_by_its_structure_boils_as_its_estimate_says(tmp_path):
+    study = '[compounds."my ester"]\nsmiles = "CCCCCC(=O)OCC"\nTb_K = 440\n[[fit]]\nmodel = "unifac"\n'
+    ours = (
+        run_study(tmp_path, f'{study}systems = ["my ester + ethanol"]', KAMIHAMA)
+        .predict(T=353, x1=1)
+        .P.item()
+    )
+    estimates = stillroom.estimate("CCCCCC(=O)OCC", tb=440, T=[353]).estimates.query("property == 'P'").value
+    assert np.isclose(estimates, ours).any()
 
 
 def test_without_unifac_it_still_fits_and_says_so(tmp_path):

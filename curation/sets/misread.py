@@ -13,7 +13,7 @@ from regress.core import Compound, Finding, warning
 
 TURNED, BY_MASS, OFFSET = NAMES = ("turned", "by-mass", "offset")
 # By how much a reading must lower the misfits, multiplied over the witnesses. An offset is fitted, so always gains.
-GAINS = {TURNED: 4.0, BY_MASS: 1.3, OFFSET: 3.0}
+GAINS = {TURNED: 4.0, BY_MASS: 1.15, OFFSET: 3.0}
 LONE = 1.3  # by which that is raised where Barker's method is the only witness
 VETO = 0.8  # the least gain that any one witness may give
 NOISE = 0.3  # %, added to each misfit
@@ -104,9 +104,12 @@ class Trial:
         if names[k] == TURNED:
             head, again = "The components look swapped", "x1 standing for x2"
             if np.isfinite(reading.y).any():
-                again += ", but y1 for y1" if reading.y is self.barker.y else ", and y1 for y2"
+                again += ", and y as it is" if reading.y is self.barker.y else ", and y1 for y2"
         elif names[k] == BY_MASS:
-            head, again = "The compositions look like mass fractions", "them converted to mole fractions"
+            head, again = (
+                "The compositions look like mass fractions, or like volume fractions",
+                "them converted from mass to mole fractions",
+            )
             fits["a nearly symmetric excess Gibbs energy"] = mild
             # A poor UNIFAC can mimic this; only another source that then agrees settles it.
             strong = list(self.fits)[-1] not in (BARKER, UNIFAC) and gains[-1, k] > 2.5

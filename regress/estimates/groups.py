@@ -29,6 +29,13 @@ def molecule(smiles: str | None) -> Any:
     return found
 
 
+def formula_of(smiles: str | None) -> str:
+    found = molecule(smiles)
+    from rdkit.Chem import rdMolDescriptors
+
+    return str(rdMolDescriptors.CalcMolFormula(found))
+
+
 def matches(found: Any, smarts: str) -> list[tuple[int, ...]]:
     from rdkit import Chem
 

@@ -17,6 +17,7 @@ from regress.core import Compound, System
 from regress.core.vapor_pressure import REFERENCE_ERROR
 
 KELVINS, FRACTION = 50.0, 0.3  # that count as equally far from a measured point
+BEYOND_MISFIT = 2.5  # of a normal scatter, the 95 % limit over the mean error
 Factors = dict[str, dict[str, float]]
 """By variable, `P` or `y`, and by term."""
 
@@ -65,7 +66,7 @@ class Trust:
 
     factors: Factors
     misfit: float
-    """The mean error in ln P on its own bubble points, each source counting once."""
+    """The mean error in ln P on the bubble points of its median source."""
     apart_g: float | None
     apart_h: float | None
     """How far G^E/(x1 x2 RT), and H^E/(x1 x2 RT), lie from modified UNIFAC's; None without it."""
@@ -119,6 +120,8 @@ class Trust:
     def reach(self, system: System, at: Boiling, variable: str) -> Array:
         """Half the width of the 95 % interval, in ln P or in ln(y/(1 - y))."""
         terms = self.terms(system, at, variable)
-        return np.linalg.norm(
+        reach = np.linalg.norm(
             [self.factors[variable].get(name, 0) * term for name, term in terms.items()], axis=0
         )
+        # The calibration has seen few fits that miss their own data, as one with wrongly fixed values does.
+        return np.asarray(np.maximum(reach, BEYOND_MISFIT * self.misfit))

@@ -26,9 +26,9 @@ KINDS = {
     "excess_enthalpy": "excess enthalpy",
 }
 MOST = 50
-OF_OWN_POINTS = (
-    0.003  # the least error in ln P and y that a plain fit, which knows no laboratory's bias, would see
-)
+BEYOND = ("high-pressure", "vapor-pressure-range")
+# The least error in ln P and y that a plain fit, which knows no laboratory's bias, would see
+OF_OWN_POINTS = 0.003
 
 
 class Region(NamedTuple):
@@ -43,20 +43,34 @@ def _states(fit: Stored, given: State) -> State:
     """By default the data's own isobar or temperatures, and every composition."""
     if given.keys() >= {"T", "P"}:
         raise InputError("name the range by T or by P, not both")
-    isobar = "P_min" in fit.validity and fit.validity["P_max"] < 1.1 * fit.validity["P_min"]
-    held = next(
-        (name for name in "TP" if name in given), "P" if isobar and np.ptp(fit.ends("T")) > 0.2 else "T"
+    T = np.transpose(fit.trust.anchors)[0] if fit.trust and fit.trust.anchors else np.array(fit.ends("T"))
+    isobar = (
+        "P_min" in fit.validity and fit.validity["P_max"] < 1.1 * fit.validity["P_min"] and np.ptp(T) > 0.2
     )
-    ends = given.get(held, np.array(fit.ends(held)))
+    held = next((name for name in "TP" if name in given), "P" if isobar else "T")
+    ends = given.get(held, np.array(fit.ends("P")) if isobar else T)
     levels = np.unique(np.geomspace(ends.min(), ends.max(), 5).round(2))
-    low, high = (given["x1"].min(), given["x1"].max()) if "x1" in given else (0.0, 1.0)
-    if low == high:
+    # A salt dissolves only so far, which the fit does not know.
+    salt = any(compound.involatile for compound in fit.system)
+    shares = given.get("x1", np.array(fit.ends("x1") if salt else (0.0, 1.0)))
+    if (low := shares.min()) == (high := shares.max()):
         raise InputError("x1 takes both ends of a range, such as 0,0.2")
     x = np.linspace(0.025, 0.975, 39)[None] if len(fit.system) == 2 else grid(len(fit.system), 80)
     first = low + (high - low) * x[0]
     x = np.vstack([first, x[1 : len(fit.system) - 1] * (1 - first) / (1 - x[0])])
     state = {numbered("x", i): np.tile(row, len(levels)) for i, row in enumerate(x)}
     return state | {held: np.repeat(levels, x.shape[1])}
+
+
+def _possible(fit: Stored, state: State) -> State:
+    """At T, those of the states where the fit can boil: its vapour's model and its vapour pressures must hold."""
+    prediction = MODELS[fit.model].predict(fit, state)
+    with np.errstate(all="ignore"):
+        row = prediction.state | prediction.evaluate(fit.values)
+        beyond = [rows for found, rows in prediction.marks(row) if found.code in BEYOND]
+    if not (known := np.isfinite(row["T"] + row["P"]) & ~np.any(beyond, axis=0)).any():
+        raise InputError("that range lies beyond its vapour pressures or its vapour's model; check the unit")
+    return {name: row[name][known] for name in dict.fromkeys([*state, "T"]) if name != "P"}
 
 
 def _region(fit: Stored, free: Sequence[str], covariance: Array, state: State) -> Region:
@@ -101,30 +115,33 @@ def _alike(places: pd.DataFrame) -> Array:
 
 
 def _kinds(fit: Stored, free: Sequence[str], wanted: Sequence[str]) -> list[str]:
-    """An enthalpy tells a fit nothing that it can use, unless it has temperature terms."""
-    activity = MODELS[fit.model].activity
-    sloped = bool(activity) and {name[0] for name in free} >= {"a", "b"}
-    possible = [*KINDS][: 2 if len(fit.system) > 2 else 4 if sloped else 3]
-    if not (kinds := [kind for kind in wanted or KINDS if kind in possible and (wanted or kind != "tpx")]):
+    """An enthalpy tells a fit nothing unless it has temperature terms, and a salt has no y and no limit."""
+    possible = ["vle", "tpx"]
+    if any(compound.involatile for compound in fit.system):
+        possible = ["tpx"]
+    elif len(fit.system) == 2:
+        sloped = {name[0] for name in free} >= {"a", "b"}
+        possible += ["gamma_inf", "excess_enthalpy"] if sloped else ["gamma_inf"]
+    usual = [kind for kind in possible if kind != "tpx"] or possible
+    if not (kinds := [kind for kind in possible if kind in (wanted or usual)]):
         raise InputError(f"this fit can use only {', '.join(possible)}")
     return kinds
 
 
 def _of_fit(results: Tables, record: Row, given: State, wanted: Sequence[str], count: int) -> pd.DataFrame:
     fit, free, covariance = predict.with_covariance(results, record)
-    if (
-        not free
-        or not np.isfinite(covariance).all()
-        or ("lle-only" in fit.codes and "prior" not in fit.options)
-    ):
-        raise InputError("it has no intervals to narrow; `stillroom fit auto` gives a fit that has")
-    if not all(compound.vapor_pressures for compound in fit.system):
-        raise InputError("it has no vapour pressures, so it cannot boil; add some first")
-    state = _states(fit, given)
-    T = state["T"] if "T" in state else _region(fit, free, covariance, state).values["T"]
-    if not (known := np.isfinite(T)).any():
-        raise InputError("it has no bubble point in that range")
-    state = {name: own[known] for name, own in (state | {"T": T}).items() if name != "P"}
+    if not free:
+        raise InputError("nothing was fitted in it; ask for the fits of its pairs")
+    if not np.isfinite(covariance).all() or ("lle-only" in fit.codes and "prior" not in fit.options):
+        advice = (
+            "fix the parameter that is at its bound" if "prior" in fit.options else "use `stillroom fit auto`"
+        )
+        raise InputError(f"it has no intervals to narrow; {advice}")
+    if lacking := [compound.name for compound in fit.system if not compound.vapor_pressures]:
+        raise InputError(
+            f"it cannot boil; add measured vapour pressures of {' or '.join(lacking)} to the input"
+        )
+    state = _possible(fit, _states(fit, given))
     region, kinds, ends = _region(fit, free, covariance, state), _kinds(fit, free, wanted), None
     if "gamma_inf" in kinds:
         T = np.unique(np.linspace(state["T"].min(), state["T"].max(), 3))
@@ -154,6 +171,7 @@ def _of_fit(results: Tables, record: Row, given: State, wanted: Sequence[str], c
         "y_after": in_y[1:],
     }
     found = found.assign(gain_percent=100 * (1 - np.sqrt(spread[1:].sum(axis=1) / spread[0].sum())), **widths)
+    found = found.assign(T_min=state["T"].min(), T_max=state["T"].max())
     return pd.DataFrame({key: record[key] for key in ("fit", "system")}, found.index).join(found)
 
 
@@ -190,7 +208,7 @@ def text(found: pd.DataFrame, refused: Mapping[str, str]) -> Iterator[str]:
         own, first = own.dropna(axis=1, how="all"), own.iloc[0]
         fractions = [name for name in own if name[0] == "x"]
         yield f"{fit}  (x1 is of {first.system.split(' + ')[0]})"
-        yield f"  Over the range, the parameters leave +- {first.P_before_percent:.2g} % in P and {first.y_before:.2g} in y."
+        yield f"  From {first.T_min:.0f} to {first.T_max:.0f} K the parameters leave +- {first.P_before_percent:.2g} % in P and {first.y_before:.2g} in y."
         rows = [
             [KINDS[row["kind"]], f"{row['T']:.1f}", number(row.get("P", np.nan) / 1e3, 4)]
             + [number(row[name]) for name in fractions]

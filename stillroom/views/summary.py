@@ -39,7 +39,8 @@ class Doubt(NamedTuple):
 
     @property
     def title(self) -> str:
-        return f"{'failed' if self.severity == ERROR else self.severity}: {CODES[self.code]} [{self.code}]"
+        error = "failed" if self.noun == "fit" else "rejected by the rules"
+        return f"{error if self.severity == ERROR else self.severity}: {CODES[self.code]} [{self.code}]"
 
 
 def _height(entries: list[str]) -> int:

@@ -1,5 +1,6 @@
 """From a task to the solution for an activity model: its data, its terms, and the search that suits them."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -62,26 +63,32 @@ def _without_lle(data: Data) -> tuple[Data, list[Finding]]:
     ]
 
 
-def _for_liquids(model: ActivityModel, task: Task, data: Data) -> Mixture:
+def _for_liquids(
+    model: ActivityModel, task: Task, data: Data, any_pressure: bool
+) -> tuple[Mixture, list[Finding]]:
     """The fit needs no vapour pressure. Sound ones are kept all the same, for whoever asks it to boil."""
-    try:
+    with suppress(FitError):
         mixture, doubts = prepare(
             model, task.system, np.ones((len(task.system), 1)), data["T"].max(keepdims=True), task.options.own
         )
-        if worst(doubts) == NOTE:
-            return mixture
-    except FitError:
-        pass
-    return Mixture(model, VaporModel(task.system.without_vapor_pressures()))
+        if any_pressure or worst(doubts) == NOTE:
+            return mixture, [doubt for doubt in doubts if doubt.severity != NOTE]
+    return Mixture(model, VaporModel(task.system.without_vapor_pressures())), []
 
 
-def usable(model: ActivityModel, task: Task) -> tuple[Mixture, Data, list[Finding]]:
-    """The mixture with its vapour pressures, and the data that it can be fitted to."""
+def usable(
+    model: ActivityModel, task: Task, any_pressure: bool = False
+) -> tuple[Mixture, Data, list[Finding]]:
+    """The mixture with its vapour pressures, and the data that it can be fitted to.
+
+    With `any_pressure`, a fit to LLE alone keeps doubtful vapour pressures too.
+    """
     system, data = task.system, with_partners(task.data, task.system)
     data, findings = (data, []) if model.split_bounds else _without_lle(data)
     data, hot = subcritical(system, data)
     if not len(met := data.of_kind(*BubblePoints.KINDS)) and len(data.of_kind("lle")):
-        return _for_liquids(model, task, data), data, findings
+        mixture, doubts = _for_liquids(model, task, data, any_pressure)
+        return mixture, data, findings + doubts
     met = met or data
     system = pressures.completed(task, data, met)
     mixture, chosen = prepare(model, system, met.fractions("x", len(system)), met["T"], task.options.own)

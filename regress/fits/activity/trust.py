@@ -62,7 +62,8 @@ def _misfit(bubbles: Data, comparisons: Sequence[Comparison]) -> float:
         for point, measured, calculated in zip(own.points, own.measured, own.calculated, strict=True)
     }
     sizes = np.array([min(errors.get(point, 1.0), 1.0) for point in bubbles["point"]])
-    return float(np.mean([sizes[bubbles["source"] == name].mean() for name in np.unique(bubbles["source"])]))
+    each = [sizes[bubbles["source"] == name].mean() for name in np.unique(bubbles["source"])]
+    return float(np.quantile(each, 0.5, method="lower"))
 
 
 def _against_unifac(mixture: Mixture, T: float, values: Values) -> tuple[float | None, float | None]:
@@ -140,7 +141,9 @@ def surroundings(trust: Trust, mixture: Mixture, values: Values, T: float) -> Bo
 def expected_percent(trust: Trust, mixture: Mixture, values: Values, T: float) -> float:
     reach = trust.reach(mixture.system, surroundings(trust, mixture, values, T), "P")
     known = reach[np.isfinite(reach)]
-    return float(100 * trust.factors["P"]["expected"] * known.mean()) if len(known) else 100.0
+    return (
+        100 * max(trust.factors["P"]["expected"] * float(known.mean()), trust.misfit) if len(known) else 100.0
+    )
 
 
 def intervals(trust: Trust, mixture: Mixture, values: Values, x: Array, T: Array) -> dict[str, Array]:
@@ -155,7 +158,7 @@ def intervals(trust: Trust, mixture: Mixture, values: Values, x: Array, T: Array
         ends["T"] = [1 / (1 / T - sign * in_P / slope) for sign in (-1, 1)]
         ends["T"] = [np.where((slope > 0) & (own > 0), own, np.nan) for own in ends["T"]]
         for i, y in enumerate(at.y.clip(0, 1)):
-            least = trust.factors["y"]["rounding"] * ((x[i] > 0) & (x[i] < 1))
+            least = np.minimum(trust.factors["y"]["rounding"], np.minimum(y, 1 - y) / 2)
             moves = [np.hypot(expit(logit(y) + sign * in_y) - y, least) * sign for sign in (-1, 1)]
             ends[numbered("y", i)] = [(y + move).clip(0, 1) for move in moves]
     return {f"{name}_{part}": own[k] for name, own in ends.items() for k, part in enumerate(LAB)}

@@ -27,6 +27,7 @@ REAL_FROM, REAL_TO = (
     3e6,
 )  # Pa: where an ideal vapour stops being good enough, and where a second-virial one does
 ENOUGH = 10  # points below that, for those above to be left out
+MISSED = 4.0  # times the error of the source that is met best
 WIDE = 5.0  # percent of expected error, from which the fit warns
 
 
@@ -36,10 +37,25 @@ def _with_vapor(task: Task, real: bool) -> Task:
     return replace(task, options=replace(task.options, own=OF_NRTL | own | chosen))
 
 
+def _missed_sources(task: Task, result: Fit) -> list[Finding]:
+    """A source that the fit passes by has counted little, and the mean error would hide that."""
+    found, source_of = [], dict(zip(task.data["point"], task.data["source"], strict=True))
+    for comparison in (own for own in result.comparisons if own.variable == "P"):
+        sources = np.array([source_of[point] for point in comparison.points])
+        errors = {
+            name: comparison.at(comparison.points[sources == name]).aae_percent for name in np.unique(sources)
+        }
+        for name, error in errors.items():
+            if error > max(WIDE, MISSED * min(errors.values())):
+                text = f"it misses {name} by {error:.2g} % in P, and another source by {min(errors.values()):.2g} %"
+                found.append(warning("poor-fit", f"{text}, so that one counts little: check it"))
+    return found
+
+
 def _fitted(task: Task, findings: list[Finding]) -> Fit:
     result = activity.fit(NRTL, task, recommended)
     result.options = {name: task.options.own[name] for name in OPTIONS}
-    result.findings += findings
+    result.findings += findings + _missed_sources(task, result)
     if (error := result.trust.expected_percent if result.trust else 0.0) > WIDE:
         text = f"expect another laboratory's pressures to be {error:.2g} % off: `stillroom suggest` says what to measure"
         result.findings.append(warning("wide-range", text))

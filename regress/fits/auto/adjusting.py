@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regress.common import Array, Values
+from regress.common import Array, Values, plural
 from regress.core import Compound, Data, Finding, Parameter, System, note, warning
 from regress.core.vapor_pressure import VaporPressure
 from regress.equilibrium.mixture import Bubble, Mixture
@@ -22,6 +22,7 @@ TILT = 5.0  # the spread of the correction's slope against T0/T, over that of th
 PURE_WORTH = 3  # independent points that one source's pure points count as, at most
 LEARNT = 0.7  # the data must narrow the doubt by this factor, or the equation stays as it is
 FIRM = 0.05  # in ln p, at 95 %: an adjusted equation that is this close needs no warning
+LARGE = 0.1  # in ln p: a move that may as well be a fault of the data
 
 
 class Correction(NamedTuple):
@@ -115,11 +116,13 @@ def _told(own: Correction, values: Values, error: float) -> Finding:
     moves = " and ".join(
         dict.fromkeys(f"{100 * np.expm1(own.shift(T, values)):+.3g} % at {T:.0f} K" for T in ends)
     )
-    basis = f"{len(own.pure)} pure point{'s' * (len(own.pure) > 1)} and " if len(own.pure) else ""
+    basis = f"{plural(len(own.pure), 'pure point')} and " if len(own.pure) else ""
     text = f"the vapour pressure of {own.compound.name} ({own.compound.vapor_pressure.source}) is moved by {moves}, "
     text += f"to suit {basis}the mixtures. It may still be {100 * np.expm1(error):.2g} % off, and the parameters hold "
     text += "only with this equation"
-    return (note if error <= FIRM else warning)("vapor-pressure-adjusted", text)
+    if large := abs(values[own.labels[0]]) > LARGE:
+        text += ". So large a move may as well be a fault in the data's T, P or names: check a boiling point"
+    return (warning if large or error > FIRM else note)("vapor-pressure-adjusted", text)
 
 
 class Adjusted(NamedTuple):

@@ -23,6 +23,7 @@ USUAL_G, SPREAD_G, USUAL_H, SPREAD_H = 0.5, 3.0, 0.5, 1.5
 ALPHA, SPREAD_ALPHA = 0.4, 0.12
 # Of tau and of -T dtau/dT about zero, beside the size of g and h. It keeps out spikes that the five compositions miss.
 SPREAD_TAU = 2.0
+OF_SPLITS = 20.0  # times as much that tau may curve with T, where a solubility passes through a minimum
 WARMER = 60.0  # K above other data, at most, that the prior of a pair without VLE is moved toward its boiling range
 WORTH = 2  # independent values that the five compositions of g, or of h, count as
 TAILS = 4.0  # degrees of freedom of the Student loss
@@ -50,14 +51,14 @@ class Prior:
     T: float
     edition: str
     unifac: Excess | None
-    alpha: float
+    splits: bool
 
     @staticmethod
     def of(pair: PairData, with_unifac: bool, splits: bool) -> "Prior":
         T = temperature(pair)
         found = excess.of_unifac(pair.system, pair.i, pair.j, T) if with_unifac else None
         edition, unifac = found or ("", None)
-        return Prior(pair, T, edition, unifac, ALPHA_OF_SPLITS if splits else ALPHA)
+        return Prior(pair, T, edition, unifac, splits)
 
     def _gaps(self, ours: Excess) -> list[Array]:
         if self.unifac is None:
@@ -79,5 +80,7 @@ class Prior:
         )
         for way in pair.ways:
             slope = T * (energy(p, *way, T - 0.5) - energy(p, *way, T + 0.5))
-            blocks += [energy(p, *way, T) / g, slope / h]
-        return side_by_side([*blocks, np.atleast_1d(p.c[pair.ways[0]] - self.alpha) / SPREAD_ALPHA])
+            curvature = p.e.get(way, 0.0) + 2 * p.f.get(way, 0.0) * T
+            blocks += [energy(p, *way, T) / g, slope / h, curvature / (OF_SPLITS * h if self.splits else h)]
+        alpha = ALPHA_OF_SPLITS if self.splits else ALPHA
+        return side_by_side([*blocks, np.atleast_1d(p.c[pair.ways[0]] - alpha) / SPREAD_ALPHA])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.common import Values, some
+from regress.common import Values, plural, some
 from regress.core import Data, Finding, FitError, System, note, warning
 from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.solvent import Pair
@@ -35,10 +35,10 @@ HELD_BY_PRIOR = ("undetermined", "rival-minimum", "too-few-points")
 
 
 def _freed(model: ActivityModel, edges: Sequence[Edge], options: Options, staged: Solved | None) -> Options:
-    """With a, c and any e that the stages earned, wherever the user has not fixed the direction."""
+    """With a and c of each measured pair, and any e that the stages earned; but none that the user has fixed."""
     terms = Terms(model, options, {*options.fix, *options.free})
-    for pair in (edge.pair for edge in edges if terms.fitted(edge.pair)):
-        terms.free([*(pair.key("a", way) for way in terms.fitted(pair)), pair.key("c")])
+    for pair in (edge.pair for edge in edges if len(edge.pair.own) or len(edge.pair.mixed)):
+        terms.free([*(pair.key("a", way) for way in pair.ways), pair.key("c")])
     terms.free(p.key for p in (staged.solution.free if staged else ()) if p.name == "e")
     return terms.options
 
@@ -83,15 +83,26 @@ def _without_false_split(
     whole = one.descend(weaker)
     allowed = parted.cost * (DENIED_SPLIT if bubbles and soundness.contradicts(bubbles, parted.values) else 1)
     costs = f"the objective is {whole.cost:.3g} as one liquid and {parted.cost:.3g} as two"
-    if choice is True or (choice == "auto" and whole.cost <= allowed + SPLIT_MARGIN):
+    needed = whole.cost > allowed + SPLIT_MARGIN
+    if choice is True and needed:
+        return (
+            one,
+            whole,
+            [
+                warning(
+                    "liquid-split",
+                    f"miscible=true holds it to one liquid, but the data call for two ({costs})",
+                )
+            ],
+        )
+    if choice is not False and not needed:
         text = f"it is held to one liquid, since no solubility shows a split ({costs}); miscible=false lets it split"
         return one, whole, [note("choice", text)]
     text = f"it splits at {split[0].T:.1f} K, which no measured solubility shows ({costs})"
-    return (
-        two,
-        parted,
-        [warning("liquid-split", f"{text}: add solubilities, or forbid it with miscible=true")],
-    )
+    text += ": add solubilities, or forbid it with miscible=true"
+    # A split inside the data gets its warning as in any fit.
+    inside = bubbles and soundness.liquid_split(bubbles, parted.values)
+    return two, parted, [note("choice", text) if inside else warning("liquid-split", text)]
 
 
 def _kept_whole(staged: Solved, edges: Sequence[Edge], choice: str | bool) -> list[Stretch]:
@@ -121,7 +132,7 @@ def _of_priors(priors: Sequence[Prior], asked: bool) -> list[Finding]:
         found.append(note("prior" if prior.unifac or not asked else "no-unifac", text))
         mixed = pair.mixed.of_kind(*BubblePoints.KINDS, *TieLines.KINDS)
         if len(mixed) < FEW:
-            text = f"{pair.name} has {f'only {len(mixed)}' if len(mixed) else 'no'} points of VLE or LLE"
+            text = f"{pair.name} has {plural(len(mixed), 'point')} of VLE or LLE"
             found.append(warning("narrow-data", f"{text}, so most of its range rests on {held}"))
     return found
 
@@ -154,7 +165,9 @@ def _posed(
             _kept_whole(staged, edges, own["miscible"]),
             isinstance(staged.mixture, StableMixture),
         )
-        return Posterior(staged.mixture, data, parameters, priors, miscible, costly), [staged.solution.values]
+        return Posterior(
+            replace(staged.mixture, vapor=mixture.vapor), data, parameters, priors, miscible, costly
+        ), [staged.solution.values]
     posterior = Posterior(mixture, data, parameters, priors, starts=starts)
     if not posterior.observed.fitted:
         raise FitError("too-few-points", "too few points: the data hold only pure end points")
@@ -165,7 +178,7 @@ def recommended(model: ActivityModel, task: Task, locked: Pair, at_once: bool) -
     """A mixture of two liquids or of three compounds starts from its plain fit, whose stages find a sound set."""
     own, count = task.options.own, len(task.system)
     task = replace(task, data=weights.by_source(task.data, count, own["weights"] == "sources"))
-    mixture, data, findings = usable(model, task)
+    mixture, data, findings = usable(model, task, any_pressure=True)
     every = [soundness.edge_of(pair) for pair in pairs_of(mixture.system, data)]
     edges = [edge for edge in every if edge.pair.names not in {frozenset(key.compounds) for key in locked}]
     staged = (

@@ -86,7 +86,9 @@ def to_chemsep(entries: Sequence[Entry]) -> Files:
         only_a_and_b(pair)
         first, second, p = pair
         if p["a12"] or p["a21"]:
-            raise Refusal(f"ChemSep holds only b, and {first.name} + {second.name} has a temperature term a")
+            raise Refusal(
+                f"ChemSep holds only b, and {first.name} + {second.name} has a temperature term a; fit it with --fix a=0"
+            )
         if not (first.cas and second.cas):
             raise Refusal("ChemSep needs a CAS number for each compound")
 

@@ -117,8 +117,10 @@ def printed(entry: Entry) -> list[list[str]]:
     rows = []
     for p in (p for p in entry.parameters if p["value"] or not p["fixed"]):
         value, error, digits = p["value"], p["stderr"], 8
-        if error and value and label(p) in sharpness:
-            last_digit = error / sharpness[label(p)] / margin
+        # The other direction of a symmetric term is the same parameter.
+        own = label(p) if label(p) in sharpness else label(p | {"i": p["j"], "j": p["i"]})
+        if error and value and own in sharpness:
+            last_digit = error / sharpness[own] / margin
             digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(last_digit)) + 1
         shown = f"{float(f'{value:.{min(max(digits, 2), 12)}g}'):.12g}"
         shown_error = f"{float(f'{error:.2g}'):g}" if error else "undefined"

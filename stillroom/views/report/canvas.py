@@ -129,7 +129,7 @@ def line(axes: Axes, x: Any, found: pd.DataFrame, name: str, look: Row, scale: f
         axes.fill_between(x, low, high, color="#e3b778", alpha=0.3, lw=0, label="95 % of another laboratory")
     if look["ls"] == "-" and found[f"{name}_low"].notna().any():
         low, high = found[f"{name}_low"] * scale, found[f"{name}_high"] * scale
-        axes.fill_between(x, low, high, color="0.6", alpha=0.35, lw=0, label="95 % band")
+        axes.fill_between(x, low, high, color="0.6", alpha=0.35, lw=0, label="95 % from the parameters")
 
 
 def log_axis(axes: Axes, which: str) -> None:

@@ -150,7 +150,8 @@ def _residuals(canvas: Canvas) -> Plots:
             shown = gap if name in units else 100 * gap / chosen.measured.abs()
             panel.axhline(0, color="black", lw=0.7)
             canvas.scatter(panel, chosen, chosen[axis], shown)
-        yield finish(figure, f"Residuals, {model}")
+        of_auto = own.fit.iloc[0].startswith("auto: ")
+        yield finish(figure, f"Residuals, {'auto' if of_auto else model}")
 
 
 def figures(results: Tables, system: str) -> dict[str, Figure]:
