@@ -78,7 +78,7 @@ def expected_percent(fit, found):
 
 
 def main():
-    table, columns, rows = unseen.outcomes(half=True).query("expected > 0 and method != 'ChemSep'"), {}, []
+    table, columns, rows = unseen.outcomes(half=True).dropna(subset="expected"), {}, []
     kinds = [
         trust.calibrated_as("auto" if method == "auto" else "plain", fit.system, bool(fit.trust.anchors))
         for method, fit in zip(table.method, table.stored, strict=True)

@@ -79,14 +79,11 @@ def of_system(key, rows, others):
                     name: stillroom.fit("unifac", low, options={"edition": own})
                     for name, own in UNIFAC.items()
                 }
-                fixed |= {
-                    "ChemSep": from_chemsep(low, fit),
-                    NO_VLE: attempt("auto", others) if others else None,
-                }
+                fixed["ChemSep"] = None if case.calibrates else from_chemsep(low, fit)
             fits |= fixed
-            apart = [own for table in others if len(own := table[table.source != case.source])]
-            if apart and not case.calibrates:
-                fits[WITH_ALL] = stillroom.fit("auto", [case.seen, *apart])
+            if apart := [own for table in others if len(own := table[table.source != case.source])]:
+                fits[NO_VLE] = attempt("auto", apart)
+                fits[WITH_ALL] = None if case.calibrates else stillroom.fit("auto", [case.seen, *apart])
         head = {
             "key": key,
             "name": fit.system,
@@ -97,6 +94,8 @@ def of_system(key, rows, others):
         for method, results in fits.items():
             if outcome := predicted(results, case, first):
                 found.append(head | {"method": method} | outcome)
+            elif method == "auto":
+                print(f"auto fails on {fit.system} without {case.source}, where nrtl does not")
     return found
 
 
@@ -147,17 +146,10 @@ def honesty(title, table):
         width = (100 * (points.P_lab_high - points.P_lab_low) / (2 * points.P)).median()
         covered = [inside(points, "P", ""), *(inside(points, name) for name in ("P", "T", "y1"))]
         ranked = own.expected.corr(own.P, method="spearman"), (own.P / own.expected).median()
+        covered.append(np.mean([inside(frame, "P") for frame in own.frame]))
         rows.append([method, len(own), *covered, width, *ranked])
-    header = [
-        "Method",
-        "Cases",
-        "P in _low to _high, %",
-        "P in _lab_, %",
-        "T",
-        "y",
-        "Median half-width in P, %",
-    ]
-    show(title, [*header, "Spearman of expected and real error", "Median of real over expected"], rows)
+    header = ["Method", "Cases", "P in _low to _high, %", "P in _lab_, %", "T", "y", "P, by source"]
+    show(title, [*header, "Median half-width in P, %", "Spearman", "Real over expected"], rows)
 
 
 def report(table):

@@ -196,3 +196,32 @@ def test_solubilities_and_boiling_points_make_one_set():
         assert [found.x1_I, 1 - found.x1_II] == pytest.approx(
             [near.x1_I.median(), 1 - near.x1_II.median()], rel=0.15
         )
+
+
+def test_vapours_near_a_pure_end_overrule_the_prior():
+    rows = simulated_binary(b12=-100.0, b21=560.0, x=np.geomspace(1e-5, 3e-4, 10))
+    found = stillroom.fit("auto", rows).predict(P=101325, x1=rows.x1[0])
+    assert found.K1.item() == pytest.approx(rows.y1[0] / rows.x1[0], rel=0.05)
+    assert found.K1.item() < 9  # UNIFAC has 12
+
+
+def test_a_large_move_of_a_vapour_pressure_warns_and_a_held_fit_keeps_its_own(tmp_path):
+    study = "[compounds.methanol]\nTb_K = 343\nTc_K = 513\nPc_kPa = 8100\nestimate_vapor_pressure = true\n"
+    study += '[[fit]]\nmodel = "nrtl"\nsystems = ["methanol + water"]\n[[fit]]\nmodel = "auto"\n'
+    study += 'systems = ["methanol + ethanol", "methanol + ethanol + water"]\nhold = ["nrtl"]'
+    names = ("methanol_water", "methanol_ethanol", "ternary_methanol_ethanol_water")
+    results = run_study(tmp_path, study, *(RAW / f"{name}_kurihara1993.csv" for name in names))
+    assert findings(results, "auto: methanol + ethanol")["vapor-pressure-adjusted"] == "warning"
+    edge = results.predict(fit="auto: methanol + ethanol + water", T=345, x1=0.5, x2=0).P.item()
+    assert edge == pytest.approx(results.predict(fit="nrtl:", T=345, x1=0.5).P.item())
+
+
+def test_an_acids_vapour_pressure_is_adjusted_through_its_dimers(tmp_path):
+    """It boils at 391.05 K."""
+    study = (
+        '[compounds."acetic acid"]\nTb_K = 398\nTc_K = 592\nPc_kPa = 5790\nestimate_vapor_pressure = true\n'
+    )
+    results = run_study(
+        tmp_path, f'{study}[[fit]]\nmodel = "auto"', RAW / "acetic-acid_water_sebastiani1967.csv"
+    )
+    assert results.predict(P=101325, x1=1)["T"].item() == pytest.approx(391.05, abs=1)

@@ -15,8 +15,8 @@ from curation.chemistry.nature import added_protons, is_polymer, nature
 from curation.chemistry.units import plain
 from regress.common import ATMOSPHERE, InputError
 from regress.core import Compound, FitError
-from regress.estimates.groups import formula_of
 from regress.core.vapor_pressure import EVALUATED_ERROR, REFERENCE_ERROR, VaporPressure
+from regress.estimates.groups import formula_of
 from regress.estimates.saturation import estimated_vapor_pressure, far_too_low
 from regress.models.vapor import dimers
 
@@ -209,7 +209,7 @@ class Compounds:
         identity = replace(identity, smiles=defined.get("smiles", identity.smiles))
         if identity.smiles and not identity.formula:  # the group methods count its atoms
             with suppress(FitError):
-                identity = replace(identity, formula=formula_of(identity.smiles))
+                identity = replace(identity, inchi=formula_of(identity.smiles))
         constants: dict[str, Any] = {}
         for cas in reversed(relatives):  # its own values last, so that they hold
             constants |= {name: value for name, value in _constants(cas).items() if value is not None}

@@ -18,6 +18,7 @@ LONE = 1.3  # by which that is raised where Barker's method is the only witness
 VETO = 0.8  # the least gain that any one witness may give
 NOISE = 0.3  # %, added to each misfit
 EXPLAINED = 6.0  # %, the most misfit that a reading may leave
+WELL_MET = 1.0  # %: a set that every fit meets so well as it is given is not by mass
 UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
 LEAST_MOVE, LEAST_OFFSET = 0.03, 0.06  # in ln P
 P_RISE = 0.03  # in ln P: more than the scatter of a flat line
@@ -94,6 +95,7 @@ class Trial:
             total[names.index(BY_MASS)] *= (mild.misfit[0] + NOISE) / (
                 mild.misfit[names.index(BY_MASS)] + NOISE
             )
+            total[names.index(BY_MASS)] *= max(deviation, mild.misfit[0]) > WELL_MET
         likely = [k for k in self.open() if total[k] > GAINS[names[k]]]
         likely = [k for k in likely if names[k] != OFFSET or deviation > UNEXPLAINED]
         if not likely:

@@ -51,6 +51,11 @@ class Stored:
     ranges: tuple[Range, ...] = ()
     trust: Trust | None = None
 
+    @property
+    def with_prior(self) -> bool:
+        """Whether it is a set of `auto`, whose intervals hold where its data do not reach."""
+        return bool({"prior", "no-unifac"} & set(self.codes))
+
     def ends(self, name: str) -> tuple[float, float]:
         if f"{name}_min" not in self.validity:
             raise InputError(f"this model needs {name}")

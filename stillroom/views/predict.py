@@ -118,7 +118,7 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
     if (
         recipe.activity
         and outside
-        and "prior" not in fit.options
+        and not fit.with_prior
         and any(f.code in LOOSE and f.severity != NOTE for f in found)
     ):
         beyond = np.any([rows for _, rows in outside], axis=0)

@@ -102,7 +102,7 @@ def _candidates(fit: Stored, region: Region, ends: Region | None, kind: str) -> 
     if kind == "excess_enthalpy":
         error = weights.BETWEEN_LABORATORIES[kind] * R * place["T"] ** 2 / REACH
         return place, (region.slopes["hE"] / error[:, None])[:, None]
-    least = weights.OF_BUBBLE_POINTS if "prior" in fit.options else OF_OWN_POINTS
+    least = weights.OF_BUBBLE_POINTS if fit.with_prior else OF_OWN_POINTS
     error = np.hypot(least, 1.25 * fit.trust.misfit if fit.trust else 0.0)
     return place | {"P": region.values["P"]}, _boiling(region)[:, : 1 if kind == "tpx" else None] / error
 
@@ -132,10 +132,8 @@ def _of_fit(results: Tables, record: Row, given: State, wanted: Sequence[str], c
     fit, free, covariance = predict.with_covariance(results, record)
     if not free:
         raise InputError("nothing was fitted in it; ask for the fits of its pairs")
-    if not np.isfinite(covariance).all() or ("lle-only" in fit.codes and "prior" not in fit.options):
-        advice = (
-            "fix the parameter that is at its bound" if "prior" in fit.options else "use `stillroom fit auto`"
-        )
+    if not np.isfinite(covariance).all() or ("lle-only" in fit.codes and not fit.with_prior):
+        advice = "fix the parameter that is at its bound" if fit.with_prior else "use `stillroom fit auto`"
         raise InputError(f"it has no intervals to narrow; {advice}")
     if lacking := [compound.name for compound in fit.system if not compound.vapor_pressures]:
         raise InputError(
@@ -154,7 +152,7 @@ def _of_fit(results: Tables, record: Row, given: State, wanted: Sequence[str], c
     if not len(targets := targets[np.isfinite(targets).all(axis=(1, 2))]):
         raise InputError("it has no bubble point in that range")
     # The points of one source share its errors, and `auto` weighs them so.
-    share = (1 + count / weights.WORTH) ** -0.5 if "prior" in fit.options else 1.0
+    share = (1 + count / weights.WORTH) ** -0.5 if fit.with_prior else 1.0
     every, candidates = pd.concat(places, ignore_index=True), share * np.nan_to_num(np.concatenate(slopes))
     picks, left = zip(
         *design.choose(targets.reshape(-1, len(free)), candidates, _alike(every), count), strict=True
@@ -208,7 +206,8 @@ def text(found: pd.DataFrame, refused: Mapping[str, str]) -> Iterator[str]:
         own, first = own.dropna(axis=1, how="all"), own.iloc[0]
         fractions = [name for name in own if name[0] == "x"]
         yield f"{fit}  (x1 is of {first.system.split(' + ')[0]})"
-        yield f"  From {first.T_min:.0f} to {first.T_max:.0f} K the parameters leave +- {first.P_before_percent:.2g} % in P and {first.y_before:.2g} in y."
+        widths = f"+- {first.P_before_percent:.2g} % in P and {first.y_before:.2g} in y"
+        yield f"  From {first.T_min:.0f} to {first.T_max:.0f} K the parameters leave {widths}."
         rows = [
             [KINDS[row["kind"]], f"{row['T']:.1f}", number(row.get("P", np.nan) / 1e3, 4)]
             + [number(row[name]) for name in fractions]

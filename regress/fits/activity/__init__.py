@@ -153,7 +153,8 @@ def _joined(model: ActivityModel, task: Task, locked: Pair) -> Fit:
     parameters = model.parameters(system, task.options.fix, task.options.free, locked)
     result = Fit(solve(Observations().problem(parameters)), system, "", span(T=T), [], findings)
     if all(compound.vapor_pressures for compound in system):
-        result.trust = trust.assess("plain", mixture, result.solution.values, task.data, [], task.basis, T)
+        kind = "auto" if all(stored.with_prior for stored in task.basis) else "plain"
+        result.trust = trust.assess(kind, mixture, result.solution.values, task.data, [], task.basis, T)
     return result
 
 

@@ -26,7 +26,7 @@ LAB = ("lab_low", "lab_high")
 def boiling(mixture: Mixture, x: Array, T: Array, values: Values) -> Boiling:
     with np.errstate(all="ignore"):
         bubble = mixture.bubble_pressure(x, T, values)
-    return Boiling(T, bubble.P, x, x * np.array(bubble.K))
+        return Boiling(T, bubble.P, x, x * np.array(bubble.K))
 
 
 def _spread_out(points: Array) -> list[list[float]]:
@@ -83,6 +83,7 @@ def calibrated_as(kind: str, system: System, boiled: bool) -> str:
     """Solutions of salts are missed by far more than other mixtures, whichever way they are fitted."""
     if any(compound.involatile for compound in system):
         return "salt"
+    # One pair without VLE makes the whole no surer than that pair.
     return kind if boiled else "unboiled"
 
 
@@ -115,10 +116,16 @@ def assess(
         [float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1)))] if len(bubbles) else []
     )
     apart = _against_unifac(mixture, float(np.median(points[0]) if anchors else T.mean()), values)
-    if not anchors and (apart[0] is None or any(compound.involatile for compound in system)):
+    present = points[1:] > 0
+    # NRTL-0/B/T have the solvent's pair from a paper.
+    pairs = [
+        pair for pair in combinations(range(len(system)), 2) if not (system.in_solvent and pair == (1, 2))
+    ]
+    boiled = all((present[i] & present[j]).any() for i, j in pairs)
+    if not boiled and (apart[0] is None or any(compound.involatile for compound in system)):
         return None
     trust = Trust(
-        calibration()[calibrated_as(kind, system, bool(anchors))],
+        calibration()[calibrated_as(kind, system, boiled)],
         max([*measured, *(own.misfit for own in held)], default=0.0),
         *apart,
         max([*doubted, *(own.doubted for own in held)], default=0.0),
@@ -139,7 +146,8 @@ def surroundings(trust: Trust, mixture: Mixture, values: Values, T: float) -> Bo
 
 
 def expected_percent(trust: Trust, mixture: Mixture, values: Values, T: float) -> float:
-    reach = trust.reach(mixture.system, surroundings(trust, mixture, values, T), "P")
+    with np.errstate(all="ignore"):
+        reach = trust.reach(mixture.system, surroundings(trust, mixture, values, T), "P")
     known = reach[np.isfinite(reach)]
     return (
         100 * max(trust.factors["P"]["expected"] * float(known.mean()), trust.misfit) if len(known) else 100.0
@@ -151,8 +159,8 @@ def intervals(trust: Trust, mixture: Mixture, values: Values, x: Array, T: Array
     from scipy.special import expit, logit
 
     at, cooler = (boiling(mixture, x, own, values) for own in (T, T - 0.1))
-    in_P, in_y = (trust.reach(mixture.system, at, variable) for variable in ("P", "y"))
     with np.errstate(all="ignore"):
+        in_P, in_y = (trust.reach(mixture.system, at, variable) for variable in ("P", "y"))
         slope = np.log(at.P / cooler.P) / (1 / cooler.T - 1 / T)  # ln P is nearly straight in 1/T
         ends = {"P": [at.P * np.exp(sign * in_P) for sign in (-1, 1)]}
         ends["T"] = [1 / (1 / T - sign * in_P / slope) for sign in (-1, 1)]

@@ -1,6 +1,8 @@
 """Doubtful vapour pressures, adjusted to the pure points and the mixtures together."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +13,7 @@ from regress.core.vapor_pressure import VaporPressure
 from regress.equilibrium.mixture import Bubble, Mixture
 from regress.fits.auto import weights
 from regress.fits.auto.posterior import Posterior
-from regress.fits.auto.prior import TAILS, damped
+from regress.fits.auto.prior import PRIOR_TAILS, damped
 from regress.fits.base import Task
 from regress.inference.unseen import vapor_doubt
 from regress.observations.bubble_points import BubblePoints
@@ -22,6 +24,7 @@ TILT = 5.0  # the spread of the correction's slope against T0/T, over that of th
 PURE_WORTH = 3  # independent points that one source's pure points count as, at most
 LEARNT = 0.7  # the data must narrow the doubt by this factor, or the equation stays as it is
 FIRM = 0.05  # in ln p, at 95 %: an adjusted equation that is this close needs no warning
+UNSURE = 0.25  # the share of a move that may be the data's own error
 LARGE = 0.1  # in ln p: a move that may as well be a fault of the data
 
 
@@ -52,8 +55,8 @@ class Correction(NamedTuple):
         T, source = self.pure["T"], np.unique(self.pure["source"], return_inverse=True)[1]
         gaps = np.log(self.pure["P"]) - self.compound.vapor_pressure.ln_p(T) - self.shift(T, values)
         shares = (1 + np.bincount(source)[source] / PURE_WORTH) ** -0.5
-        measured = shares * damped(gaps / weights.OF_BUBBLE_POINTS, TAILS)
-        return side_by_side([damped(level, TAILS), tilt / TILT, measured])
+        measured = shares * damped(gaps / weights.OF_BUBBLE_POINTS, PRIOR_TAILS)
+        return side_by_side([damped(level, PRIOR_TAILS), tilt / TILT, measured])
 
     def start(self) -> float:
         """Student's loss would take pure points that are far off for outliers, so the search starts on them."""
@@ -62,7 +65,17 @@ class Correction(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Shifted(VaporPressure):
+    shift: Callable[[Array], Array] = np.zeros_like
+
+    def ln_p(self, T: Array) -> Array:
+        return super().ln_p(T) + self.shift(T)
+
+
+@dataclass(frozen=True)
 class Corrected(Mixture):
+    """A mixture whose vapour pressures follow the values."""
+
     inner: Mixture
     corrections: tuple[Correction, ...]
 
@@ -70,20 +83,25 @@ class Corrected(Mixture):
         return self.inner.ln_gamma(x, T, values)
 
     def bubble_pressure(self, x: Any, T: Array, values: Values) -> Bubble:
-        ln_gamma = self.ln_gamma(x, T, values)
+        compounds = list(self.system)
         for own in self.corrections:
-            ln_gamma[own.place] = ln_gamma[own.place] + own.shift(T, values)
-        return Bubble(T, *self.vapor.over(x, T, ln_gamma))
+            equation = Shifted(**vars(own.compound.vapor_pressure), shift=partial(own.shift, values=values))
+            compounds[own.place] = replace(own.compound, vapor_pressures=(equation,))
+        return replace(
+            self.inner, vapor=replace(self.vapor, system=System(tuple(compounds)))
+        ).bubble_pressure(x, T, values)
 
 
-def _doubtful(system: System, data: Data, elsewhere: tuple[Data, ...]) -> list[Correction]:
+def _doubtful(system: System, data: Data, task: Task) -> list[Correction]:
+    """A held fit's parameters hold only with its own equations, so those stay."""
+    held = {compound.name for stored in task.basis for compound in stored.system}
     found, boiling = [], data.where(~weights.outvoted(data, len(system))).of_kind(*BubblePoints.KINDS)
     for i, (compound, x) in enumerate(zip(system, boiling.fractions("x", len(system)), strict=True)):
         met, equation = boiling["T"][x > 0], compound.vapor_pressure
-        if not len(met) or equation.origin in ("user", "involatile", "adjusted"):
+        if not len(met) or compound.name in held or equation.origin in ("user", "involatile", "adjusted"):
             continue
         if equation.caution or equation.shortfall(met.min(), met.max()) > 10:
-            pure = Data.join([boiling.where(x == 1), *elsewhere[i : i + 1]])
+            pure = Data.join([boiling.where(x == 1), *task.pure_points[i : i + 1]])
             pure = pure.where(np.unique(pure["point"], return_index=True)[1])
             pure = pure.where((pure["T"] > met.min() - 50) & (pure["T"] < met.max() + 50))
             T0 = np.median(pure["T"]) if len(pure) else np.average(boiling["T"], weights=x**2)
@@ -136,7 +154,7 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
     """The task's system with better equations, if the data give any."""
     mixture, compounds, findings = posterior.mixture, list(task.system), []
     boils = len(posterior.data.of_kind(*BubblePoints.KINDS))
-    if not boils or not (corrections := tuple(_doubtful(mixture.system, posterior.data, task.pure_points))):
+    if not boils or not (corrections := tuple(_doubtful(mixture.system, posterior.data, task))):
         return None
     levels = {own.labels[0]: own.start() for own in corrections}
     joint = replace(
@@ -154,6 +172,7 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
         if covariance[0, 0] < (LEARNT * own.spread) ** 2:
             reach = np.array([np.ones(len(own.met)), own.T0 / own.met - 1])
             error = 2 * float(np.sqrt(np.median(np.sum(reach * (covariance @ reach), axis=0))))
+            error = float(np.hypot(error, UNSURE * solution.values[own.labels[0]]))
             equation = _as_one_equation(own, solution.values, error)
             compounds[own.place] = replace(own.compound, vapor_pressures=(equation,))
             findings.append(_told(own, solution.values, error))

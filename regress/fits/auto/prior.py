@@ -25,8 +25,8 @@ ALPHA, SPREAD_ALPHA = 0.4, 0.12
 SPREAD_TAU = 2.0
 OF_SPLITS = 20.0  # times as much that tau may curve with T, where a solubility passes through a minimum
 WARMER = 60.0  # K above other data, at most, that the prior of a pair without VLE is moved toward its boiling range
-WORTH = 2  # independent values that the five compositions of g, or of h, count as
-TAILS = 4.0  # degrees of freedom of the Student loss
+COMPOSITIONS_WORTH = 2  # independent values that the five compositions of g, or of h, count as
+PRIOR_TAILS = 4.0  # degrees of freedom of the Student loss
 
 
 def damped(z: Array, freedom: float) -> Array:
@@ -73,7 +73,9 @@ class Prior:
         ours = excess.of_pair(
             partial(mixture.one_liquid, values=values), len(pair.system), pair.i, pair.j, self.T
         )
-        blocks = [damped(gap, TAILS) * np.sqrt(WORTH / len(excess.X)) for gap in self._gaps(ours)]
+        blocks = [
+            damped(gap, PRIOR_TAILS) * np.sqrt(COMPOSITIONS_WORTH / len(excess.X)) for gap in self._gaps(ours)
+        ]
         p = matrices(mixture.parameters, values)
         g, h = SPREAD_TAU + (
             np.abs(self.unifac).max(axis=1) if self.unifac else np.array([SPREAD_G, SPREAD_H])

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.common import Values, plural, some
-from regress.core import Data, Finding, FitError, System, note, warning
+from regress.common import Array, Values, plural, some
+from regress.core import Data, Finding, FitError, note, warning
 from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.solvent import Pair
 from regress.equilibrium.stability import splits
@@ -28,7 +28,7 @@ from regress.observations.liquids.tie_lines import TieLines
 from regress.optimize.solver import solve
 
 BEYOND = 30.0  # K past its data that a pair stays one liquid, unless UNIFAC splits it there
-SPLIT_MARGIN = 4.0  # by which a split that no solubility shows must lower the objective
+SPLIT_MARGIN = 4.0  # by which a split that neither solubilities nor UNIFAC show must lower the objective
 DENIED_SPLIT = 3.0  # and by which factor, if the measurements go on changing inside its gap
 FEW = 5  # points
 HELD_BY_PRIOR = ("undetermined", "rival-minimum", "too-few-points")
@@ -43,16 +43,17 @@ def _freed(model: ActivityModel, edges: Sequence[Edge], options: Options, staged
     return terms.options
 
 
-def _one_liquid(mixture: Mixture, edge: Edge) -> list[Stretch]:
-    """Where a pair without solubilities is taken as miscible."""
-    pair, T = edge.pair, np.append(edge.pair.own["T"], edge.pair.mixed["T"])
-    inside = [Stretch(pair.i, pair.j, own) for own in np.unique(np.linspace(T.min(), T.max(), 3)).tolist()]
-    binary = System((pair.system[pair.i], pair.system[pair.j]))
-    if not (unifac := next(iter(predicted(binary).values()), None)):
-        return inside
+def _split_by_unifac(mixture: Mixture, stretches: Sequence[Stretch]) -> list[Stretch] | None:
+    unifac = next(iter(predicted(mixture.system).values()), None)
+    return soundness.broken(Mixture(unifac, mixture.vapor), stretches, {}) if unifac else None
+
+
+def _one_liquid(mixture: Mixture, T: Array) -> list[Stretch]:
+    """Where a binary without solubilities is taken as miscible."""
+    inside = [Stretch(0, 1, own) for own in np.unique(np.linspace(T.min(), T.max(), 3)).tolist()]
     beyond = [Stretch(0, 1, T.min() - BEYOND), Stretch(0, 1, T.max() + BEYOND)]
-    split = soundness.broken(Mixture(unifac, replace(mixture.vapor, system=binary)), beyond, {})
-    return inside + [Stretch(pair.i, pair.j, own.T) for own in beyond if own not in split]
+    split = _split_by_unifac(mixture, beyond)
+    return inside if split is None else inside + [own for own in beyond if own not in split]
 
 
 def _as_two_liquids(
@@ -71,7 +72,7 @@ def _without_false_split(
     posterior: Posterior, found: Minimum, edge: Edge, choice: str | bool
 ) -> tuple[Posterior, Minimum, list[Finding]]:
     """Of a binary without solubilities. It splits only if no miscible set comes near."""
-    stretches, bubbles = _one_liquid(posterior.mixture, edge), edge.boiling(posterior.mixture)
+    stretches, bubbles = _one_liquid(posterior.mixture, posterior.data["T"]), edge.boiling(posterior.mixture)
     if not (split := soundness.broken(posterior.mixture, stretches, found.values)):
         return posterior, found, []
     two, parted = _as_two_liquids(posterior, found, bubbles)
@@ -81,22 +82,20 @@ def _without_false_split(
         {k: v * (s if k[0] in "ab" else 1) for k, v in found.values.items()} for s in (1, 0.85, 0.6, 0.3)
     ]
     whole = one.descend(weaker)
-    allowed = parted.cost * (DENIED_SPLIT if bubbles and soundness.contradicts(bubbles, parted.values) else 1)
+    denied = bubbles and soundness.contradicts(bubbles, parted.values)
     costs = f"the objective is {whole.cost:.3g} as one liquid and {parted.cost:.3g} as two"
-    needed = whole.cost > allowed + SPLIT_MARGIN
+    if denied:
+        needed = whole.cost > DENIED_SPLIT * parted.cost + SPLIT_MARGIN
+    else:
+        margin = 0 if _split_by_unifac(posterior.mixture, split) else SPLIT_MARGIN
+        needed = whole.cost > parted.cost + margin
     if choice is True and needed:
-        return (
-            one,
-            whole,
-            [
-                warning(
-                    "liquid-split",
-                    f"miscible=true holds it to one liquid, but the data call for two ({costs})",
-                )
-            ],
-        )
+        text = f"miscible=true holds it to one liquid, but the data call for two ({costs})"
+        return one, whole, [warning("liquid-split", text)]
     if choice is not False and not needed:
         text = f"it is held to one liquid, since no solubility shows a split ({costs}); miscible=false lets it split"
+        if two.costly and not denied and whole.cost > parted.cost + SPLIT_MARGIN / 4:
+            return one, whole, [warning("liquid-split", f"the data would suit a split, but {text}")]
         return one, whole, [note("choice", text)]
     text = f"it splits at {split[0].T:.1f} K, which no measured solubility shows ({costs})"
     text += ": add solubilities, or forbid it with miscible=true"
@@ -204,4 +203,6 @@ def recommended(model: ActivityModel, task: Task, locked: Pair, at_once: bool) -
     solution.findings = [finding for finding in solution.findings if finding.code not in HELD_BY_PRIOR]
     solution.regular = True
     findings += told + _of_priors(posterior.priors, own["prior"] == "unifac") + _of_weights(data, count)
-    return Solved(posterior.mixture, data, posterior.observed, solution, every, findings, bool(staged), True)
+    return Solved(
+        posterior.mixture, data, posterior.observed, solution, every, findings, bool(staged), with_prior=True
+    )

@@ -4,7 +4,7 @@ import numpy as np
 
 from regress.common import Array
 from regress.core import Data
-from regress.observations.base import Observations
+from regress.observations.base import Observation, Observations
 from regress.observations.bubble_points import BubblePoints, unmeasured
 
 WORTH = 10  # independent points that a source counts as, at most, for one kind of data of one system
@@ -13,6 +13,7 @@ ALL_WORTH = 40  # and all its sources together, since the model's own error does
 BETWEEN_LABORATORIES = {"gamma_inf": 0.15, "excess_enthalpy": 0.01, "lle": 0.02}
 OF_TIE_LINES = 0.008  # of three components or more, in a mole fraction
 OF_BUBBLE_POINTS = 0.015  # in ln P and in y
+ROUNDING = 0.002  # in y: the least error, unless it is a trace
 PER_PASCAL = 2e-8  # what the vapour's model adds to that: 2 % at 1 MPa
 SUSPECT = 0.01  # the weight of a set that curation suspects as a whole, if other sources can stand in for it
 
@@ -52,11 +53,26 @@ def by_source(data: Data, count: int, as_sources: bool) -> Data:
     return Data(data.columns | {"weight": share, "group": group, "between": _between(data, count)})
 
 
+def _sharpness(part: Observation) -> Array:
+    """For each residual of y, its error over that at y = 0.5; NaN for any other. It is relative near a pure end."""
+    if not isinstance(part, BubblePoints):
+        return np.full(len(part.rows), np.nan)
+    y = np.concatenate(
+        [np.full(len(part.at_T), np.nan), *(part.y[i, part.at_T[k]] for i, k in enumerate(part.y_used))]
+    )
+    minor = np.minimum(y, 1 - y)
+    rounding = np.where(minor > 0, np.minimum(ROUNDING, 0.1 * minor), ROUNDING)
+    return np.hypot(4 * y * (1 - y), rounding / OF_BUBBLE_POINTS)
+
+
 def errors(observed: Observations, misfit: Array) -> Array:
     """The standard deviation of each residual: what laboratories differ by, and what its own source is missed by."""
-    group = observed.of_residuals("group").astype(int)
-    sizes = np.minimum(np.nan_to_num(np.abs(misfit), nan=1.0), 1.0)
+    sharpness = np.concatenate([_sharpness(part) for part in observed.fitted])
+    # A source's y may be poor where its P is good.
+    group = 2 * observed.of_residuals("group").astype(int) + np.isfinite(sharpness)
+    sharpness = np.nan_to_num(sharpness, nan=1.0)
+    sizes = np.minimum(np.nan_to_num(np.abs(misfit) / sharpness, nan=1.0), 1.0)
     own = (
         1.25 * np.bincount(group, sizes)[group] / np.bincount(group)[group]
     )  # as a normal scatter's deviation
-    return np.hypot(observed.of_residuals("between"), own)
+    return sharpness * np.hypot(observed.of_residuals("between"), own)
