@@ -217,11 +217,14 @@ def test_a_large_move_of_a_vapour_pressure_warns_and_a_held_fit_keeps_its_own(tm
 
 
 def test_an_acids_vapour_pressure_is_adjusted_through_its_dimers(tmp_path):
-    """It boils at 391.05 K."""
+    """The data are calculated with the acid's evaluated equation, and fitted with one that boils 7 K too high."""
+    true = stillroom.fit("nrtl", RAW / "acetic-acid_water_sebastiani1967.csv").predict(
+        P=101325, x1=np.linspace(0, 1, 15)
+    )
+    rows = true[["T", "P", "x1", "y1"]].rename(columns={"T": "T_K", "P": "P_Pa"}).round(6)
+    rows = rows.assign(component_1="acetic acid", component_2="water", source="simulated")
     study = (
         '[compounds."acetic acid"]\nTb_K = 398\nTc_K = 592\nPc_kPa = 5790\nestimate_vapor_pressure = true\n'
     )
-    results = run_study(
-        tmp_path, f'{study}[[fit]]\nmodel = "auto"', RAW / "acetic-acid_water_sebastiani1967.csv"
-    )
-    assert results.predict(P=101325, x1=1)["T"].item() == pytest.approx(391.05, abs=1)
+    results = run_study(tmp_path, f'{study}[[fit]]\nmodel = "auto"', rows)
+    assert results.predict(P=101325, x1=1)["T"].item() == pytest.approx(rows.T_K.iloc[-1], abs=0.3)
