@@ -7,10 +7,11 @@ run: .venv/installed
 	$(BIN)/stillroom run study.toml
 
 test: .venv/installed
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 -m "not slow"
 
-# The installed wheel, the notebooks, and the report in Chromium, which must be on the PATH.
+# The slowest tests; the installed wheel, the notebooks, and the report in Chromium, which must be on the PATH.
 release-test: .venv/installed
+	$(BIN)/pytest -q -n 2 -m slow
 	$(BIN)/pytest -q -n 2 tests/release
 
 benchmarks: .venv/installed

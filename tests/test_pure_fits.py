@@ -141,7 +141,7 @@ def test_vapour_pressure_equations_on_water(model, limit):
 def test_stated_uncertainties_become_weights():
     data = water().assign(U_P_percent=0.1)
     data.loc[9, "P_Pa"] *= 1.04
-    wrong = stillroom.fit("wagner", data).predict(T=370).P.item()
+    wrong = stillroom.fit("wagner", data, skip_rules=["outlier"]).predict(T=370).P.item()
     data.loc[9, "U_P_percent"] = 10
     results = stillroom.fit("wagner", data)
     assert results.points.u_P[9] == pytest.approx(0.05 * data.P_Pa[9])

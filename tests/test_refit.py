@@ -63,6 +63,7 @@ def test_one_new_point_refits_one_system_and_diff_tells_it(tmp_path):
     assert len(stillroom.fit("nrtl", FILES, fix={"c": 0.4}, out=tmp_path / "out").refitted) == 3
 
 
+@pytest.mark.slow
 def test_diff_of_verdicts_and_of_every_kind_of_fit(bundled, tmp_path, command):
     shutil.copytree(bundled.folder.parent, "copy")
     reject = '[[reject]]\nsource = "{}"\nreason = "r"\n'
@@ -108,6 +109,7 @@ def test_processes_give_the_same_tables():
     assert_same(stillroom.fit("nrtl", FILES, jobs=2), stillroom.fit("nrtl", FILES))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_a_cluster_that_loses_a_worker_gives_the_same_tables(monkeypatch):
     from distributed import LocalCluster

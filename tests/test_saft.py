@@ -211,7 +211,7 @@ def test_k_ij_is_recovered_from_vle_with_pure_ends(model, tmp_path):
 def test_points_above_the_critical_point_are_counted(model):
     data = simulated("limonene", eos.EQUATIONS[model], PUBLISHED[model][0] | {"e_k": 10}, 0.136234)
     data[0].loc[99] = ["limonene", 900.0, "simulated", 9e6]
-    results = stillroom.fit(model, data)
+    results = stillroom.fit(model, data, skip_rules=["outlier"])
     assert "1 point without a calculated value" in message(results)
     assert "above the model's critical temperature" in message(results)
     assert values(results)["m"] == pytest.approx(PUBLISHED[model][0]["m"], rel=1e-3)

@@ -313,6 +313,7 @@ def test_real_records_of_two_liquids(name, both, one):
     assert (liquids[2], liquids[1]) == (both, one)
 
 
+@pytest.mark.slow
 @needs_shared
 def test_every_value_of_every_record_is_read_or_counted():
     paths, compounds = sorted(RECORDS.glob("*.xml")), Compounds()

@@ -24,12 +24,18 @@ def _groups(cas: str | None, smiles: str | None) -> tuple[tuple[int, int], ...] 
     try:
         return tuple(sorted((published or unifac_groups(smiles, DOUFSG)).items()))
     except FitError as error:
+        if error.finding.code == "missing-package":  # it may be there the next time
+            raise
         return error.finding
 
 
 def with_groups(compound: Compound) -> Compound:
     """The user's assignment, or else the published one, or else one found from the structure."""
-    if isinstance(groups := compound.unifac or _groups(compound.cas, compound.smiles), Finding):
+    try:
+        groups = compound.unifac or _groups(compound.cas, compound.smiles)
+    except FitError as error:
+        groups = error.finding
+    if isinstance(groups, Finding):
         text = f'no UNIFAC groups for {compound.name}: {groups.message}. Set them as [compounds."{compound.name}"]'
         raise FitError(groups.code, f"{text} unifac")
     return replace(compound, unifac=groups)

@@ -29,12 +29,15 @@ def boiling(mixture: Mixture, x: Array, T: Array, values: Values) -> Boiling:
         return Boiling(T, bubble.P, x, x * np.array(bubble.K))
 
 
-def _spread_out(points: Array) -> list[list[float]]:
+def _spread_out(points: Array, system: System) -> list[list[float]]:
     """Of the columns (T, x...): each next one is the farthest from those chosen."""
+    # Neither the order of the rows nor that of the components may break a tie.
+    by_name = 1 + np.argsort([compound.name for compound in system])
+    points = points[:, np.lexsort(points[[*by_name, 0]].round(6))]
     scaled = points / np.array([KELVINS, *[FRACTION] * (len(points) - 1)])[:, None]
     chosen, gaps = list[int](), np.full(points.shape[1], np.inf)
     while len(chosen) < ANCHORS and gaps.max(initial=0) > 0.05:
-        chosen.append(k := int(gaps.argmax()))
+        chosen.append(k := int(gaps.round(6).argmax()))
         gaps = np.minimum(gaps, np.linalg.norm(scaled - scaled[:, k, None], axis=0))
     return [[round(value, 5) for value in row] for row in points[:, chosen].T.tolist()]
 
@@ -110,7 +113,7 @@ def assess(
     points = np.hstack(
         [np.vstack([bubbles["T"], bubbles.fractions("x", len(system))]), _of_held(system, basis)]
     )
-    anchors = _spread_out(points)
+    anchors = _spread_out(points, system)
     measured = [_misfit(bubbles, comparisons)] if len(bubbles) else []
     doubted = (
         [float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1)))] if len(bubbles) else []
