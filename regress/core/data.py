@@ -34,6 +34,13 @@ class Data:
         """The columns `x`, `y`, `x_I`, `x_II` or `member`, one row a component."""
         return np.array([self[numbered(symbol, i)] for i in range(count)])
 
+    def groups(self, count: int, *names: str) -> Array:
+        """A number for each system among the `count` components, and each combination of these columns."""
+        columns = [np.unique(self[name], return_inverse=True)[1] for name in names]
+        return np.unique(np.vstack([self.fractions("member", count), *columns]), axis=1, return_inverse=True)[
+            1
+        ]
+
     def stated(self, name: str, default: Array | float) -> Array:
         """The standard uncertainty of each value, or `default` where none is stated."""
         return np.where(self[f"u_{name}"] > 0, self[f"u_{name}"], default)

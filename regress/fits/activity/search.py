@@ -58,10 +58,7 @@ def regress(
 
 def thinned(data: Data, count: int, most: int) -> Data:
     """Evenly chosen rows of each kind and system, which carry the weight of those left out."""
-    members, weight = data.fractions("member", count), np.nan_to_num(data["weight"], nan=1.0)
-    groups = np.unique(
-        np.vstack([members, np.unique(data["kind"], return_inverse=True)[1]]), axis=1, return_inverse=True
-    )[1]
+    groups, weight = data.groups(count, "kind"), np.nan_to_num(data["weight"], nan=1.0)
     # Which side of its gap a lone liquid is on. Rounded, so that noise in the last digits chooses nothing.
     branch = np.nan_to_num(np.sign((2 * data["x1"] - data["end1_I"] - data["end1_II"]).round(9)))
     order, share = np.lexsort((data["x1"].round(9), data["T"].round(), branch)), np.zeros(len(data))

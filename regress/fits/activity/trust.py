@@ -57,7 +57,7 @@ def _of_held(system: System, basis: Sequence[Stored]) -> Array:
     return np.hstack(found)
 
 
-def _misfit(bubbles: Data, comparisons: Sequence[Comparison]) -> float:
+def _misfit(bubbles: Data, count: int, comparisons: Sequence[Comparison]) -> float:
     errors = {
         point: abs(np.log(measured / calculated))
         for own in comparisons
@@ -65,7 +65,8 @@ def _misfit(bubbles: Data, comparisons: Sequence[Comparison]) -> float:
         for point, measured, calculated in zip(own.points, own.measured, own.calculated, strict=True)
     }
     sizes = np.array([min(errors.get(point, 1.0), 1.0) for point in bubbles["point"]])
-    each = [sizes[bubbles["source"] == name].mean() for name in np.unique(bubbles["source"])]
+    group = bubbles.groups(count, "source")
+    each = np.bincount(group, sizes) / np.bincount(group)
     return float(np.quantile(each, 0.5, method="lower"))
 
 
@@ -114,7 +115,7 @@ def assess(
         [np.vstack([bubbles["T"], bubbles.fractions("x", len(system))]), _of_held(system, basis)]
     )
     anchors = _spread_out(points, system)
-    measured = [_misfit(bubbles, comparisons)] if len(bubbles) else []
+    measured = [_misfit(bubbles, len(system), comparisons)] if len(bubbles) else []
     doubted = (
         [float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1)))] if len(bubbles) else []
     )

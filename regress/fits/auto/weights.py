@@ -18,18 +18,12 @@ PER_PASCAL = 2e-8  # what the vapour's model adds to that: 2 % at 1 MPa
 SUSPECT = 0.01  # the weight of a set that curation suspects as a whole, if other sources can stand in for it
 
 
-def _groups(data: Data, count: int, *names: str) -> Array:
-    """A number for each system and each combination of these columns."""
-    columns = [np.unique(data[name], return_inverse=True)[1] for name in names]
-    return np.unique(np.vstack([data.fractions("member", count), *columns]), axis=1, return_inverse=True)[1]
-
-
 def outvoted(data: Data, count: int) -> Array:
     """The suspect bubble points of a system that has sound ones too."""
     boils, x, system = (
         np.isin(data["kind"], BubblePoints.KINDS),
         data.fractions("x", count),
-        _groups(data, count),
+        data.groups(count),
     )
     # A y of 0 for "not measured" is flagged too, and casts no doubt on T and P.
     suspect = (data["suspect"] == 1) & ~unmeasured(x, data.fractions("y", count)).any(axis=0)
@@ -45,10 +39,10 @@ def _between(data: Data, count: int) -> Array:
 
 def by_source(data: Data, count: int, as_sources: bool) -> Data:
     """With each row's share of its source as its weight, a `group` of those that share errors, and their size `between`."""
-    group = _groups(data, count, "source", "kind")
+    group = data.groups(count, "source", "kind")
     share = np.where(outvoted(data, count), SUSPECT, 1.0) * np.nan_to_num(data["weight"], nan=1.0)
     if as_sources:
-        share, kind = share / (1 + np.bincount(group)[group] / WORTH), _groups(data, count, "kind")
+        share, kind = share / (1 + np.bincount(group)[group] / WORTH), data.groups(count, "kind")
         share /= np.maximum(np.bincount(kind, share)[kind] / ALL_WORTH, 1)
     return Data(data.columns | {"weight": share, "group": group, "between": _between(data, count)})
 
