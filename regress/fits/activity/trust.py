@@ -44,16 +44,13 @@ def _spread_out(points: Array, system: System) -> list[list[float]]:
 
 def _of_held(system: System, basis: Sequence[Stored]) -> Array:
     """Their anchors, in this system's components."""
-    place, found = (
-        {compound.name: i for i, compound in enumerate(system, 1)},
-        [np.zeros((len(system) + 1, 0))],
-    )
+    place = {compound.name: i for i, compound in enumerate(system, 1)}
+    found = [np.zeros((len(system) + 1, 0))]
     for stored in basis:
         if stored.trust and stored.trust.anchors:
-            found.append(points := np.zeros((len(system) + 1, len(stored.trust.anchors))))
-            points[[0, *(place[compound.name] for compound in stored.system)]] = np.transpose(
-                stored.trust.anchors
-            )
+            rows = [0, *(place[compound.name] for compound in stored.system)]
+            found.append(np.zeros((len(system) + 1, len(stored.trust.anchors))))
+            found[-1][rows] = np.transpose(stored.trust.anchors)
     return np.hstack(found)
 
 
@@ -83,6 +80,20 @@ def _against_unifac(mixture: Mixture, T: float, values: Values) -> tuple[float |
     return g, h
 
 
+def _counted(data: Data, count: int, kind: str) -> Data:
+    """The bubble points of mixtures; for `auto`, without suspect ones that others have outvoted."""
+    bubbles = data.of_kind(*BubblePoints.KINDS)
+    bubbles = bubbles.where(bubbles.fractions("x", count).max(axis=0) < 1)
+    sound = bubbles.where(bubbles["suspect"] != 1)
+    return sound if kind == "auto" and len(sound) >= 5 else bubbles
+
+
+def _every_pair_boils(system: System, x: Array) -> bool:
+    """NRTL-0/B/T have the solvent's pair from a paper."""
+    pairs = set(combinations(range(len(system)), 2)) - ({(1, 2)} if system.in_solvent else set())
+    return all((x[i] * x[j] > 0).any() for i, j in pairs)
+
+
 def calibrated_as(kind: str, system: System, boiled: bool) -> str:
     """Solutions of salts are missed by far more than other mixtures, whichever way they are fitted."""
     if any(compound.involatile for compound in system):
@@ -101,40 +112,22 @@ def assess(
     T: Array,
 ) -> Trust | None:
     """`kind` names the calibration, and `T` is the fit's range. A mixture must boil, and have VLE or UNIFAC."""
-    system = mixture.system
-    if not all(compound.vapor_pressures for compound in system) or all(
-        compound.involatile for compound in system
-    ):
+    system, held = mixture.system, [stored.trust for stored in basis if stored.trust]
+    salts = [compound.involatile for compound in system]
+    if all(salts) or not all(compound.vapor_pressures for compound in system):
         return None
-    bubbles = data.of_kind(*BubblePoints.KINDS)
-    bubbles = bubbles.where(bubbles.fractions("x", len(system)).max(axis=0) < 1)
-    if kind == "auto" and (bubbles["suspect"] != 1).sum() >= 5:
-        bubbles = bubbles.where(bubbles["suspect"] != 1)
-    held = [stored.trust for stored in basis if stored.trust]
-    points = np.hstack(
-        [np.vstack([bubbles["T"], bubbles.fractions("x", len(system))]), _of_held(system, basis)]
-    )
-    anchors = _spread_out(points, system)
-    measured = [_misfit(bubbles, len(system), comparisons)] if len(bubbles) else []
-    doubted = (
-        [float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1)))] if len(bubbles) else []
-    )
-    apart = _against_unifac(mixture, float(np.median(points[0]) if anchors else T.mean()), values)
-    present = points[1:] > 0
-    # NRTL-0/B/T have the solvent's pair from a paper.
-    pairs = [
-        pair for pair in combinations(range(len(system)), 2) if not (system.in_solvent and pair == (1, 2))
-    ]
-    boiled = all((present[i] & present[j]).any() for i, j in pairs)
-    if not boiled and (apart[0] is None or any(compound.involatile for compound in system)):
+    bubbles = _counted(data, len(system), kind)
+    measured = np.vstack([bubbles["T"], bubbles.fractions("x", len(system))])
+    points = np.hstack([measured, _of_held(system, basis)])
+    apart = _against_unifac(mixture, float(np.median(points[0]) if points.size else T.mean()), values)
+    if not (boiled := _every_pair_boils(system, points[1:])) and (apart[0] is None or any(salts)):
         return None
-    trust = Trust(
-        calibration()[calibrated_as(kind, system, boiled)],
-        max([*measured, *(own.misfit for own in held)], default=0.0),
-        *apart,
-        max([*doubted, *(own.doubted for own in held)], default=0.0),
-        anchors,
-    )
+    misfits, doubted = [own.misfit for own in held], [own.doubted for own in held]
+    if len(bubbles):
+        misfits.append(_misfit(bubbles, len(system), comparisons))
+        doubted.append(float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1))))
+    factors, anchors = calibration()[calibrated_as(kind, system, boiled)], _spread_out(points, system)
+    trust = Trust(factors, max(misfits, default=0.0), *apart, max(doubted, default=0.0), anchors)
     return replace(trust, expected_percent=expected_percent(trust, mixture, values, float(T.mean())))
 
 
@@ -153,9 +146,9 @@ def expected_percent(trust: Trust, mixture: Mixture, values: Values, T: float) -
     with np.errstate(all="ignore"):
         reach = trust.reach(mixture.system, surroundings(trust, mixture, values, T), "P")
     known = reach[np.isfinite(reach)]
-    return (
-        100 * max(trust.factors["P"]["expected"] * float(known.mean()), trust.misfit) if len(known) else 100.0
-    )
+    if not len(known):
+        return 100.0
+    return 100 * max(trust.factors["P"]["expected"] * float(known.mean()), trust.misfit)
 
 
 def intervals(trust: Trust, mixture: Mixture, values: Values, x: Array, T: Array) -> dict[str, Array]:

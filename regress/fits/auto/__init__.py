@@ -22,10 +22,8 @@ OPTIONS: Values = {
     **dict.fromkeys(vapor.OPTIONS, CHOSEN),
 }
 OF_NRTL = {"loss": "linear", "uncertainty": "linear"}
-REAL_FROM, REAL_TO = (
-    3e5,
-    3e6,
-)  # Pa: where an ideal vapour stops being good enough, and where a second-virial one does
+REAL_FROM = 3e5  # Pa, where an ideal vapour stops being good enough
+REAL_TO = 3e6  # and where a second-virial one does
 ENOUGH = 10  # points below that, for those above to be left out
 MISSED = 4.0  # times the error of the source that is met best
 WIDE = 5.0  # percent of expected error, from which the fit warns
@@ -86,9 +84,8 @@ def fit(task: Task) -> Fit:
             text = f"the vapour is real, with second virial coefficients, since {reach}; virial=false makes it ideal"
             return _fitted(_with_vapor(task, True), [*findings, note("choice", text)])
         except FitError as error:
-            findings.append(
-                note("choice", f"the vapour is not taken as a second-virial one, though {reach}: {error}")
-            )
+            text = f"the vapour is not taken as a second-virial one, though {reach}: {error}"
+            findings.append(note("choice", text))
     return _fitted(_with_vapor(task, False), findings)
 
 
