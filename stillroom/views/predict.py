@@ -214,7 +214,7 @@ def text(predicted: Predicted) -> Iterator[str]:
     meaning = f"+- is half the 95 % interval; {record['uncertainty'] or 'nothing was fitted'}"
     if ranged:
         yield f"{record['fit']}: {expected(record['expected_error_percent'])}"
-        yield "  ([ ] should hold 95 % of that laboratory's values here; +- is half the parameters' own 95 % interval)"
+        yield "  ([ ] holds 90 to 95 % of such a laboratory's values; +- is half the parameters' own 95 % interval)"
     else:
         yield f"{record['fit']}  ({meaning})"
     yield table([*header, "note"], cells, left=(len(names),))
