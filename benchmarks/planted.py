@@ -4,11 +4,11 @@ The rules were tuned on the systems with an even checksum (`--tuning`); the figu
 """
 
 import sys
-import zlib
 
 import numpy as np
 import pandas as pd
 from common import CORPUS, compounds_of, show
+from sources import calibrates, keys, mixtures
 
 import stillroom
 from curation.settings import OPTIONAL
@@ -20,10 +20,10 @@ SOUND = 2.0  # % in P, on average
 ROUNDS = 2
 
 
-def half(table, parity):
+def half(table, tuning):
     data = pd.read_parquet(CORPUS / f"{table}.parquet")
-    data["pair"] = [" ".join(sorted(pair)) for pair in data.filter(like="inchi").to_numpy()]
-    return data[[zlib.crc32(pair.encode()) % 2 == parity for pair in data.pair]].reset_index(drop=True)
+    data["pair"] = keys(data)
+    return data[[calibrates(pair) == tuning for pair in data.pair]].reset_index(drop=True)
 
 
 def table(sets):
@@ -73,12 +73,13 @@ def sound_sets(data, rng):
     )
     fits = results.fits[(results.fits.fit.map(errors) < SOUND) & ~results.fits.fit.isin(unsure.fit)]
     masses = {fit.system: [c.molar_mass for c in compounds_of(fit)] for fit in fits.itertuples()}
+    salts = {fit.system for fit in fits.itertuples() if any(c.involatile for c in compounds_of(fit))}
     systems = results.points.sort_values("row").system.to_numpy()[np.cumsum([len(own) for own in lines]) - 1]
     fitted, others = [], []
     for own, system in zip(lines, systems, strict=True):
         P = np.exp(level(own) - level(own).max())
         if system in masses:
-            fitted.append(own.assign(mass_ratio=np.divide(*masses[system])))
+            fitted.append(own.assign(mass_ratio=np.divide(*masses[system]), salt=system in salts))
         elif 100 * np.abs(np.polynomial.Polynomial.fit(own.x1, P, 3, w=1 / P)(own.x1) / P - 1).mean() < SOUND:
             others.append(own)
     return fitted, others
@@ -173,10 +174,6 @@ def moved(rows, changed):
     return (np.abs(np.expm1(level(changed) - curve(rows)(changed.x1))) >= 0.15).any()
 
 
-def mixtures(rows):
-    return rows[(rows.x1 > 0) & (rows.x1 < 1)]
-
-
 def whole_sets(sets, skip, seed):
     """By measure: the share of sets, and how many there are."""
     rng, found = np.random.default_rng(seed), {}
@@ -241,14 +238,17 @@ def compare(title, sets, *measures):
 
 
 def main():
-    parity, rng = int("--tuning" not in sys.argv), np.random.default_rng(0)
+    tuning, rng = "--tuning" in sys.argv, np.random.default_rng(0)
     for name, title in (("binary_tpx", "T-P-x"), ("binary_tpxy", "T-P-x-y")):
-        fitted, others = sound_sets(half(name, parity), rng)
-        compare(f"{title} that NRTL follows", fitted, single_points, whole_sets, two_sources)
+        fitted, others = sound_sets(half(name, tuning), rng)
+        salts, volatile = ([own for own in fitted if own.salt.iloc[0] == salt] for salt in (True, False))
+        compare(f"{title} that NRTL follows", volatile, single_points, whole_sets, two_sources)
+        if salts:
+            compare(f"{title} of salts that NRTL follows", salts, single_points, whole_sets)
         compare(f"{title} that only a cubic follows", others, single_points)
     for name, title in (("binary_tpx", "Isopleths"), ("vapor_pressure", "Vapour pressures")):
-        compare(title, sound_runs(half(name, parity), rng), single_points)
-    compare("Excess enthalpies", sound_enthalpies(half("excess_enthalpy", parity), rng), single_points)
+        compare(title, sound_runs(half(name, tuning), rng), single_points)
+    compare("Excess enthalpies", sound_enthalpies(half("excess_enthalpy", tuning), rng), single_points)
 
 
 if __name__ == "__main__":

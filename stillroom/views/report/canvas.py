@@ -126,7 +126,9 @@ def line(axes: Axes, x: Any, found: pd.DataFrame, name: str, look: Row, scale: f
     axes.plot(x, found[name] * scale, **look)
     if look["ls"] == "-" and f"{name}_lab_low" in found and found[f"{name}_lab_low"].notna().any():
         low, high = found[f"{name}_lab_low"] * scale, found[f"{name}_lab_high"] * scale
-        axes.fill_between(x, low, high, color="#e3b778", alpha=0.3, lw=0, label="range for another laboratory")
+        axes.fill_between(
+            x, low, high, color="#e3b778", alpha=0.3, lw=0, label="range for another laboratory"
+        )
     if look["ls"] == "-" and found[f"{name}_low"].notna().any():
         low, high = found[f"{name}_low"] * scale, found[f"{name}_high"] * scale
         axes.fill_between(x, low, high, color="0.6", alpha=0.35, lw=0, label="95 % from the parameters")
