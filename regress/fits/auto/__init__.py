@@ -65,7 +65,8 @@ def _below_dense(task: Task) -> tuple[Task, list[Finding]]:
     data = task.data
     boils = np.isin(data["kind"], BubblePoints.KINDS)
     dense, mixed = boils & (data["P"] > REAL_TO), data.fractions("x", len(task.system)).max(axis=0) < 1
-    if not dense.any() or (boils & mixed & ~dense).sum() < ENOUGH:
+    liquid = data["T"] < min(compound.Tc or np.inf for compound in task.system)
+    if not dense.any() or (boils & mixed & liquid & ~dense).sum() < ENOUGH:
         return task, []
     text = f"{plural(int(dense.sum()), 'point')} above {REAL_TO / 1e6:g} MPa left out: they need an equation of state"
     return replace(task, data=data.where(~dense)), [warning("left-out", text)]
