@@ -154,7 +154,7 @@ def honesty(title, table):
 
 def report(table):
     table = table.join(pd.DataFrame(map(errors, table.frame), table.index))
-    salt = np.array([any(compound.involatile for compound in fit.system) for fit in table.stored])
+    salt = np.array([fit.system.has_involatile for fit in table.stored])
     low, high = (table[(table.limit == limit) & ~salt] for limit in (sources.LOW, sources.HIGH))
     accuracy("Up to 500 kPa", low, ["auto", "nrtl"])
     accuracy("Of those, with UNIFAC", low, ["auto", "nrtl", *UNIFAC])

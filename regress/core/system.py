@@ -31,6 +31,10 @@ class System:
         """Whether it is one compound with ethanol and water."""
         return [compound.cas for compound in self.compounds[1:]] == [ETHANOL, WATER]
 
+    @property
+    def has_involatile(self) -> bool:
+        return any(compound.involatile for compound in self)
+
     def without_vapor_pressures(self) -> "System":
         return System(tuple(replace(compound, vapor_pressures=()) for compound in self))
 

@@ -56,6 +56,10 @@ class Stored:
         """Whether it is a set of `auto`, whose intervals hold where its data do not reach."""
         return bool({"prior", "no-unifac"} & set(self.codes))
 
+    @property
+    def at_one_pressure(self) -> bool:
+        return "P_min" in self.validity and self.validity["P_max"] < 1.1 * self.validity["P_min"]
+
     def ends(self, name: str) -> tuple[float, float]:
         if f"{name}_min" not in self.validity:
             raise InputError(f"this model needs {name}")

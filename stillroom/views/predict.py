@@ -211,12 +211,11 @@ def text(predicted: Predicted) -> Iterator[str]:
     header = [f"{name} [{unit}]" if unit else name for name, unit in units.items()]
     rows = zip(frame.to_dict("records"), predicted.notes(), strict=True)
     cells = [[*(_cell(row, name, name in ranged) for name in names), "; ".join(notes)] for row, notes in rows]
-    meaning = f"+- is half the 95 % interval; {record['uncertainty'] or 'nothing was fitted'}"
     if ranged:
         yield f"{record['fit']}: {expected(record['expected_error_percent'])}"
         yield "  ([ ] holds 90 to 95 % of such a laboratory's values; +- is half the parameters' own 95 % interval)"
     else:
-        yield f"{record['fit']}  ({meaning})"
+        yield f"{record['fit']}  (+- is half the 95 % interval; {record['uncertainty'] or 'nothing was fitted'})"
     yield table([*header, "note"], cells, left=(len(names),))
     yield from (wrapped(f"{found.severity}: {found.message}") for found in predicted.findings)
     yield ""

@@ -44,14 +44,12 @@ def _states(fit: Stored, given: State) -> State:
     if given.keys() >= {"T", "P"}:
         raise InputError("name the range by T or by P, not both")
     T = np.transpose(fit.trust.anchors)[0] if fit.trust and fit.trust.anchors else np.array(fit.ends("T"))
-    isobar = (
-        "P_min" in fit.validity and fit.validity["P_max"] < 1.1 * fit.validity["P_min"] and np.ptp(T) > 0.2
-    )
+    isobar = fit.at_one_pressure and np.ptp(T) > 0.2
     held = next((name for name in "TP" if name in given), "P" if isobar else "T")
     ends = given.get(held, np.array(fit.ends("P")) if isobar else T)
     levels = np.unique(np.geomspace(ends.min(), ends.max(), 5).round(2))
     # A salt dissolves only so far, which the fit does not know.
-    salt = any(compound.involatile for compound in fit.system)
+    salt = fit.system.has_involatile
     shares = given.get("x1", np.array(fit.ends("x1") if salt else (0.0, 1.0)))
     if (low := shares.min()) == (high := shares.max()):
         raise InputError("x1 takes both ends of a range, such as 0,0.2")
@@ -87,7 +85,7 @@ def _boiling(region: Region) -> Array:
 
 
 def _candidates(fit: Stored, region: Region, ends: Region | None, kind: str) -> tuple[State, Array]:
-    """Where each could be measured, and its slopes over its error. The errors are those that `auto` would give it."""
+    """Where each could be measured, and its slopes over its error. The errors are `auto`'s at mid-range."""
     if kind == "gamma_inf" and ends:
         solute = np.where(ends.values["x1"] == 0, 1, 2)
         ln_gamma = [ends.slopes[f"gamma{i}"][k] / ends.values[f"gamma{i}"][k] for k, i in enumerate(solute)]
@@ -103,7 +101,7 @@ def _candidates(fit: Stored, region: Region, ends: Region | None, kind: str) -> 
         error = weights.BETWEEN_LABORATORIES[kind] * R * place["T"] ** 2 / REACH
         return place, (region.slopes["hE"] / error[:, None])[:, None]
     least = weights.OF_BUBBLE_POINTS if fit.with_prior else OF_OWN_POINTS
-    error = np.hypot(least, 1.25 * fit.trust.misfit if fit.trust else 0.0)
+    error = np.hypot(least, weights.DEVIATION * fit.trust.misfit if fit.trust else 0.0)
     return place | {"P": region.values["P"]}, _boiling(region)[:, : 1 if kind == "tpx" else None] / error
 
 
@@ -117,7 +115,7 @@ def _alike(places: pd.DataFrame) -> Array:
 def _kinds(fit: Stored, free: Sequence[str], wanted: Sequence[str]) -> list[str]:
     """An enthalpy tells a fit nothing unless it has temperature terms, and a salt has no y and no limit."""
     possible = ["vle", "tpx"]
-    if any(compound.involatile for compound in fit.system):
+    if fit.system.has_involatile:
         possible = ["tpx"]
     elif len(fit.system) == 2:
         sloped = {name[0] for name in free} >= {"a", "b"}

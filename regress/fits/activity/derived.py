@@ -61,7 +61,7 @@ def _stable_azeotropes(mixture: Mixture, bubbles: Data, values: Values) -> list[
 
 def of_azeotropes(mixture: Mixture, bubbles: Data, solution: Solution) -> tuple[list[Derived], list[Finding]]:
     """Those of all the components together."""
-    if any(compound.involatile for compound in mixture.system):
+    if mixture.system.has_involatile:
         return [], []
     x, y = (bubbles.fractions(phase, len(mixture.system)) for phase in "xy")
     measured = np.hstack([x, np.where(np.isfinite(y), y, x)])[:, np.tile(x.max(axis=0) < 1, 2)]

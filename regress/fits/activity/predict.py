@@ -68,9 +68,7 @@ def survey(stored: Stored) -> list[State]:
         return [x | {"T": np.full(40, T)} for T in set(stored.ends("T"))]
     if "x1_min" not in validity:  # a prediction without data
         return [{}]
-    isobar = (
-        "P_min" in validity and validity["P_max"] < 1.1 * validity["P_min"] and np.ptp(stored.ends("T")) > 0.2
-    )
+    isobar = stored.at_one_pressure and np.ptp(stored.ends("T")) > 0.2
     fractions = {f"x{i + 1}": 6 if i < count - 2 else 21 for i in range(count - 1)}
     state = stored.mesh(**({"P": 2} if isobar else {"T": 5}), **fractions)
     possible = sum(state[name] for name in fractions) <= 1 + 1e-12
@@ -85,7 +83,7 @@ def _each(name: str, rows: Array | list[Array]) -> dict[str, Array]:
 
 def _of_vapor(stored: Stored, K: list[Array]) -> dict[str, Array]:
     found = _each("K", K)
-    if len(K) == 2 and not any(compound.involatile for compound in stored.system):
+    if len(K) == 2 and not stored.system.has_involatile:
         found["alpha12"] = K[0] / K[1]
     if stored.system.in_solvent:
         found |= {"alpha_ethanol": K[0] / K[1], "alpha_water": K[0] / K[2]}
@@ -137,7 +135,7 @@ def _cannot_boil(system: System, x: Array, T: Array) -> Array:
     volatile = (x > 0) & np.array([[not compound.involatile] for compound in system])
     critical = np.array([[compound.Tc or compound.vapor_pressure.T_max + 100] for compound in system])
     above = (volatile & (critical < T)).any(axis=0)
-    return np.asarray(~volatile.any(axis=0) | (above & any(compound.involatile for compound in system)))
+    return np.asarray(~volatile.any(axis=0) | (above & system.has_involatile))
 
 
 def _bubble(stored: Stored, mixture: Mixture, given: State, boils: bool) -> Prediction:

@@ -96,7 +96,7 @@ def _every_pair_boils(system: System, x: Array) -> bool:
 
 def calibrated_as(kind: str, system: System, boiled: bool) -> str:
     """Solutions of salts are missed by far more than other mixtures, whichever way they are fitted."""
-    if any(compound.involatile for compound in system):
+    if system.has_involatile:
         return "salt"
     # One pair without VLE makes the whole no surer than that pair.
     return kind if boiled else "unboiled"
@@ -138,7 +138,7 @@ def surroundings(trust: Trust, mixture: Mixture, values: Values, T: float) -> Bo
     if trust.anchors:
         anchors = np.transpose(trust.anchors)
         T = float(np.median(anchors[0]))
-        x = anchors[1:] if any(compound.involatile for compound in mixture.system) else x
+        x = anchors[1:] if mixture.system.has_involatile else x
     return boiling(mixture, np.tile(x, len(AROUND)), T + np.repeat(AROUND, x.shape[1]), values)
 
 

@@ -98,7 +98,7 @@ def _doubtful(system: System, data: Data, task: Task) -> list[Correction]:
     found, boiling = [], data.where(~weights.outvoted(data, len(system))).of_kind(*BubblePoints.KINDS)
     for i, (compound, x) in enumerate(zip(system, boiling.fractions("x", len(system)), strict=True)):
         met, equation = boiling["T"][x > 0], compound.vapor_pressure
-        if not len(met) or compound.name in held or equation.origin in ("user", "involatile", "adjusted"):
+        if not len(met) or compound.name in held or equation.origin in ("user", "involatile"):
             continue
         if equation.caution or equation.shortfall(met.min(), met.max()) > 10:
             pure = Data.join([boiling.where(x == 1), *task.pure_points[i : i + 1]])

@@ -14,7 +14,8 @@ BETWEEN_LABORATORIES = {"gamma_inf": 0.15, "excess_enthalpy": 0.01, "lle": 0.02}
 OF_TIE_LINES = 0.008  # of three components or more, in a mole fraction
 OF_BUBBLE_POINTS = 0.015  # in ln P and in y
 ROUNDING = 0.002  # in y: the least error, unless it is a trace
-PER_PASCAL = 2e-8  # what the vapour's model adds to that: 2 % at 1 MPa
+PER_PASCAL = 2e-8  # what the vapour's model adds to a bubble point's: 2 % at 1 MPa
+DEVIATION = 1.25  # of a normal scatter, over its mean error
 SUSPECT = 0.01  # the weight of a set that curation suspects as a whole, if other sources can stand in for it
 
 
@@ -66,7 +67,5 @@ def errors(observed: Observations, misfit: Array) -> Array:
     group = 2 * observed.of_residuals("group").astype(int) + np.isfinite(sharpness)
     sharpness = np.nan_to_num(sharpness, nan=1.0)
     sizes = np.minimum(np.nan_to_num(np.abs(misfit) / sharpness, nan=1.0), 1.0)
-    own = (
-        1.25 * np.bincount(group, sizes)[group] / np.bincount(group)[group]
-    )  # as a normal scatter's deviation
+    own = DEVIATION * np.bincount(group, sizes)[group] / np.bincount(group)[group]
     return sharpness * np.hypot(observed.of_residuals("between"), own)
