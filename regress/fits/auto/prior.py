@@ -17,7 +17,7 @@ from regress.observations.bubble_points import BubblePoints
 from regress.optimize.problem import side_by_side
 
 # Modified UNIFAC's error in g and in h: a constant, and a share of their size
-ERROR_G, ERROR_H = (0.1, 0.1), (0.35, 0.35)
+ERROR_G, ERROR_H = (0.06, 0.06), (0.2, 0.2)
 # Without it: g is 0.5, give or take 3, and h is half of g, give or take 1.5
 USUAL_G, SPREAD_G, USUAL_H, SPREAD_H = 0.5, 3.0, 0.5, 1.5
 ALPHA, SPREAD_ALPHA = 0.4, 0.12
