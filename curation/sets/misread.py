@@ -8,6 +8,7 @@ import numpy as np
 from curation.kinds.plausible import rough_ln_p
 from curation.points import Points
 from curation.sets.barker import HIGHEST, MILD, Barker, Fit, Reading, prepare, unifac
+from curation.sets.solution import Solution
 from regress.common import TROUTON, Array
 from regress.core import Compound, Finding, warning
 
@@ -21,7 +22,6 @@ EXPLAINED = 6.0  # %, the most misfit that a reading may leave
 WELL_MET = 1.0  # %: a set that every fit meets so well as it is given is not by mass
 UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
 LEAST_MOVE, LEAST_OFFSET = 0.03, 0.06  # in ln P
-P_RISE = 0.03  # in ln P: more than the scatter of a flat line
 FEWEST = 4  # compositions
 NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
 BARKER, UNIFAC = "Barker's method", "modified UNIFAC"
@@ -173,6 +173,8 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
     for name, own in sets.items():
         if name in trials:
             alone, cause = trials[name].alone, trials[name].cause() if name in doubted else None
+        elif sum(compound.involatile for compound in compounds) == 1:
+            alone, cause = None, _of_solution(Solution(own, compounds))
         else:
             alone, cause = None, _wrong_way(own, compounds)
         wanted = cause if cause and cause.finding.code not in skipped else None
@@ -180,20 +182,16 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
     return found
 
 
-def _raised_by(points: Points, compounds: Sequence[Compound], k: int) -> Cause | None:
-    """An involatile solute can only lower the solvent's activity."""
-    ln_a = np.log(points["P"]) - rough_ln_p(compounds[1 - k], points["T"])[0]
-    if not np.ptp(ln_a) > P_RISE or not np.corrcoef(points.fractions("x")[k], ln_a)[0, 1] > 0.9:
-        return None
-    reason = f"the pressure rises with the share of {compounds[k].name}, which is involatile"
-    return Cause(warning(TURNED, f"The components look swapped: {reason}."), 100.0)
+def _of_solution(solution: Solution) -> Cause | None:
+    for code, rule in ((TURNED, solution.turned), (OFFSET, solution.offset), (BY_MASS, solution.by_mass)):
+        if reason := rule():
+            return Cause(warning(code, reason), 100.0, strong=code != BY_MASS)
+    return None
 
 
 def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
-    """Where Barker's method cannot go, as with a gas or a salt, the lighter compound must still raise the pressure."""
-    x, y, involatile = points["x1"], points["y1"], [compound.involatile for compound in compounds]
-    if sum(involatile) == 1:
-        return _raised_by(points, compounds, involatile.index(True))
+    """Where Barker's method cannot go, as with a gas, the lighter compound must still raise the pressure."""
+    x, y = points["x1"], points["y1"]
     if np.ptp(x) < 0.5 or (points.at(0, "series") == "isobar" and points["P"].max() > HIGHEST):
         return None
     (first, doubt_1), (second, doubt_2) = (rough_ln_p(compound, points["T"]) for compound in compounds)

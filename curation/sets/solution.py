@@ -1,0 +1,113 @@
+"""A solvent beside a salt or another involatile solute: what its activity, P / p(T), says of a misreading.
+
+With x for the solute, Raoult's law is ln a = phi ln(1 - x). The osmotic coefficient phi is 1 in an ideal solution, and
+2 if the solute splits into two ions.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from curation.chemistry.nature import ALKALIS
+from curation.kinds.plausible import rough_ln_p
+from curation.points import Points
+from curation.sets.barker import LOW_PRESSURE
+from regress.common import Array
+from regress.core import Compound
+from regress.equilibrium.saturation import evaluated
+
+P_RISE = 0.03  # in ln P: more than the scatter of a flat line
+LEAST_OFFSET = 0.1  # in ln P
+DOUBT = 0.02  # in ln P, by which a sound point may be too high
+HIGHEST = 1e6  # Pa, beyond which P / p is no activity
+DILUTE = 0.1  # in x: below it the pure solvent is in sight, and the solute does too little to be judged
+STEEP = 3.0  # the phi that a dilute solution is always allowed
+WATER = "7732-18-5"
+# Anions that shun water: those with four or more fluorine atoms or with boron, and tricyanomethanide.
+WEAK_ANION = re.compile(r"F(?:[4-9]|\d\d)|B(?![a-z])|C4N3")
+
+
+class Osmotic(NamedTuple):
+    """Limits on phi for one kind of solution."""
+
+    too_low: float
+    plausible: float
+
+
+def expected(solvent: Compound, formula: str | None) -> Osmotic | None:
+    """By the solute's formula. None for a pair that may hardly mix, so that no phi is too low."""
+    weak = not formula or (
+        WEAK_ANION.search(formula) and ALKALIS.isdisjoint(re.findall("[A-Z][a-z]?", formula))
+    )
+    if weak and (solvent.cas == WATER or solvent.donors > 1):
+        return None
+    if solvent.cas == WATER:
+        return Osmotic(0.4, 0.6) if "F" in (formula or "") else Osmotic(0.75, 0.9)
+    if solvent.donors:
+        return Osmotic(0.2, 0.5) if weak else Osmotic(0.45, 0.75)
+    return Osmotic(0.25, 1.0)
+
+
+class Solution:
+    """One data set, in the order of x. Each rule gives its reason, or "" if it has none."""
+
+    def __init__(self, points: Points, compounds: Sequence[Compound]) -> None:
+        k = [compound.involatile for compound in compounds].index(True)
+        self.solute, self.solvent, self.formula = compounds[k], compounds[1 - k], points.components[k].formula
+        points = points.where(np.argsort(points.fractions("x")[k], kind="stable"))
+        self.x, T = points.fractions("x")[k], points["T"]
+        self.ln_p = rough_ln_p(self.solvent, T)[0]
+        self.ln_a = np.log(points["P"]) - self.ln_p
+        self.evaluated = bool(evaluated(self.solvent, T.min(), T.max()))
+
+    def turned(self) -> str:
+        """The solute can only lower the solvent's activity: steadily, or after a plateau."""
+        if not np.ptp(self.ln_a) > P_RISE:
+            return ""
+        half = len(self.x) // 2
+        rise = np.median(self.ln_a[-half:]) - np.median(self.ln_a[:half])
+        if np.corrcoef(self.x, self.ln_a)[0, 1] <= 0.9 and rise <= 2 * P_RISE:
+            return ""
+        rises = f"the pressure rises with the share of {self.solute.name}, which is involatile"
+        return f"The components look swapped: {rises}."
+
+    def offset(self) -> str:
+        """The activity is at most 1, and tends to 1 in the pure solvent. The two most dilute points must agree."""
+        if not self.evaluated or not LOW_PRESSURE < np.exp(self.ln_p[0]) < HIGHEST:
+            return ""
+        head, name = "The values look offset from the vapour pressures", self.solvent.name
+        if (excess := self.ln_a[:2].min()) > LEAST_OFFSET:
+            above = f"P is {100 * np.expm1(excess):.3g} % above that of pure {name}, which a solute can only lower"
+            return f"{head}, as if P is too high or T too low throughout: {above}."
+        if self.x[0] > DILUTE:
+            return ""
+        ideal = np.log1p(-np.minimum(self.x, 0.99))
+        phi = max(STEEP, np.polyfit(ideal, self.ln_a, 1)[0])
+        if (lack := (self.ln_a - phi * ideal)[: 1 if self.x[1] > DILUTE else 2].max()) < -LEAST_OFFSET:
+            below = f"carried to pure {name}, P is at least {-100 * np.expm1(lack):.3g} % below its vapour pressure"
+            return f"{head}, as if P is too low or T too high throughout: {below}."
+        return ""
+
+    def by_mass(self) -> str:
+        """The solute lowers the pressure far too little, and enough if its x is a mass fraction."""
+        limits, solute, solvent = expected(self.solvent, self.formula), self.solute, self.solvent
+        if not limits or not solute.molar_mass or not solvent.molar_mass:
+            return ""
+        if not (self.evaluated or self.x[0] == 0) or not self.ln_p.max() < np.log(HIGHEST):
+            return ""
+        moles = self.x / (self.x + (1 - self.x) * solute.molar_mass / solvent.molar_mass)
+        given, converted = self._osmotic(self.x), self._osmotic(moles)
+        if not (given < limits.too_low and converted > limits.plausible):
+            return ""
+        little = f"{solute.name} lowers the pressure of {solvent.name} too little"
+        phi = f"ln(P/p) / ln(x of the solvent) falls to {given:.2g} (limit {limits.too_low:g}; 1 by Raoult's law)"
+        again = f"with them converted from mass to mole fractions it is {converted:.2g}"
+        return f"The compositions look like mass fractions: {little}. Its osmotic coefficient {phi}; {again}."
+
+    def _osmotic(self, x: Array) -> float:
+        """The second lowest phi, since one point may be a slip; against the set's own pure solvent, if it has that."""
+        ln_a = self.ln_a - (self.ln_a[0] if x[0] == 0 else 0) - DOUBT
+        judged = (self.x >= DILUTE) & (self.x < 1)
+        return float(np.sort(ln_a[judged] / np.log1p(-x[judged]))[1]) if judged.sum() > 1 else np.nan
