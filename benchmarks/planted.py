@@ -56,16 +56,21 @@ def curve(rows):
     return lambda x: np.interp(x, means.index, means, left=np.nan, right=np.nan)
 
 
-def sound_sets(data, rng):
-    """One set a system, of six compositions or more, that the other rules leave alone.
-
-    Those that NRTL follows, with evaluated vapour pressures; and of the rest, those that a cubic follows.
-    """
+def rounds(data, rng):
+    """The sets of six compositions or more that the other rules leave alone, dealt into rounds of one set a system."""
     points = stillroom.curate(table([data]), skip_rules=OPTIONAL).points.sort_values("row")
     data = data.assign(**{name: points[name].to_numpy() for name in ("system", "dataset", "series", "rule")})
     lines = [own for _, own in data.groupby(["system", "dataset", "component_1"])]
     lines = [own for own in lines if own.x1.nunique() >= 6 and own.rule.isin(["", "consistency"]).all()]
-    lines = list({lines[k].pair.iloc[0]: lines[k] for k in rng.permutation(len(lines))}.values())
+    systems = {}
+    for k in rng.permutation(len(lines)):
+        systems.setdefault(lines[k].pair.iloc[0], []).append(lines[k])
+    while dealt := [own.pop() for own in systems.values() if own]:
+        yield dealt
+
+
+def sound_sets(lines):
+    """Those that NRTL follows, with evaluated vapour pressures; and of the rest, those that a cubic follows."""
     results = stillroom.fit("nrtl", table(lines), curate=False)
     errors = results.statistics.query("variable == 'P'").set_index("fit").aae_percent
     unsure = results.findings.query(
@@ -226,6 +231,16 @@ def single_points(sets, skip, seed):
     return found
 
 
+def every_set(title, dealt):
+    """False accusations, over all the sound sets of each system."""
+    verdicts = [verdict for sets in dealt if sets for verdict in curated(sets)]
+    found = {"Sound points rejected": np.concatenate([gone for gone, _ in verdicts])}
+    found["Sound sets flagged"] = [bool(codes & {*WHOLE}) for _, codes in verdicts]
+    found |= {f"... as {code}": [code in codes for _, codes in verdicts] for code in WHOLE}
+    rows = [[name, len(own), 100 * float(np.mean(own))] for name, own in found.items()]
+    show(f"{title}: every sound set", ["Measure", "Of", "%"], rows)
+
+
 def compare(title, sets, *measures):
     rows = []
     for measure in measures:
@@ -240,12 +255,14 @@ def compare(title, sets, *measures):
 def main():
     tuning, rng = "--tuning" in sys.argv, np.random.default_rng(0)
     for name, title in (("binary_tpx", "T-P-x"), ("binary_tpxy", "T-P-x-y")):
-        fitted, others = sound_sets(half(name, tuning), rng)
-        salts, volatile = ([own for own in fitted if own.salt.iloc[0] == salt] for salt in (True, False))
-        compare(f"{title} that NRTL follows", volatile, single_points, whole_sets, two_sources)
-        if salts:
-            compare(f"{title} of salts that NRTL follows", salts, single_points, whole_sets)
-        compare(f"{title} that only a cubic follows", others, single_points)
+        dealt = [sound_sets(lines) for lines in rounds(half(name, tuning), rng)]
+        for salt, label in ((False, title), (True, f"{title} of salts")):
+            sets = [[own for own in fitted if own.salt.iloc[0] == salt] for fitted, _ in dealt]
+            if sets[0]:
+                measures = (single_points, whole_sets) if salt else (single_points, whole_sets, two_sources)
+                compare(f"{label} that NRTL follows", sets[0], *measures)
+                every_set(f"{label} that NRTL follows", sets)
+        compare(f"{title} that only a cubic follows", dealt[0][1], single_points)
     for name, title in (("binary_tpx", "Isopleths"), ("vapor_pressure", "Vapour pressures")):
         compare(title, sound_runs(half(name, tuning), rng), single_points)
     compare("Excess enthalpies", sound_enthalpies(half("excess_enthalpy", tuning), rng), single_points)

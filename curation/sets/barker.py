@@ -11,15 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from curation.points import Points
-from regress.common import Array
-from regress.core import Compound, System, matrices
+from regress.common import Array, R
+from regress.core import Compound, FitError, System, matrices
 from regress.equilibrium.saturation import REACH, choose
 from regress.estimates.unifac import predicted
+from regress.models.pure.volumes import liquid_volume, second_virial
 from regress.models.vapor.base import IDEAL_LIMIT
 
 MOST = 24  # points of a set that are fitted
 LOW_PRESSURE = 1e3  # Pa, below which even evaluated vapour pressures are often far off
 HIGHEST = 3e6  # Pa; beyond it Raoult's law says too little
+DENSEST = 0.5  # the largest 1 - Z that a second virial coefficient is trusted for
 # A misfit of 1 % costs as much as these changes to the terms of G^E/RT. UNIFAC is mostly wrong in size, not in shape.
 FREE = np.array([1.5, 1.05, 0.6, 0.75, 0.75])
 ABOUT_UNIFAC = np.array([0.15, 0.045, 0.015, 0.015, 0.015])
@@ -79,6 +81,8 @@ class Barker:
     """Of ln p against 1/T."""
     doubt: Array
     """Of each compound's ln p."""
+    ln_f: Array
+    """ln p as it acts at each point's P, with a real vapour and the Poynting term."""
 
     @property
     def anchored(self) -> bool:
@@ -96,8 +100,10 @@ class Barker:
         """Each reading, by the Gauss-Newton method."""
         x, y = (np.array([reading[i] for reading in readings]) for i in (0, 1))
         of_T, of_P = (np.array([[float(reading.free == name)] for reading in readings]) for name in "TP")
+        # The correction for a real vapour rests on T and P, so a reading that doubts them does without.
+        pure = np.where(of_T + of_P, self.ln_p[:, None], self.ln_f[:, None])
         with np.errstate(all="ignore"):
-            start = np.log([x, 1 - x]) + self.ln_p[:, None] + opinion.ln_gamma(x, self.T + 0 * x)
+            start = np.log([x, 1 - x]) + pure + opinion.ln_gamma(x, self.T + 0 * x)
         # Each unknown is in units that cost 1 %; the last is the offset, in ln P or in about as much of T.
         design = np.zeros((2, *x.shape, 8))
         design[..., :5] = terms(x) * opinion.freedom
@@ -130,7 +136,7 @@ class Barker:
 
     def deviation(self, opinion: Opinion) -> float:
         """The mean gap in P, in %, with nothing fitted."""
-        P = (np.array([self.x, 1 - self.x]) * np.exp(self.ln_p + opinion.ln_gamma(self.x, self.T))).sum(
+        P = (np.array([self.x, 1 - self.x]) * np.exp(self.ln_f + opinion.ln_gamma(self.x, self.T))).sum(
             axis=0
         )
         return float(100 * np.abs(np.log(P / self.P)).mean())
@@ -162,6 +168,16 @@ def _doubt(compound: Compound, T: Array) -> float:
     return max(equation.error / 2, 0.01) if equation.ln_p(T).max() > np.log(LOW_PRESSURE) else TRUSTED
 
 
+def _ln_f(system: System, T: Array, P: Array, ln_p: Array) -> Array:
+    """ln p + (B - V)(p - P) / RT, with B and V of the more volatile compound, which is most of the vapour."""
+    light, p = system[int(ln_p.mean(axis=1).argmax())], np.exp(ln_p)
+    try:
+        per_Pa = (second_virial(light, T) - liquid_volume(light, T)) / (R * T)
+    except FitError:  # it has no critical constants
+        return ln_p
+    return np.asarray(ln_p + np.maximum(per_Pa, -DENSEST / np.maximum(P, p.max(axis=0))) * (p - P))
+
+
 def leading(points: Points) -> int:
     """The number of the component to count from, so that their order has no say, not even in the last digit."""
     return int(np.argmin([component.key for component in points.components])) + 1
@@ -186,4 +202,6 @@ def prepare(points: Points, compounds: Sequence[Compound]) -> Barker | None:
         y = np.full(len(y), np.nan)  # it would need a model of the vapour, which P hardly does
     y = np.where((y > 0) & (y < 1), y, np.nan)
     doubt = np.array([_doubt(compound, T) for compound in system])
-    return Barker(system, x, y, T, P, ln_p.real, -1e20 * ln_p.imag * T**2, doubt)
+    return Barker(
+        system, x, y, T, P, ln_p.real, -1e20 * ln_p.imag * T**2, doubt, _ln_f(system, T, P, ln_p.real)
+    )

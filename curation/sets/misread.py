@@ -14,7 +14,7 @@ from regress.core import Compound, Finding, warning
 
 TURNED, BY_MASS, OFFSET = NAMES = ("turned", "by-mass", "offset")
 # By how much a reading must lower the misfits, multiplied over the witnesses. An offset is fitted, so always gains.
-GAINS = {TURNED: 4.0, BY_MASS: 1.15, OFFSET: 3.0}
+GAINS = {TURNED: 4.0, BY_MASS: 1.25, OFFSET: 3.0}
 LONE = 1.3  # by which that is raised where Barker's method is the only witness
 VETO = 0.8  # the least gain that any one witness may give
 NOISE = 0.3  # %, added to each misfit
@@ -22,6 +22,8 @@ EXPLAINED = 6.0  # %, the most misfit that a reading may leave
 WELL_MET = 1.0  # %: a set that every fit meets so well as it is given is not by mass
 UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
 LEAST_MOVE, LEAST_OFFSET = 0.03, 0.06  # in ln P
+# Mass fractions that move no point by this much in ln P need this gain: a witness's own error mimics a small move.
+SLIGHT_MOVE, SLIGHT_GAIN = 0.12, 3.0
 FEWEST = 4  # compositions
 NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
 BARKER, UNIFAC = "Barker's method", "modified UNIFAC"
@@ -91,11 +93,11 @@ class Trial:
         total, names = gains.prod(axis=0) / (LONE if len(gains) == 1 else 1), self.names
         if BY_MASS in (names[k] for k in self.open()):
             # Mass fractions skew a curve, which a freer fit would take in its stride.
-            mild = self.barker.fit(self.readings, MILD)
-            total[names.index(BY_MASS)] *= (mild.misfit[0] + NOISE) / (
-                mild.misfit[names.index(BY_MASS)] + NOISE
-            )
-            total[names.index(BY_MASS)] *= max(deviation, mild.misfit[0]) > WELL_MET
+            k, mild = names.index(BY_MASS), self.barker.fit(self.readings, MILD)
+            total[k] *= (mild.misfit[0] + NOISE) / (mild.misfit[k] + NOISE)
+            slight = _moves(self.barker, self.readings[k].x).max() < SLIGHT_MOVE
+            if max(deviation, mild.misfit[0]) <= WELL_MET or (slight and total[k] < SLIGHT_GAIN):
+                total[k] = 0
         likely = [k for k in self.open() if total[k] > GAINS[names[k]]]
         likely = [k for k in likely if names[k] != OFFSET or deviation > UNEXPLAINED]
         if not likely:
@@ -128,6 +130,12 @@ class Trial:
         return Cause(warning(names[k], reason), deviation, bool(strong))
 
 
+def _moves(barker: Barker, x: Array) -> Array:
+    """How far, in ln P, these compositions take each point off the set's own curve."""
+    level = np.log(barker.P) - TROUTON * np.log(barker.T)
+    return np.asarray(np.abs(np.interp(x, barker.x, level) - level))
+
+
 def _readings(barker: Barker) -> list[tuple[str, Reading]]:
     x, y = barker.x, barker.y
     found = [("", Reading(x, y)), (TURNED, Reading(1 - x, 1 - y))]
@@ -136,8 +144,7 @@ def _readings(barker: Barker) -> list[tuple[str, Reading]]:
     first, second = (compound.molar_mass for compound in barker.system)
     if first and second and barker.pinned:
         moles = Reading(x / (x + (1 - x) * first / second), y / (y + (1 - y) * first / second))
-        level = np.log(barker.P) - TROUTON * np.log(barker.T)
-        if np.abs(np.interp(moles.x, x, level) - level).mean() > LEAST_MOVE:
+        if _moves(barker, moles.x).mean() > LEAST_MOVE:
             found.append((BY_MASS, moles))
     if barker.anchored:
         found += [(OFFSET, Reading(x, y, name)) for name in "PT"]
