@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import KAMIHAMA, findings, simulated_binary
+from helpers import KAMIHAMA, findings, simulated_binary, vapor_pressure
+from thermo import PRMIX, CEOSGas, CEOSLiquid, ChemicalConstantsPackage, FlashVL
 
 import stillroom
 
@@ -12,8 +13,8 @@ TX = TXY.drop(columns="y1")
 WHOLE = {"turned", "by-mass", "offset"}
 
 
-def by_mass(x):
-    return 46.07 * x / (46.07 * x + 18.015 * (1 - x))
+def by_mass(x, first=46.07, second=18.015):
+    return first * x / (first * x + second * (1 - x))
 
 
 FAULTS = [
@@ -69,6 +70,68 @@ def test_a_gas_that_lowers_the_pressure_is_turned():
     )
     assert not codes(stillroom.curate(data.assign(x1=x)))
     assert codes(stillroom.curate(data.assign(x1=1 - x))) == {"turned"}
+
+
+@pytest.mark.parametrize("names", [("propane", "pentane"), ("1,1,1,2-tetrafluoroethane", "pentane")])
+def test_a_real_vapor_neither_mimics_mass_fractions_nor_hides_them(names):
+    pure, correlations = ChemicalConstantsPackage.from_IDs(list(names))
+    eos = {"Tcs": pure.Tcs, "Pcs": pure.Pcs, "omegas": pure.omegas}
+    flash = FlashVL(pure, correlations, gas=CEOSGas(PRMIX, eos), liquid=CEOSLiquid(PRMIX, eos)).flash
+    x = np.linspace(0.05, 0.95, 10)
+    data = pd.DataFrame(
+        {"component_1": names[0], "component_2": names[1], "T_K": 340, "source": "simulated"}, index=x
+    )
+    data["P_Pa"] = [flash(T=340, VF=0, zs=[z, 1 - z]).P for z in x]
+    assert not codes(stillroom.curate(data.assign(x1=x)))
+    assert codes(stillroom.curate(data.assign(x1=by_mass(x, *pure.MWs)))) == {"by-mass"}
+
+
+@pytest.mark.parametrize(("first", "b12", "b21"), [("methanol", 300, -100), ("acetone", -100, -100)])
+def test_a_poor_unifac_is_not_taken_for_a_slight_conversion(first, b12, b21):
+    data = simulated_binary(b12, b21, np.linspace(0, 1, 13), T=323.15, names=(first, "ethanol"))
+    assert not codes(stillroom.curate(data.drop(columns="y1")))
+
+
+NITRATE = {"component_1": "sodium nitrate", "component_2": "water", "T_K": 333.15, "source": "simulated"}
+IMIDE = NITRATE | {
+    "component_1": "1-ethyl-3-methylimidazolium bis(trifluoromethylsulfonyl)imide",
+    "inchi_1": "InChI=1S/C6H11N2.C2F6NO4S2/c1-3-8-5-4-7(2)6-8;3-1(4,5)14(10,11)9-15(12,13)2(6,7)8/h4-6H,3H2,1-2H3;/q+1;-1",
+}
+P_WATER, SALTED = vapor_pressure("water")(333.15), np.linspace(0.02, 0.16, 8)
+BRINE = pd.DataFrame(NITRATE | {"x1": SALTED, "P_Pa": P_WATER * (1 - SALTED) ** 1.7})
+
+
+def number_after(words, results):
+    return float(results.points.reason[0].split(words)[1].split()[0].rstrip("."))
+
+
+def test_mass_fractions_of_a_salt_are_told_by_its_osmotic_coefficient():
+    assert not codes(stillroom.curate(BRINE))
+    data = BRINE.assign(x1=by_mass(SALTED, 84.99))
+    other_way = data.assign(component_1="water", component_2="sodium nitrate", x1=1 - data.x1)[::-1]
+    for results in map(stillroom.curate, (data, other_way)):
+        assert codes(results) == {"by-mass"}
+        assert number_after("mole fractions it is ", results) == pytest.approx(1.7, abs=0.2)
+
+
+@pytest.mark.parametrize(("factor", "words"), [(1.3, "P is too high"), (0.8, "P is too low")])
+def test_an_offset_beside_a_salt_is_bounded_from_below(factor, words):
+    results = stillroom.curate(BRINE.assign(P_Pa=factor * BRINE.P_Pa))
+    assert codes(results) == {"offset"}
+    assert words in results.points.reason[0]
+    assert 0 < 100 * abs(factor - 1) - number_after("at least ", results) < 10
+
+
+def test_one_low_point_and_a_strong_salt_are_no_offset():
+    assert "offset" not in codes(stillroom.curate(BRINE[:4].assign(P_Pa=BRINE.P_Pa[:4] * [0.8, 1, 1, 1])))
+    assert not codes(stillroom.curate(BRINE[3:].assign(P_Pa=P_WATER * (1 - SALTED[3:]) ** 7)))
+
+
+def test_a_salt_that_shuns_water_is_sound_until_it_is_turned():
+    x = np.array([0.05, 0.15, 0.3, 0.45, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98])
+    data = pd.DataFrame(IMIDE | {"x1": x, "P_Pa": P_WATER * (1 - x**4)})
+    assert not codes(stillroom.curate(data))
+    assert "turned" in codes(stillroom.curate(data.assign(x1=1 - x)))
 
 
 def isobar(source, shift=0.0, bend=0.0, count=15):

@@ -41,13 +41,11 @@ def expected(solvent: Compound, formula: str | None) -> Osmotic | None:
     weak = not formula or (
         WEAK_ANION.search(formula) and ALKALIS.isdisjoint(re.findall("[A-Z][a-z]?", formula))
     )
-    if weak and (solvent.cas == WATER or solvent.donors > 1):
+    if not solvent.donors or (weak and (solvent.cas == WATER or solvent.donors > 1)):
         return None
     if solvent.cas == WATER:
         return Osmotic(0.4, 0.6) if "F" in (formula or "") else Osmotic(0.75, 0.9)
-    if solvent.donors:
-        return Osmotic(0.2, 0.5) if weak else Osmotic(0.45, 0.75)
-    return Osmotic(0.25, 1.0)
+    return Osmotic(0.2, 0.5) if weak else Osmotic(0.45, 0.75)
 
 
 class Solution:
@@ -79,13 +77,13 @@ class Solution:
             return ""
         head, name = "The values look offset from the vapour pressures", self.solvent.name
         if (excess := self.ln_a[:2].min()) > LEAST_OFFSET:
-            above = f"P is {100 * np.expm1(excess):.3g} % above that of pure {name}, which a solute can only lower"
+            above = f"P is at least {100 * np.expm1(excess):.3g} % above that of pure {name}, which a solute can only lower"
             return f"{head}, as if P is too high or T too low throughout: {above}."
         if self.x[0] > DILUTE:
             return ""
         ideal = np.log1p(-np.minimum(self.x, 0.99))
         phi = max(STEEP, np.polyfit(ideal, self.ln_a, 1)[0])
-        if (lack := (self.ln_a - phi * ideal)[: 1 if self.x[1] > DILUTE else 2].max()) < -LEAST_OFFSET:
+        if (lack := (self.ln_a - phi * ideal)[:2].max()) < -LEAST_OFFSET:
             below = f"carried to pure {name}, P is at least {-100 * np.expm1(lack):.3g} % below its vapour pressure"
             return f"{head}, as if P is too low or T too high throughout: {below}."
         return ""
