@@ -45,7 +45,7 @@ def expected(solvent: Compound, formula: str | None) -> Osmotic | None:
         return None
     if solvent.cas == WATER:
         return Osmotic(0.4, 0.6) if "F" in (formula or "") else Osmotic(0.75, 0.9)
-    return Osmotic(0.2, 0.5) if weak else Osmotic(0.45, 0.75)
+    return Osmotic(0.2, 0.5) if weak else Osmotic(0.55, 0.75)
 
 
 class Solution:
