@@ -8,12 +8,13 @@ import numpy as np
 from curation.kinds.plausible import rough_ln_p
 from curation.points import Points
 from curation.sets.barker import HIGHEST, MILD, Barker, Fit, Reading, prepare, unifac
+from curation.sets.solution import Solution
 from regress.common import TROUTON, Array
 from regress.core import Compound, Finding, warning
 
 TURNED, BY_MASS, OFFSET = NAMES = ("turned", "by-mass", "offset")
 # By how much a reading must lower the misfits, multiplied over the witnesses. An offset is fitted, so always gains.
-GAINS = {TURNED: 4.0, BY_MASS: 1.15, OFFSET: 3.0}
+GAINS = {TURNED: 4.0, BY_MASS: 1.25, OFFSET: 3.0}
 LONE = 1.3  # by which that is raised where Barker's method is the only witness
 VETO = 0.8  # the least gain that any one witness may give
 NOISE = 0.3  # %, added to each misfit
@@ -21,7 +22,8 @@ EXPLAINED = 6.0  # %, the most misfit that a reading may leave
 WELL_MET = 1.0  # %: a set that every fit meets so well as it is given is not by mass
 UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
 LEAST_MOVE, LEAST_OFFSET = 0.03, 0.06  # in ln P
-P_RISE = 0.03  # in ln P: more than the scatter of a flat line
+# Mass fractions that move no point by this much in ln P need this gain: a witness's own error mimics a small move.
+SLIGHT_MOVE, SLIGHT_GAIN = 0.12, 3.0
 FEWEST = 4  # compositions
 NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
 BARKER, UNIFAC = "Barker's method", "modified UNIFAC"
@@ -91,11 +93,11 @@ class Trial:
         total, names = gains.prod(axis=0) / (LONE if len(gains) == 1 else 1), self.names
         if BY_MASS in (names[k] for k in self.open()):
             # Mass fractions skew a curve, which a freer fit would take in its stride.
-            mild = self.barker.fit(self.readings, MILD)
-            total[names.index(BY_MASS)] *= (mild.misfit[0] + NOISE) / (
-                mild.misfit[names.index(BY_MASS)] + NOISE
-            )
-            total[names.index(BY_MASS)] *= max(deviation, mild.misfit[0]) > WELL_MET
+            k, mild = names.index(BY_MASS), self.barker.fit(self.readings, MILD)
+            total[k] *= (mild.misfit[0] + NOISE) / (mild.misfit[k] + NOISE)
+            slight = _moves(self.barker, self.readings[k].x).max() < SLIGHT_MOVE
+            if max(deviation, mild.misfit[0]) <= WELL_MET or (slight and total[k] < SLIGHT_GAIN):
+                total[k] = 0
         likely = [k for k in self.open() if total[k] > GAINS[names[k]]]
         likely = [k for k in likely if names[k] != OFFSET or deviation > UNEXPLAINED]
         if not likely:
@@ -128,6 +130,12 @@ class Trial:
         return Cause(warning(names[k], reason), deviation, bool(strong))
 
 
+def _moves(barker: Barker, x: Array) -> Array:
+    """How far, in ln P, these compositions take each point off the set's own curve."""
+    level = np.log(barker.P) - TROUTON * np.log(barker.T)
+    return np.asarray(np.abs(np.interp(x, barker.x, level) - level))
+
+
 def _readings(barker: Barker) -> list[tuple[str, Reading]]:
     x, y = barker.x, barker.y
     found = [("", Reading(x, y)), (TURNED, Reading(1 - x, 1 - y))]
@@ -136,8 +144,7 @@ def _readings(barker: Barker) -> list[tuple[str, Reading]]:
     first, second = (compound.molar_mass for compound in barker.system)
     if first and second and barker.pinned:
         moles = Reading(x / (x + (1 - x) * first / second), y / (y + (1 - y) * first / second))
-        level = np.log(barker.P) - TROUTON * np.log(barker.T)
-        if np.abs(np.interp(moles.x, x, level) - level).mean() > LEAST_MOVE:
+        if _moves(barker, moles.x).mean() > LEAST_MOVE:
             found.append((BY_MASS, moles))
     if barker.anchored:
         found += [(OFFSET, Reading(x, y, name)) for name in "PT"]
@@ -173,6 +180,8 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
     for name, own in sets.items():
         if name in trials:
             alone, cause = trials[name].alone, trials[name].cause() if name in doubted else None
+        elif sum(compound.involatile for compound in compounds) == 1:
+            alone, cause = None, _of_solution(Solution(own, compounds))
         else:
             alone, cause = None, _wrong_way(own, compounds)
         wanted = cause if cause and cause.finding.code not in skipped else None
@@ -180,20 +189,16 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
     return found
 
 
-def _raised_by(points: Points, compounds: Sequence[Compound], k: int) -> Cause | None:
-    """An involatile solute can only lower the solvent's activity."""
-    ln_a = np.log(points["P"]) - rough_ln_p(compounds[1 - k], points["T"])[0]
-    if not np.ptp(ln_a) > P_RISE or not np.corrcoef(points.fractions("x")[k], ln_a)[0, 1] > 0.9:
-        return None
-    reason = f"the pressure rises with the share of {compounds[k].name}, which is involatile"
-    return Cause(warning(TURNED, f"The components look swapped: {reason}."), 100.0)
+def _of_solution(solution: Solution) -> Cause | None:
+    for code, rule in ((TURNED, solution.turned), (OFFSET, solution.offset), (BY_MASS, solution.by_mass)):
+        if reason := rule():
+            return Cause(warning(code, reason), 100.0, strong=code != BY_MASS)
+    return None
 
 
 def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
-    """Where Barker's method cannot go, as with a gas or a salt, the lighter compound must still raise the pressure."""
-    x, y, involatile = points["x1"], points["y1"], [compound.involatile for compound in compounds]
-    if sum(involatile) == 1:
-        return _raised_by(points, compounds, involatile.index(True))
+    """Where Barker's method cannot go, as with a gas, the lighter compound must still raise the pressure."""
+    x, y = points["x1"], points["y1"]
     if np.ptp(x) < 0.5 or (points.at(0, "series") == "isobar" and points["P"].max() > HIGHEST):
         return None
     (first, doubt_1), (second, doubt_2) = (rough_ln_p(compound, points["T"]) for compound in compounds)
