@@ -110,7 +110,7 @@ class Judge:
         pairs, assessments = [], dict[str, Assessment]()
         if settings.curate:
             pairs = list(point_to_point.pairs(originals, kind, settings))
-            deviations = self._apply_rules(originals)
+            whole = self._apply_rules(originals)
             for k, original in copies.items():
                 points.set_findings(k, points.at(original, "findings"))
         ternary_lle = len(points.components) == 3 and points.two_liquids.any()
@@ -122,7 +122,9 @@ class Judge:
                     assessments[name] = correlations(members, settings)
                 else:
                     compounds = tuple(map(self._compound, points.components))
-                    columns, findings = assess(members, compounds, settings, deviations.get(name))
+                    columns, findings = assess(members, compounds, settings, whole.deviations.get(name))
+                    for rule, why in whole.unchecked.get(name, {}).items():
+                        columns["notes"] += f"\n{rule}: not run, {why}"
                     assessments[name] = Assessment(columns, [*sets.findings(members), *findings])
         severity = WARNING if settings.curate else NOTE
         for name, (source, finding) in repeated.set_aside(points, copies, severity).items():
@@ -130,9 +132,9 @@ class Judge:
             assessments[name] = Assessment(known.columns | {"repeats": source}, [*known.findings, finding])
         return pairs, assessments
 
-    def _apply_rules(self, points: Points) -> dict[str, float]:
-        """Returns, for each data set that looks misread, how far off its pressures are in %."""
-        kind, settings, whole = KINDS[points.kind], self.settings, sets.Judged({}, set())
+    def _apply_rules(self, points: Points) -> sets.Judged:
+        """Returns what the rules for whole data sets found."""
+        kind, settings, whole = KINDS[points.kind], self.settings, sets.Judged()
         while True:
             points.clear()
             repeated.flag_replicates(points)
@@ -153,7 +155,7 @@ class Judge:
             # A point that lost to another source is no evidence against a third, so the trend is judged again.
             lost = points.rejected_by(point_to_point.NAME)
             if not lost.any() or not points.rejected_by(trend.NAME).any():
-                return whole.deviations
+                return whole
             points = points.where(~lost)
 
 

@@ -190,3 +190,29 @@ def test_the_fit_hears_of_a_dispute():
 def test_rejecting_the_winner_brings_back_the_loser(tmp_path):
     (tmp_path / "o.toml").write_text('[[reject]]\nsource = "good"\nreason = "Retracted."')
     assert verdicts(GOOD, SHIFTED, overrides=tmp_path / "o.toml")["shifted"] == {"flagged"}
+
+
+def test_a_vapour_that_changes_at_one_T_and_P_breaks_the_phase_rule():
+    swept = simulated_binary(T=323.15).assign(P_Pa=101325.0)
+    points = stillroom.curate(swept).points
+    assert points.reason.str.contains("phase rule").all()
+    assert set(points.rule) == {"implausible"}
+
+
+def test_two_liquids_and_close_boilers_may_keep_one_T_and_P():
+    x, pair = (
+        np.linspace(0.1, 0.5, 6),
+        {"component_1": "butan-1-ol", "component_2": "water", "source": "simulated"},
+    )
+    plateau = pd.DataFrame(pair | {"T_K": 365.7, "P_kPa": 101.3, "x1": x, "y1": 0.25 + x / 100})
+    isomers = plateau.assign(component_1="p-xylene", component_2="m-xylene", T_K=412.0, y1=x + 0.004)
+    for data in (plateau, isomers):
+        assert not stillroom.curate(data).points.reason.str.contains("phase rule").any()
+
+
+def test_a_set_that_could_not_be_checked_for_mass_fractions_says_so():
+    unknown = mixtures(TX).assign(component_1="2-methyl-4-propyl-1,3-oxathiane")
+    for data, skipped, said in ((unknown, [], True), (unknown, ["by-mass"], False), (TX, [], False)):
+        assert (
+            "by-mass: not run" in stillroom.curate(data, skip_rules=skipped).datasets.notes.item()
+        ) == said

@@ -8,7 +8,7 @@ import numpy as np
 from curation import datasets
 from curation.kinds.base import Fault, Kind
 from curation.kinds.plausible import IMPLAUSIBLE, boiling, compounds_of
-from curation.points import MOST_COMPONENTS, Points
+from curation.points import MOST_COMPONENTS, Points, positions
 from curation.series import COVERAGE, PEAK, VALLEY, Compared, Series, Tolerance, curve
 from curation.settings import Settings
 from regress.common import TROUTON
@@ -20,6 +20,7 @@ Y = Tolerance("y1", 0.02, 0.02, absolute=True)
 T = Tolerance("T", 0.5, 0.5, absolute=True)
 P = Tolerance("P", 0.02, 0.02)
 AZEOTROPIC = 0.02  # by which an azeotrope's x and y may differ
+LEVEL_POINTS, LEVEL_RANGE = 4, 0.2  # vapours at one T and P, and their range in y, that cannot all be right
 
 
 def _empty_vapor(points: Points, settings: Settings) -> None:
@@ -27,6 +28,21 @@ def _empty_vapor(points: Points, settings: Settings) -> None:
     for i, k in np.argwhere(unmeasured(x, points.fractions("y")) & volatile):
         reason = f"y{i + 1} = 0 over x{i + 1} = {x[i, k]:.4g}, so the vapour is taken as not measured."
         points.flag(k, IMPLAUSIBLE, reason)
+
+
+def _phase_rule(points: Points, settings: Settings) -> None:
+    """T and P fix a binary's vapour, but for a second one across an azeotrope. Only where y = x can they stay level."""
+    points = points.where((points["y1"] > 0) & (points["y1"] < 1))
+    for rows in positions(points.tuples("source", "T", "P")).values():
+        if len(rows) < LEVEL_POINTS:
+            continue
+        x, y = points["x1"][rows], points["y1"][rows]
+        if np.ptp(y) > LEVEL_RANGE and np.median(np.abs(y - x)) > 2 * AZEOTROPIC:
+            state = f"{points.show(rows[0], 'T')} and {points.show(rows[0], 'P')}"
+            runs = f"In its source y1 runs from {y.min():.3g} to {y.max():.3g} at {state}"
+            cause = "P may be that of a carrier gas or of the room, or T or P a placeholder"
+            for k in rows:
+                points.flag(k, IMPLAUSIBLE, f"{runs}, which the phase rule forbids. {cause}.")
 
 
 def _volatility(line: Points, i: int) -> Compared:
@@ -93,7 +109,7 @@ TERNARY = Kind(
     tolerances=(Y, T, P),
     tested=True,
 )
-BINARY = replace(TERNARY, name="vle", components=(2,))
+BINARY = replace(TERNARY, name="vle", components=(2,), checks=(*TERNARY.checks, _phase_rule))
 MULTICOMPONENT = replace(TERNARY, name="multicomponent_vle", components=tuple(range(4, MOST_COMPONENTS + 1)))
 # Its vapour has the composition of its liquid, or of its two liquids together.
 AZEOTROPE = Kind(

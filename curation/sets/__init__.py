@@ -1,6 +1,6 @@
 """Rules that take a binary's data set as a curve: its own slips, a misreading of it, and its rivals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,12 @@ WHOLE = (*misread.NAMES, source.NAME)
 
 
 class Judged(NamedTuple):
-    deviations: dict[str, float]
+    deviations: Mapping[str, float] = {}
     """For each data set that looks misread, how far off its P is in %."""
-    apart: set[str]
+    apart: Set[str] = frozenset()
     """The data sets in dispute, which must not lose points to each other."""
+    unchecked: Mapping[str, dict[str, str]] = {}
+    """For each data set, the rules that could not run, and why."""
 
     def pools(self, points: Points) -> list[Points]:
         """The points that the trend and point-to-point rules take together."""
@@ -29,7 +31,7 @@ def judge(points: Points, compounds: Sequence[Compound], settings: Settings) -> 
     skipped = settings.skip_rules
     sound = points.where(~points.found_by(outlier.NAME))
     if set(WHOLE) <= set(skipped):
-        return Judged({}, set())
+        return Judged()
     examined = misread.examine(sound, compounds, skipped)
     causes = {name: own.cause for name, own in examined.items() if own.cause}
     verdicts = {} if source.NAME in skipped else source.verdicts(sound, examined, settings)
@@ -37,7 +39,8 @@ def judge(points: Points, compounds: Sequence[Compound], settings: Settings) -> 
         for k in np.flatnonzero(points["dataset"] == name):
             points.flag(k, finding.code, finding.message, finding.severity)
     deviations = {name: cause.deviation for name, cause in causes.items()}
-    return Judged(deviations, {name for name, verdict in verdicts.items() if verdict.apart})
+    apart = {name for name, verdict in verdicts.items() if verdict.apart}
+    return Judged(deviations, apart, {name: own.unchecked for name, own in examined.items()})
 
 
 def findings(members: Points) -> list[Finding]:

@@ -159,6 +159,23 @@ class Examined(NamedTuple):
     barker: Barker | None
     alone: Fit | None
     cause: Cause | None
+    unchecked: dict[str, str]
+    """Why each rule that could not run did not."""
+
+
+def _unchecked(judge: Barker | Solution | None, compounds: Sequence[Compound]) -> dict[str, str]:
+    if judge is None:
+        return dict.fromkeys(
+            (BY_MASS, OFFSET), f"it needs two liquids' vapour pressures, below {HIGHEST / 1e6:g} MPa"
+        )
+    found = {} if judge.anchored else {OFFSET: "it needs evaluated vapour pressures"}
+    if not all(compound.molar_mass for compound in compounds):
+        found[BY_MASS] = "it needs both molar masses"
+    elif isinstance(judge, Barker) and not judge.pinned:
+        found[BY_MASS] = "it needs a pure point or an evaluated vapour pressure at each end"
+    elif isinstance(judge, Solution) and not judge.limits:
+        found[BY_MASS] = "too little is known of how far this solute should lower the pressure"
+    return found
 
 
 def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str]) -> dict[str, Examined]:
@@ -178,14 +195,16 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
             trial.ask(best)
     found = {}
     for name, own in sets.items():
+        judge: Barker | Solution | None = barkers[name]
         if name in trials:
             alone, cause = trials[name].alone, trials[name].cause() if name in doubted else None
         elif sum(compound.involatile for compound in compounds) == 1:
-            alone, cause = None, _of_solution(Solution(own, compounds))
+            alone, cause = None, _of_solution(judge := Solution(own, compounds))
         else:
             alone, cause = None, _wrong_way(own, compounds)
         wanted = cause if cause and cause.finding.code not in skipped else None
-        found[name] = Examined(own, compounds, barkers[name], alone, wanted)
+        unchecked = {rule: why for rule, why in _unchecked(judge, compounds).items() if rule not in skipped}
+        found[name] = Examined(own, compounds, barkers[name], alone, wanted, unchecked)
     return found
 
 

@@ -53,12 +53,16 @@ class Solution:
 
     def __init__(self, points: Points, compounds: Sequence[Compound]) -> None:
         k = [compound.involatile for compound in compounds].index(True)
-        self.solute, self.solvent, self.formula = compounds[k], compounds[1 - k], points.components[k].formula
+        self.solute, self.solvent = compounds[k], compounds[1 - k]
         points = points.where(np.argsort(points.fractions("x")[k], kind="stable"))
         self.x, T = points.fractions("x")[k], points["T"]
         self.ln_p = rough_ln_p(self.solvent, T)[0]
         self.ln_a = np.log(points["P"]) - self.ln_p
-        self.evaluated = bool(evaluated(self.solvent, T.min(), T.max()))
+        known = bool(evaluated(self.solvent, T.min(), T.max()))
+        self.anchored = known and bool(LOW_PRESSURE < np.exp(self.ln_p[0]) < HIGHEST)
+        # The limits on phi, if it can be judged
+        judged = (known or self.x[0] == 0) and self.ln_p.max() < np.log(HIGHEST)
+        self.limits = expected(self.solvent, points.components[k].formula) if judged else None
 
     def turned(self) -> str:
         """The solute can only lower the solvent's activity: steadily, or after a plateau."""
@@ -73,7 +77,7 @@ class Solution:
 
     def offset(self) -> str:
         """The activity is at most 1, and tends to 1 in the pure solvent. The two most dilute points must agree."""
-        if not self.evaluated or not LOW_PRESSURE < np.exp(self.ln_p[0]) < HIGHEST:
+        if not self.anchored:
             return ""
         head, name = "The values look offset from the vapour pressures", self.solvent.name
         if (excess := self.ln_a[:2].min()) > LEAST_OFFSET:
@@ -90,10 +94,8 @@ class Solution:
 
     def by_mass(self) -> str:
         """The solute lowers the pressure far too little, and enough if its x is a mass fraction."""
-        limits, solute, solvent = expected(self.solvent, self.formula), self.solute, self.solvent
+        limits, solute, solvent = self.limits, self.solute, self.solvent
         if not limits or not solute.molar_mass or not solvent.molar_mass:
-            return ""
-        if not (self.evaluated or self.x[0] == 0) or not self.ln_p.max() < np.log(HIGHEST):
             return ""
         moles = self.x / (self.x + (1 - self.x) * solute.molar_mass / solvent.molar_mass)
         given, converted = self._osmotic(self.x), self._osmotic(moles)
