@@ -23,8 +23,10 @@ from thermo import NRTL, UNIQUAC, Wilson
 import stillroom
 from regress.core.system import Matrices, System
 from regress.equilibrium.mixture import Mixture
+from regress.fits.activity import poorly_met
 from regress.models.activity import ACTIVITY, uniquac, wilson
 from regress.models.vapor import vapor_for
+from regress.observations.base import Comparison
 
 R, Q = [2.5755, 0.92, 1.4311], [2.588, 1.4, 1.432]
 PAIR = {"component_1": "ethanol", "component_2": "water"}
@@ -197,3 +199,12 @@ def test_held_out_error_is_that_of_refitting_without_each_source():
     assert stillroom.fit("nrtl", tables, curate=False).ranking.held_out_rms.item() == pytest.approx(
         wanted, rel=1e-3
     )
+
+
+def test_an_enthalpy_that_crosses_zero_is_not_a_poor_fit_for_that():
+    x = np.linspace(0.1, 0.9, 9)
+    measured = 4000 * x * (1 - x) * (x - 0.499)
+    for error, codes in ((10, []), (100, ["poor-fit"])):
+        comparison = Comparison("hE", x, measured, measured + error)
+        assert comparison.aae_percent > 100
+        assert [found.code for found in poorly_met([comparison])] == codes

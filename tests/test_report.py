@@ -1,8 +1,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import KAMIHAMA, RAW
+from helpers import KAMIHAMA, RAW, nrtl_gammas, simulated_binary
 from scipy.optimize import brentq
+from thermo import NRTL
 
 import stillroom
 from regress.equilibrium.flash import flash
@@ -182,3 +183,26 @@ def test_many_systems_get_plots_on_request(tmp_path):
     results = stillroom.fit("nrtl", data, out=tmp_path / "out")
     assert results.report().read_text().count("<img") == 0
     assert results.report(systems=["oil no 7"]).read_text().count("<img") == 1
+
+
+def test_enthalpies_and_limits_are_drawn_with_the_fit_of_their_own_component():
+    x, b = np.linspace(0.1, 0.9, 9), [[0, -29.0], [625.0, 0]]
+    model = NRTL(T=300.0, xs=[0.5, 0.5], tau_bs=b, alpha_cs=[[0, 0.3], [0.3, 0]])
+    pair = {"component_1": "ethanol", "component_2": "water", "source": "simulated", "T_K": 300.0}
+    heats = pd.DataFrame(pair | {"x1": x, "hE_J_mol": [model.to_T_xs(300.0, [v, 1 - v]).HE() for v in x]})
+    of_water = nrtl_gammas([1, 0], 300.0, b)[1]
+    limit = pd.DataFrame([pair | {"component_1": "water", "component_2": "ethanol", "gamma_inf": of_water}])
+    figures = stillroom.fit("nrtl", [simulated_binary(), heats, limit]).figures("ethanol + water")
+    (axes,) = figures["Excess enthalpy"].axes
+    assert np.interp(0.5, *drawn(axes, "nrtl")[0].T) == pytest.approx(model.HE(), rel=0.01)
+    (axes,) = figures["Limiting activity coefficient"].axes
+    assert axes.get_ylabel() == "gamma of water"
+    assert np.interp(300, *drawn(axes, "nrtl")[0].T) == pytest.approx(of_water, rel=0.01)
+
+
+def test_a_flag_on_a_whole_set_is_one_row_of_the_report(tmp_path):
+    data = pd.read_csv(KAMIHAMA).query("0 < x1 < 1")
+    stillroom.curate(data.assign(x1=1 - data.x1, y1=1 - data.y1)).report(tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text()
+    assert page.count("The components look swapped") == 1
+    assert f"and {len(data) - 1} more of its data set" in page

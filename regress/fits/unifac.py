@@ -15,7 +15,7 @@ from regress.fits.activity import predict as bubble
 from regress.fits.activity import trust
 from regress.fits.activity.search import regress
 from regress.fits.activity.soundness import liquid_split
-from regress.fits.base import Derived, Fit, Task, poor_fit
+from regress.fits.base import Derived, Fit, Task
 from regress.fits.recipe import Prediction, Recipe, Scope
 from regress.fits.stored import State, Stored
 from regress.models.activity import unifac
@@ -57,7 +57,7 @@ def _judged(
         if gaps := [np.abs(c.measured - c.calculated) for c in own]:
             mean = float(np.concatenate(gaps).mean())
             derived.append(Derived(f"mean_deviation_{name}", mean, np.nan, quantity(name).unit))
-    findings = findings + poor_fit(comparisons, activity.POOR)
+    findings = findings + activity.poorly_met(comparisons)
     for points in (part for part in observed.fitted if isinstance(part, BubblePoints)):
         findings += points.findings(comparisons) + activity.high_pressure(mixture, points.P)
         findings += liquid_split(points, values)

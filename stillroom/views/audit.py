@@ -12,7 +12,7 @@ from stillroom.views import filters
 from stillroom.views.text import number, short, table, wrapped
 
 STATUSES = ("accepted", "flagged", "rejected")
-OF_SETS = ("turned", "by-mass", "offset", "source", "consistency", "repeated")
+OF_SETS = ("turned", "by-mass", "offset", "source", "consistency", "repeated", "implausible")
 
 
 def status_counts(points: pd.DataFrame) -> str:

@@ -62,13 +62,17 @@ def by_text(rows: pd.DataFrame, column: str, text: str | None, whole: bool = Fal
     return rows[found]
 
 
+def of_auto(table: pd.DataFrame) -> pd.Series:
+    """A fit of `auto` is stored as one of NRTL, and only it has a prior among its options."""
+    return table.options.str.contains('"prior"', na=False)
+
+
 def fits(
     table: pd.DataFrame, compounds: pd.DataFrame, fit: str | None, model: str | None, system: str | None
 ) -> pd.DataFrame:
     if table.empty:
         raise InputError("these results hold no fits; make some with `stillroom fit` or `stillroom run`")
     table = by_text(table, "fit", fit)
-    # A fit of `auto` is stored as one of NRTL, and only it has a prior among its options.
-    if model == "auto" and (chose := table.options.str.contains('"prior"', na=False)).any():
+    if model == "auto" and (chose := of_auto(table)).any():
         table, model = table[chose], None
     return by_system(by_text(table, "model", model, whole=True), system, compounds)

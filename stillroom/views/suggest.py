@@ -85,7 +85,7 @@ def _boiling(region: Region) -> Array:
 
 
 def _candidates(fit: Stored, region: Region, ends: Region | None, kind: str) -> tuple[State, Array]:
-    """Where each could be measured, and its slopes over its error. The errors are `auto`'s at mid-range."""
+    """Where each could be measured, and its slopes over its error. The errors are `auto`'s."""
     if kind == "gamma_inf" and ends:
         solute = np.where(ends.values["x1"] == 0, 1, 2)
         ln_gamma = [ends.slopes[f"gamma{i}"][k] / ends.values[f"gamma{i}"][k] for k, i in enumerate(solute)]
@@ -102,7 +102,11 @@ def _candidates(fit: Stored, region: Region, ends: Region | None, kind: str) -> 
         return place, (region.slopes["hE"] / error[:, None])[:, None]
     least = weights.OF_BUBBLE_POINTS if fit.with_prior else OF_OWN_POINTS
     error = np.hypot(least, weights.DEVIATION * fit.trust.misfit if fit.trust else 0.0)
-    return place | {"P": region.values["P"]}, _boiling(region)[:, : 1 if kind == "tpx" else None] / error
+    slopes = _boiling(region) / error
+    if fit.with_prior:
+        y = np.stack([region.values[name] for name in region.slopes if name[0] == "y"], axis=1)
+        slopes[:, 1:] /= weights.of_y(y)[..., None]
+    return place | {"P": region.values["P"]}, slopes[:, : 1 if kind == "tpx" else None]
 
 
 def _alike(places: pd.DataFrame) -> Array:

@@ -82,6 +82,17 @@ def _validity(solved: Solved) -> dict[str, float]:
     )
 
 
+def poorly_met(comparisons: Sequence[Comparison]) -> list[Finding]:
+    """Where hE crosses zero any error is a large share of it, so the errors must be large beside its usual size too."""
+
+    def slight(own: Comparison) -> bool:
+        return bool(
+            100 * np.abs(own.measured - own.calculated).sum() < POOR["hE"] * np.abs(own.measured).sum()
+        )
+
+    return poor_fit([own for own in comparisons if own.variable != "hE" or not slight(own)], POOR)
+
+
 def _poor_as_a_whole(solved: Solved, comparisons: Sequence[Comparison]) -> list[Finding]:
     """Large binaries that fit well must not hide a mixture that does not."""
     data, count = solved.data, len(solved.mixture.system)
@@ -113,7 +124,7 @@ def fitted(
     values = solution.values
     if not (comparisons := observed.compare(values)):
         raise FitError("no-solution", f"the parameters give no value at any point; {model.form}")
-    findings = solved.findings + (poor_fit(comparisons, POOR) or _poor_as_a_whole(solved, comparisons))
+    findings = solved.findings + (poorly_met(comparisons) or _poor_as_a_whole(solved, comparisons))
     if model.same_sign:
         findings += _held_at_zero(mixture, solved.data["T"], values)
     result = Fit(solution, mixture.system, observed.objective, _validity(solved), comparisons, findings)

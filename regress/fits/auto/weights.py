@@ -48,16 +48,21 @@ def by_source(data: Data, count: int, as_sources: bool) -> Data:
     return Data(data.columns | {"weight": share, "group": group, "between": _between(data, count)})
 
 
+def of_y(y: Array) -> Array:
+    """The error of a vapour fraction over that at y = 0.5. It is relative near a pure end."""
+    minor = np.minimum(y, 1 - y)
+    rounding = np.where(minor > 0, np.minimum(ROUNDING, 0.1 * minor), ROUNDING)
+    return np.asarray(np.hypot(4 * y * (1 - y), rounding / OF_BUBBLE_POINTS))
+
+
 def _sharpness(part: Observation) -> Array:
-    """For each residual of y, its error over that at y = 0.5; NaN for any other. It is relative near a pure end."""
+    """`of_y` for each residual of y; NaN for any other."""
     if not isinstance(part, BubblePoints):
         return np.full(len(part.rows), np.nan)
     y = np.concatenate(
         [np.full(len(part.at_T), np.nan), *(part.y[i, part.at_T[k]] for i, k in enumerate(part.y_used))]
     )
-    minor = np.minimum(y, 1 - y)
-    rounding = np.where(minor > 0, np.minimum(ROUNDING, 0.1 * minor), ROUNDING)
-    return np.hypot(4 * y * (1 - y), rounding / OF_BUBBLE_POINTS)
+    return of_y(y)
 
 
 def errors(observed: Observations, misfit: Array) -> Array:

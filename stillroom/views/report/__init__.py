@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from regress.common import Row
 from stillroom.store.tables import Tables, rows_by_fit
-from stillroom.views import exporters, filters
+from stillroom.views import audit, exporters, filters
 from stillroom.views.exporters.tables import printed
 from stillroom.views.report.canvas import STYLE
 from stillroom.views.report.plots import figures
@@ -42,9 +42,11 @@ def page(results: Tables, wanted: Sequence[str]) -> str:
     if not wanted and len(systems) <= MOST_PLOTTED:
         plotted = set(systems.system)
     judged = results.points[results.points.rule != ""]
-    # A flag on a whole data set is shown with that set.
-    of_set = (judged.status == "flagged") & (judged.rule == "consistency")
-    judged = judged[~(of_set & judged.duplicated(["system", "dataset", "reason"], keep=False))]
+    # A flag on a whole data set is shown once; that of a consistency test, with the set.
+    topic = judged.reason.where((judged.status == "flagged") & judged.rule.isin(audit.OF_SETS), judged.point)
+    alike = judged.groupby(["system", "dataset", topic])
+    judged = judged.assign(others=alike.point.transform("size") - 1)[alike.cumcount() == 0]
+    judged = judged[(judged.rule != "consistency") | (judged.others == 0)]
     points = _by_system(judged.sort_values("status", ascending=False, kind="stable"))
     fits, sets = _by_system(results.fits), _by_system(results.datasets)
     entries = {entry.name: entry for entry in exporters.entries(results, set(results.fits.fit))}

@@ -10,7 +10,8 @@ from regress.common import ATMOSPHERE
 from regress.fits import MODELS
 from regress.models.activity import ACTIVITY
 from stillroom.store.tables import Tables
-from stillroom.views.report import boiling, liquids, triangles
+from stillroom.views import filters
+from stillroom.views.report import boiling, liquids, mixing, triangles
 from stillroom.views.report.canvas import MOST, STYLE, Canvas, Plots, X, finish, line, panels
 
 SATURATION = [name for name, recipe in MODELS.items() if recipe.gives_vapor_pressure] + ["saft", "pc-saft"]
@@ -112,12 +113,11 @@ def _vapor_pressure(canvas: Canvas) -> Plots:
 def _against_T(canvas: Canvas) -> Plots:
     gaps = canvas.residuals[canvas.residuals.variable == "dCp"].drop_duplicates("point")
     gap_label = "Cp(gas) - Cp(liquid) / (J/(mol K))"
-    cp, limits = canvas.of_kind("heat_capacity"), canvas.of_kind("gamma_inf")
+    cp = canvas.of_kind("heat_capacity")
     liquid = cp[cp.phase == "liquid"]
     for title, rows, y, name, label, models in (
         ("Heat-capacity difference", gaps, gaps.measured, "dCp", gap_label, ["simcor"]),
         ("Heat capacity of the liquid", liquid, liquid.cp, "cp", "Cp / (J/(mol K))", ["cp"]),
-        ("Limiting activity coefficient", limits, limits.gamma_inf, "", "activity coefficient", []),
     ):
         if len(rows):
             figure, (axes,) = panels(("T / K", label))
@@ -150,7 +150,7 @@ def _residuals(canvas: Canvas) -> Plots:
             shown = gap if name in units else 100 * gap / chosen.measured.abs()
             panel.axhline(0, color="black", lw=0.7)
             canvas.scatter(panel, chosen, chosen[axis], shown)
-        of_auto = own.fit.iloc[0].startswith("auto: ")
+        of_auto = own.fit.isin(canvas.fits.fit[filters.of_auto(canvas.fits)]).any()
         yield finish(figure, f"Residuals, {'auto' if of_auto else model}")
 
 
@@ -158,5 +158,15 @@ def figures(results: Tables, system: str) -> dict[str, Figure]:
     canvas = Canvas(results, system)
     with rc_context(STYLE):
         phases = (boiling.diagrams, boiling.single_points, liquids.solubilities, triangles.tie_lines)
-        others = (_volatility, _parity, _density, _vapor_pressure, _against_T, _residuals, liquids.residuals)
-        return dict(plot for draw in (*phases, *others) for plot in draw(canvas))
+        others = (
+            _volatility,
+            _parity,
+            mixing.enthalpies,
+            mixing.limits,
+            _density,
+            _vapor_pressure,
+            _against_T,
+        )
+        return dict(
+            plot for draw in (*phases, *others, _residuals, liquids.residuals) for plot in draw(canvas)
+        )
