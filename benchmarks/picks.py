@@ -17,7 +17,7 @@ def dense_sets():
     """One source's mixtures over all compositions, on several isotherms or isobars."""
     for key, rows in sources.binaries().items():
         rows = sources.mixtures(rows[rows.P_kPa <= 300])
-        for _, own in rows.groupby(["source", "component_1"]) if not sources.calibrates(key) else ():
+        for _, own in rows.groupby(["source", "component_1"]) if not sources.tunes(key) else ():
             middle = own.T_K[own.x1.between(0.4, 0.6)]
             if len(own) >= DENSE and np.ptp(own.x1) > 0.8 and len(middle) and np.ptp(middle) >= SPAN:
                 yield own.reset_index(drop=True)

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pandas as pd
 from common import CORPUS, compounds_of, show
-from sources import calibrates, keys, mixtures
+from sources import keys, mixtures, tunes
 
 import stillroom
 from curation.settings import OPTIONAL
@@ -23,7 +23,7 @@ ROUNDS = 2
 def half(table, tuning):
     data = pd.read_parquet(CORPUS / f"{table}.parquet")
     data["pair"] = keys(data)
-    return data[[calibrates(pair) == tuning for pair in data.pair]].reset_index(drop=True)
+    return data[[tunes(pair) == tuning for pair in data.pair]].reset_index(drop=True)
 
 
 def table(sets):

@@ -27,12 +27,12 @@ class Case(NamedTuple):
     """With the column `sound`: whether curation, seeing all the sources, lets the row pass."""
 
     @property
-    def calibrates(self):
-        return calibrates(self.key)
+    def tunes(self):
+        return tunes(self.key)
 
 
-def calibrates(key):
-    """Half of the systems may set any constant. The figures are those of the other half."""
+def tunes(key):
+    """Half of the systems set the priors and the rules. Their figures are those of the other half."""
     return zlib.crc32(key.encode()) % 2 == 0
 
 

@@ -1,120 +1,18 @@
 """How well each method predicts a source that it has not seen, and whether the fits know it."""
 
-import argparse
-import json
-import pickle
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
+import zlib
 
+import calibrate
 import numpy as np
 import pandas as pd
 import sources
 from common import show
+from left_out import NO_VLE, UNIFAC, WITH_ALL, errors, outcomes
 
-import stillroom
-from stillroom.store.tables import stored
+from regress.fits import MODELS
 
-UNIFAC = {"UNIFAC 2016": "2016", "UNIFAC 2.0": "2.0"}
-WITH_ALL, NO_VLE = "auto with hE, gamma and LLE", "auto without VLE"
-
-
-def from_chemsep(rows, fit):
-    """Its NRTL pair, with the vapour pressures that plain `nrtl` takes."""
-    from thermo.interaction_parameters import IPDB
-
-    cas, table = [compound["cas"] or "" for compound in json.loads(fit.compounds)], "ChemSep NRTL"
-    if not IPDB.has_ip_specific(table, cas, "bij"):
-        return None
-    b, c = (IPDB.get_ip_asymmetric_matrix(table, cas, name) for name in ("bij", "alphaij"))
-    return stillroom.fit(
-        "nrtl", rows, systems=[fit.system], fix={"b12": b[0][1], "b21": b[1][0], "c": c[0][1]}
-    )
-
-
-def predicted(results, case, first):
-    """The unseen rows beside what one fit says of them; None if it failed. `first` is the rows' first component."""
-    if (
-        results is None
-        or (fit := results.fits.query("system.str.contains('[+]')").iloc[0]).status == "failed"
-    ):
-        return None
-    rows = case.unseen
-    turned = (rows.component_1 != first[fit.system.split(" + ")[0]]).to_numpy()
-    x, y = (np.where(turned, 1 - rows[name], rows[name]) for name in ("x1", "y1"))
-    T, P = rows.T_K.to_numpy(), 1e3 * rows.P_kPa.to_numpy()
-    if "P" not in (at_T := results.predict(fit=fit.fit, T=T, x1=x)):
-        return None
-    at_P = at_T if case.calibrates else results.predict(fit=fit.fit, P=P, x1=x)  # the calibration needs no T
-    frame = pd.DataFrame(
-        {"x": x, "T measured": T, "P measured": P, "y1 measured": y, "sound": rows.sound.to_numpy()}
-    )
-    for name, found in (("P", at_T), ("y1", at_T), ("T", at_P)):
-        frame = frame.join(found.filter(regex=f"^{name}(_lab)?(_low|_high)?$"))
-    own = results.parameters[results.parameters.fit == fit.fit].to_dict("records")
-    kept = stored(fit.to_dict(), own, results.findings.code[results.findings.fit == fit.fit])
-    return {"frame": frame, "stored": kept, "status": fit.status, "expected": fit.expected_error_percent}
-
-
-def attempt(model, data, **options):
-    try:
-        return stillroom.fit(model, data, **options)
-    except stillroom.InputError:
-        return None
-
-
-def of_system(key, rows, others):
-    found, fixed = [], {}
-    for case in sources.cases(key, rows):
-        plain = stillroom.fit("nrtl", case.seen)
-        fit, first = plain.fits.iloc[0], dict(zip(plain.compounds.name, plain.compounds.given, strict=True))
-        if fit.status == "failed" or case.unseen.T_K.max() > min(
-            c["Tc"] or 1e4 for c in json.loads(fit.compounds)
-        ):
-            continue
-        fits = {"nrtl": plain, "auto": stillroom.fit("auto", case.seen)}
-        if case.limit == sources.LOW:
-            if not fixed:
-                low = pd.concat([case.seen, case.unseen.drop(columns="sound")])
-                fixed = {
-                    name: stillroom.fit("unifac", low, options={"edition": own})
-                    for name, own in UNIFAC.items()
-                }
-                fixed["ChemSep"] = None if case.calibrates else from_chemsep(low, fit)
-            fits |= fixed
-            if apart := [own for table in others if len(own := table[table.source != case.source])]:
-                fits[NO_VLE] = attempt("auto", apart)
-                fits[WITH_ALL] = None if case.calibrates else stillroom.fit("auto", [case.seen, *apart])
-        head = {
-            "key": key,
-            "name": fit.system,
-            "source": case.source,
-            "limit": case.limit,
-            "sources": case.sources,
-        }
-        for method, results in fits.items():
-            if outcome := predicted(results, case, first):
-                found.append(head | {"method": method} | outcome)
-            elif method == "auto":
-                print(f"auto fails on {fit.system} without {case.source}, where nrtl does not")
-    return found
-
-
-def run(half, jobs=2):
-    """One row for each case and method, of the systems that calibrate or of the others."""
-    others = sources.other_evidence()
-    chosen = [(k, rows, others[k]) for k, rows in sources.binaries().items() if sources.calibrates(k) == half]
-    chosen = sorted((own for own in chosen if own[1].source.nunique() > 1), key=lambda own: -len(own[1]))
-    with ProcessPoolExecutor(jobs) as pool:
-        return pd.DataFrame([row for own in pool.map(of_system, *zip(*chosen, strict=True)) for row in own])
-
-
-def errors(frame):
-    """A point without a prediction counts as 100 % off in P."""
-    P = (frame.P / frame["P measured"] - 1).abs().fillna(1)
-    return {
-        "P": 100 * P.mean(),
-        **{name: (frame[name] - frame[f"{name} measured"]).abs().mean() for name in ("T", "y1")},
-    }
+FOLDS = 5
+WIDER = (1.0, 1.15, 1.3, 1.5, 2.0)
 
 
 def accuracy(title, table, methods):
@@ -131,61 +29,108 @@ def accuracy(title, table, methods):
     show(f"{title}: {len(wide)} cases, {wide['y1', methods[0]].count()} with y", header, rows)
 
 
+def _with_ranges(frame, fit):
+    """Its `_lab_` columns anew, as `predict` would give them for that fit."""
+    frame, x = frame.copy(), {"x1": frame.x.to_numpy()}
+    for held, names in (("T", ("P", "y1")), ("P", ("T",))):
+        with np.errstate(all="ignore"):
+            found = MODELS[fit.model].predict(fit, x | {held: frame[f"{held} measured"].to_numpy()}).unseen()
+        for name in names:
+            for end, outer in (("low", np.fmin), ("high", np.fmax)):
+                own = found[f"{name}_lab_{end}"]
+                wider = outer(own, frame[f"{name}_{end}"])
+                frame[f"{name}_lab_{end}"] = wider.where(np.isfinite(frame[name] + own))
+    return frame
+
+
+def cross_validated(table):
+    """Each system's ranges and expected error from a calibration on the other folds of systems."""
+    table = table[(table.method != "ChemSep") & table.expected.notna()]
+    lessons, parts = calibrate.lessons(table), []
+    fold = table.key.map(lambda key: zlib.crc32(key.encode()) // 2 % FOLDS)
+    for k, own in table.groupby(fold):
+        found = calibrate.calibration(lessons[fold[lessons.index] != k])
+        fits = [calibrate.with_factors(fit, found[calibrate.kind_of(fit)]) for fit in own.stored]
+        frames = pd.Series(list(map(_with_ranges, own.frame, fits)), own.index)
+        parts.append(own.assign(frame=frames, expected=[fit.trust.expected_percent for fit in fits]))
+    return pd.concat(parts).sort_index()
+
+
 def inside(points, name, kind="_lab"):
     """The share of the measurements, in percent. One that gets no interval is outside."""
     own = points.dropna(subset=f"{name} measured")
     return 100 * own[f"{name} measured"].between(own[f"{name}{kind}_low"], own[f"{name}{kind}_high"]).mean()
 
 
+def half_width(points):
+    return (100 * (points.P_lab_high - points.P_lab_low) / (2 * points.P)).median()
+
+
 def honesty(title, table):
     rows = []
-    for method, own in table[(table.method != "ChemSep") & table.expected.notna()].groupby(
-        "method", sort=False
-    ):
+    for method, own in table.groupby("method", sort=False):
         points = pd.concat(own.frame.tolist())
-        width = (100 * (points.P_lab_high - points.P_lab_low) / (2 * points.P)).median()
         covered = [inside(points, "P", ""), *(inside(points, name) for name in ("P", "T", "y1"))]
         ranked = own.expected.corr(own.P, method="spearman"), (own.P / own.expected).median()
         covered.append(np.mean([inside(frame, "P") for frame in own.frame]))
-        rows.append([method, len(own), *covered, width, *ranked])
+        rows.append([method, len(own), *covered, half_width(points), *ranked])
     header = ["Method", "Cases", "P in _low to _high, %", "P in _lab_, %", "T", "y", "P, by source"]
     show(title, [*header, "Median half-width in P, %", "Spearman", "Real over expected"], rows)
 
 
+def steadiness(table):
+    """How much the choice of systems matters, whether narrow ranges hold as well as wide ones, and what wider ones buy."""
+    systems, rng = (
+        [pd.concat(own.tolist()) for _, own in table.groupby("key").frame],
+        np.random.default_rng(0),
+    )
+    draws = (
+        pd.concat([systems[k] for k in rng.integers(len(systems), size=len(systems))]) for _ in range(400)
+    )
+    ends = np.percentile([(inside(own, "P"), half_width(own)) for own in draws], [5, 95], axis=0)
+    header = ["P in _lab_, %", "Median half-width in P, %"]
+    rows = [[name, *own] for name, own in zip(("5th", "95th"), ends, strict=True)]
+    show(f"auto: {len(systems)} systems, drawn again", ["Percentile", *header], rows)
+    points = pd.concat(systems, ignore_index=True)
+    reach, error = np.log(points.P_lab_high / points.P), np.log(points["P measured"] / points.P).abs()
+    quarters = points.groupby(pd.qcut(reach, 4, labels=False) + 1)
+    show(
+        "auto, by width",
+        ["Quarter", *header],
+        [[k, inside(own, "P"), half_width(own)] for k, own in quarters],
+    )
+    rows = [[times, 100 * (error <= times * reach).mean()] for times in WIDER]
+    show("auto, widened", ["Times", header[0]], rows)
+
+
+def _groups(table):
+    """Up to 500 kPa and up to 3 MPa without salts; and salts."""
+    salt, low = np.array([fit.system.has_involatile for fit in table.stored]), table.limit == sources.LOW
+    return table[low & ~salt], table[~low & ~salt], table[low & salt]
+
+
 def report(table):
     table = table.join(pd.DataFrame(map(errors, table.frame), table.index))
-    salt = np.array([fit.system.has_involatile for fit in table.stored])
-    low, high = (table[(table.limit == limit) & ~salt] for limit in (sources.LOW, sources.HIGH))
+    low, high, salts = _groups(table[~table.key.map(sources.tunes)])
     accuracy("Up to 500 kPa", low, ["auto", "nrtl"])
     accuracy("Of those, with UNIFAC", low, ["auto", "nrtl", *UNIFAC])
     accuracy("In the ChemSep bank", low, ["auto", "nrtl", "ChemSep"])
     accuracy("With other kinds of data", low, [WITH_ALL, "auto", "nrtl"])
     accuracy("With other kinds of data alone", low, [NO_VLE, *UNIFAC])
     accuracy("Up to 3 MPa", high, ["auto", "nrtl"])
-    accuracy("Salts and ionic liquids", table[salt & (table.limit == sources.LOW)], ["auto", "nrtl"])
-    honesty("Intervals, up to 500 kPa", low)
-    honesty("Intervals, up to 3 MPa", high)
-    honesty("Intervals, salts and ionic liquids", table[salt & (table.limit == sources.LOW)])
-    honesty(
-        "Intervals, up to 500 kPa, salts included",
-        table[table.limit == sources.LOW].query("method in ['auto', 'nrtl']"),
-    )
+    accuracy("Salts and ionic liquids", salts, ["auto", "nrtl"])
     by_status = low[low.method.isin(["auto", "nrtl"])].groupby(["method", "status"]).P
     rows = [[*key, len(own), own.median(), 100 * (own > 3).mean()] for key, own in by_status]
     show("By status", ["Method", "Status", "Cases", "Median AAE in P, %", "Beyond 3 %, %"], rows)
-
-
-def outcomes(half):
-    """From the file that --keep names, if it exists; else made, and written there."""
-    parser = argparse.ArgumentParser()
-    parser.add_argument("--keep", type=Path)
-    if (file := parser.parse_args().keep) and file.exists():
-        return pickle.loads(file.read_bytes())
-    table = run(half)
-    if file:
-        file.write_bytes(pickle.dumps(table))
-    return table
+    low, high, salts = _groups(cross_validated(table))
+    honesty("Intervals, up to 500 kPa", low)
+    steadiness(auto := low[low.method == "auto"])
+    honesty("Intervals, on the half that set the priors", auto[auto.key.map(sources.tunes)])
+    honesty("Intervals, on the other half", auto[~auto.key.map(sources.tunes)])
+    honesty("Intervals, up to 3 MPa", high)
+    honesty("Intervals, salts and ionic liquids", salts)
+    honesty("Intervals, up to 500 kPa, salts included", pd.concat([auto, salts[salts.method == "auto"]]))
 
 
 if __name__ == "__main__":
-    report(outcomes(half=False))
+    report(outcomes())

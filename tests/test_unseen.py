@@ -107,3 +107,14 @@ def test_suggested_points_lie_where_data_lack_and_narrow_the_fit_as_promised():
     )
     assert after.suggest(T=340).P_before_percent[0] == pytest.approx(picks.P_after_percent.iloc[-1], rel=0.25)
     assert picks.P_after_percent.iloc[-1] < picks.P_before_percent[0] / 2
+
+
+def test_a_second_source_narrows_them_as_a_mean_of_two_does():
+    first = simulated_binary(T=340.0, x=np.linspace(0.04, 0.96, 16))
+    second = simulated_binary(T=340.0, x=np.linspace(0.07, 0.93, 15))
+    ranges = [
+        stillroom.fit("nrtl", pd.concat([first, second.assign(source=name)])).predict(T=340, x1=X)
+        for name in ("simulated", "simulated again")
+    ]
+    one, two = (np.log(own.P_lab_high / own.P).to_numpy() for own in ranges)
+    assert two / one == pytest.approx(np.sqrt(1.5 / 2), rel=0.01)

@@ -75,6 +75,8 @@ class Trust:
     anchors: list[list[float]]
     """Some of its bubble points: T and the mole fractions."""
     expected_percent: float = 0.0
+    sources: int = 0
+    """Of bubble points, for the pair that has the fewest; 0 if there are none, or they were not counted."""
 
     def distances(self, at: Boiling) -> tuple[Array, Array]:
         """To the nearest measured point: in T over `KELVINS`, and in mole fraction over `FRACTION`."""
@@ -98,7 +100,7 @@ class Trust:
         )
         # Beside a salt, by how much the pressure lies below the solvent's
         lowering = np.abs(ln_p.max(axis=0) - np.log(at.P)) * (len(ln_p) < len(system))
-        return {
+        causes = {
             "floor": one,
             "misfit": self.misfit * one,
             "doubted": self.doubted * one,
@@ -116,6 +118,9 @@ class Trust:
             "high pressure": np.minimum(at.P / 1e6, 10),
             "low pressure": np.minimum(np.sqrt(1e3 / at.P), 3),
         }
+        # The next laboratory has an error of its own, and the fit has the mean of its sources'.
+        both = np.sqrt(1 + 1 / self.sources) if self.sources else 1.0
+        return {name: both * term for name, term in causes.items()}
 
     def reach(self, system: System, at: Boiling, variable: str) -> Array:
         """Half the width of the 95 % interval, in ln P or in ln(y/(1 - y))."""

@@ -18,6 +18,7 @@ from regress.observations.base import Comparison
 from regress.observations.bubble_points import BubblePoints
 
 ANCHORS = 60
+A_SOURCE = 5  # points
 FARTHEST = 5.0  # from UNIFAC: beyond that it says nothing more
 AROUND = (-30.0, 0.0, 30.0)  # K from the data: where the next laboratory is expected to measure
 LAB = ("lab_low", "lab_high")
@@ -94,6 +95,14 @@ def _every_pair_boils(system: System, x: Array) -> bool:
     return all((x[i] * x[j] > 0).any() for i, j in pairs)
 
 
+def _sources(bubbles: Data, count: int, held: Sequence[Trust]) -> int:
+    """Of the pair that has the fewest. A few points do not make a source, but any pair that boils has one."""
+    x, source = bubbles.fractions("x", count), np.unique(bubbles["source"], return_inverse=True)[1]
+    points = (np.bincount(source[x[i] * x[j] > 0]) for i, j in combinations(range(count), 2))
+    own = [int((each >= A_SOURCE).sum()) for each in points if len(each)]
+    return max(min([*own, *(trust.sources for trust in held)]), 1)
+
+
 def calibrated_as(kind: str, system: System, boiled: bool) -> str:
     """Solutions of salts are missed by far more than other mixtures, whichever way they are fitted."""
     if system.has_involatile:
@@ -128,6 +137,7 @@ def assess(
         doubted.append(float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1))))
     factors, anchors = calibration()[calibrated_as(kind, system, boiled)], _spread_out(points, system)
     trust = Trust(factors, max(misfits, default=0.0), *apart, max(doubted, default=0.0), anchors)
+    trust = replace(trust, sources=_sources(bubbles, len(system), held) if boiled else 0)
     return replace(trust, expected_percent=expected_percent(trust, mixture, values, float(T.mean())))
 
 
