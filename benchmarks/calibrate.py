@@ -17,7 +17,8 @@ from regress.models.activity import unifac
 from regress.models.activity.nrtl import NRTL
 from regress.models.vapor import vapor_for
 
-HELD = 0.925
+HELD = 0.95
+HELD_BY_AUTO = 0.92  # in P: the last 3 % are mostly sources in dispute, and would cost a quarter more width
 ROUNDING = 0.005  # in y: what is left of its error near 0 and 1
 SOFT = 0.25  # in ln of an error: the width over which a point goes from inside to outside
 RESTRAINT = 3.0  # in cases: pulls toward terms of equal size, so that a few systems cannot silence one
@@ -38,7 +39,8 @@ def _points(case, variable):
     T, P, x, y = frame[["T measured", "P", "x", "y1"]].to_numpy().T
     at = Boiling(T, P, np.array([x, 1 - x]), np.array([y, 1 - y]))
     error = np.log(frame["P measured"] / P) if variable == "P" else logit(frame["y1 measured"]) - logit(y)
-    return pd.DataFrame(case.stored.trust.terms(case.stored.system, at, variable)).assign(
+    terms = case.stored.trust.terms(case.stored.system, at, variable)
+    return pd.DataFrame(terms | {"no pure points": float(case.stored.trust.no_pure_points)}).assign(
         error=np.abs(error).to_numpy().clip(1e-5, 5), weight=min(case.sources, MOST) ** -0.5 / len(frame)
     )
 
@@ -51,25 +53,31 @@ def lessons(outcomes):
     return cases.assign(kind=cases.stored.map(kind_of), real=real, **points)
 
 
-def factors(points):
-    """Quantile regression of ln error: the narrowest widths for which the share `HELD` is the best bet everywhere."""
+def factors(points, held=HELD):
+    """Quantile regression of ln error on the sum of the terms; then scaled to hold the share `held` of the points."""
     table = pd.concat(points.dropna().tolist()).dropna()
-    terms, error, weight = table.drop(columns=["error", "weight"]), table.error, table.weight.to_numpy()
-    sizes = np.sqrt(np.average(terms**2, axis=0, weights=weight))
-    squares, ln_error = (terms.to_numpy()[:, sizes > 0] / sizes[sizes > 0]) ** 2, np.log(error.to_numpy())
+    ln_error, weight, lacking = np.log(table.pop("error")), table.pop("weight"), table.pop("no pure points")
+    sizes = np.sqrt(np.average(table**2, axis=0, weights=weight))
+    terms = table.to_numpy()[:, sizes > 0] / sizes[sizes > 0]
 
-    def cost(u):
-        shares, apart = np.exp(2 * u), u - u.mean()
-        variance = squares @ shares
-        beyond = (ln_error - np.log(variance) / 2) / SOFT
-        loss = weight @ (np.log(variance) / 2 + SOFT * np.logaddexp(0, beyond) / (1 - HELD))
-        slope = shares * (weight * (1 - expit(beyond) / (1 - HELD)) / variance @ squares)
-        return loss + RESTRAINT * apart @ apart / 8, slope + RESTRAINT * apart / 4
+    def cost(unknowns):
+        u, wider = unknowns[:-1], unknowns[-1]
+        total, apart = terms @ np.exp(u), u - u.mean()
+        ln_reach = np.log(total) + wider * lacking
+        beyond = (ln_error - ln_reach) / SOFT
+        loss = weight @ (ln_reach + SOFT * np.logaddexp(0, beyond) / (1 - held))
+        pull = weight * (1 - expit(beyond) / (1 - held))
+        slope = np.append(
+            np.exp(u) * (pull / total @ terms) + RESTRAINT * apart / 4, pull @ lacking + 2 * RESTRAINT * wider
+        )
+        return loss + RESTRAINT * (apart @ apart / 8 + wider**2), slope
 
+    start, bounds = [*[-4.0] * terms.shape[1], 0.0], [*[(None, None)] * terms.shape[1], (0, None)]
+    *shares, wider = np.exp(minimize(cost, start, jac=True, bounds=bounds).x)
     found = np.zeros(len(sizes))
-    found[sizes > 0] = np.exp(minimize(cost, np.full(squares.shape[1], -4.0), jac=True).x) / sizes[sizes > 0]
-    ratios = error / np.linalg.norm(terms * found, axis=1)
-    return dict(zip(terms, found * np.quantile(ratios, HELD), strict=True))
+    found[sizes > 0] = shares / sizes[sizes > 0]
+    scale = np.quantile(np.exp(ln_error) / (table @ found * wider**lacking), held)
+    return dict(zip(table, scale * found, strict=True)) | {"no pure points": wider, "power": 1.0}
 
 
 def with_factors(fit, own):
@@ -86,7 +94,7 @@ def calibration(cases):
     """By kind of fit, variable and term."""
     found = {}
     for kind, own in cases.groupby("kind"):
-        of_P = factors(own.of_P)
+        of_P = factors(own.of_P, HELD_BY_AUTO if kind == "auto" else HELD)
         # Salt solutions have no y to learn from, and their mixed solvents are taken for plain fits.
         of_y = factors(cases.of_y[cases.kind == "plain"] if kind == "salt" else own.of_y)
         unscaled = [

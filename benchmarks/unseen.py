@@ -72,10 +72,18 @@ def honesty(title, table):
         points = pd.concat(own.frame.tolist())
         covered = [inside(points, "P", ""), *(inside(points, name) for name in ("P", "T", "y1"))]
         ranked = own.expected.corr(own.P, method="spearman"), (own.P / own.expected).median()
-        covered.append(np.mean([inside(frame, "P") for frame in own.frame]))
-        rows.append([method, len(own), *covered, half_width(points), *ranked])
-    header = ["Method", "Cases", "P in _low to _high, %", "P in _lab_, %", "T", "y", "P, by source"]
-    show(title, [*header, "Median half-width in P, %", "Spearman", "Real over expected"], rows)
+        by_source = np.mean([inside(frame, "P") for frame in own.frame]), own.frame.map(half_width).median()
+        rows.append([method, len(own), *covered, half_width(points), *by_source, *ranked])
+    header = [
+        "Method",
+        "Cases",
+        "P in _low to _high, %",
+        "P in _lab_, %",
+        "T",
+        "y",
+        "Median half-width in P, %",
+    ]
+    show(title, [*header, "By source: P in _lab_", "half-width", "Spearman", "Real over expected"], rows)
 
 
 def steadiness(table):
@@ -103,6 +111,10 @@ def steadiness(table):
     show("auto, widened", ["Times", header[0]], rows)
 
 
+def _well_known(fit):
+    return fit.trust.apart_g is not None and not any(own.vapor_pressure.caution for own in fit.system)
+
+
 def _groups(table):
     """Up to 500 kPa and up to 3 MPa without salts; and salts."""
     salt, low = np.array([fit.system.has_involatile for fit in table.stored]), table.limit == sources.LOW
@@ -125,6 +137,9 @@ def report(table):
     low, high, salts = _groups(cross_validated(table))
     honesty("Intervals, up to 500 kPa", low)
     steadiness(auto := low[low.method == "auto"])
+    plain = low[(low.method == "nrtl") & low.stored.map(_well_known)]
+    known = auto.merge(plain[["key", "source"]])
+    honesty("Intervals, with UNIFAC and evaluated vapour pressures", known)
     honesty("Intervals, on the half that set the priors", auto[auto.key.map(sources.tunes)])
     honesty("Intervals, on the other half", auto[~auto.key.map(sources.tunes)])
     honesty("Intervals, up to 3 MPa", high)

@@ -1,7 +1,7 @@
 """How far a laboratory that a fit has not seen will lie from it.
 
-Each cause of error is a term, and their squares add up. The terms' factors are in `unseen.csv`, which
-benchmarks/calibrate.py makes from sources that were left out of their fits.
+Each cause of error is a term. The terms' factors are in `unseen.csv`, which benchmarks/calibrate.py makes from
+sources that were left out of their fits.
 """
 
 import csv
@@ -77,6 +77,8 @@ class Trust:
     expected_percent: float = 0.0
     sources: int = 0
     """Of bubble points, for the pair that has the fewest; 0 if there are none, or they were not counted."""
+    no_pure_points: bool = False
+    """Whether its bubble points lack any that would show their thermometer, gauge and samples to be right."""
 
     def distances(self, at: Boiling) -> tuple[Array, Array]:
         """To the nearest measured point: in T over `KELVINS`, and in mole fraction over `FRACTION`."""
@@ -123,10 +125,10 @@ class Trust:
         return {name: both * term for name, term in causes.items()}
 
     def reach(self, system: System, at: Boiling, variable: str) -> Array:
-        """Half the width of the 95 % interval, in ln P or in ln(y/(1 - y))."""
-        terms = self.terms(system, at, variable)
-        reach = np.linalg.norm(
-            [self.factors[variable].get(name, 0) * term for name, term in terms.items()], axis=0
-        )
+        """Half the width of the range, in ln P or in ln(y/(1 - y))."""
+        factors = self.factors[variable]
+        parts = [factors.get(name, 0) * term for name, term in self.terms(system, at, variable).items()]
+        reach = np.linalg.norm(parts, factors.get("power", 2), axis=0)
+        reach *= factors.get("no pure points", 1) ** self.no_pure_points
         # The calibration has seen few fits that miss their own data, as one with wrongly fixed values does.
         return np.asarray(np.maximum(reach, BEYOND_MISFIT * self.misfit))

@@ -137,7 +137,10 @@ def assess(
         doubted.append(float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1))))
     factors, anchors = calibration()[calibrated_as(kind, system, boiled)], _spread_out(points, system)
     trust = Trust(factors, max(misfits, default=0.0), *apart, max(doubted, default=0.0), anchors)
-    trust = replace(trust, sources=_sources(bubbles, len(system), held) if boiled else 0)
+    if boiled:
+        pure = (data.of_kind(*BubblePoints.KINDS).fractions("x", len(system)) == 1).any()
+        lacking = bool(len(bubbles) and not pure) or any(own.no_pure_points for own in held)
+        trust = replace(trust, sources=_sources(bubbles, len(system), held), no_pure_points=lacking)
     return replace(trust, expected_percent=expected_percent(trust, mixture, values, float(T.mean())))
 
 
