@@ -36,11 +36,10 @@ def _without_parameters(model: ActivityModel, x: Array, T: Array) -> list[Array]
 
 
 def of_unifac(system: System, i: int, j: int, T: float) -> tuple[str, Excess] | None:
-    """The mean of the editions that cover the pair, with their names."""
-    with np.errstate(all="ignore"):
-        found = {
-            edition: of_pair(partial(_without_parameters, model), 2, 0, 1, T)
-            for edition, model in predicted(System((system[i], system[j]))).items()
-        }
-    found = {edition: own for edition, own in found.items() if np.isfinite(own).all()}
-    return (" and ".join(found), Excess(*np.mean(list(found.values()), axis=0))) if found else None
+    """With its edition: the first that covers the pair."""
+    for edition, model in predicted(System((system[i], system[j]))).items():
+        with np.errstate(all="ignore"):
+            found = of_pair(partial(_without_parameters, model), 2, 0, 1, T)
+        if np.isfinite(found).all():
+            return edition, found
+    return None
