@@ -80,12 +80,13 @@ def factors(points, held=HELD):
     return dict(zip(table, scale * found, strict=True)) | {"no pure points": wider, "power": 1.0}
 
 
-def with_factors(fit, own):
+def with_factors(fit, tables):
     """The stored fit as that calibration would have made it."""
     model = NRTL
     if fit.model == "unifac":
         model = unifac.model([dict(compound.unifac) for compound in fit.system], fit.options["edition"])
-    mixture, calibrated = Mixture(model, vapor_for(fit.system, fit.options)), replace(fit.trust, factors=own)
+    mixture = Mixture(model, vapor_for(fit.system, fit.options))
+    calibrated = trust.with_calibration(fit.trust, kind_of(fit), tables)
     percent = trust.expected_percent(calibrated, mixture, fit.values, np.mean(fit.ends("T")))
     return replace(fit, trust=replace(calibrated, expected_percent=percent))
 
@@ -97,13 +98,10 @@ def calibration(cases):
         of_P = factors(own.of_P, HELD_BY_AUTO if kind == "auto" else HELD)
         # Salt solutions have no y to learn from, and their mixed solvents are taken for plain fits.
         of_y = factors(cases.of_y[cases.kind == "plain"] if kind == "salt" else own.of_y)
-        unscaled = [
-            with_factors(fit, {"P": of_P | {"expected": 1.0}}).trust.expected_percent for fit in own.stored
-        ]
-        found[kind] = {
-            "P": of_P | {"expected": (own.real / unscaled).median()},
-            "y": of_y | {"rounding": ROUNDING},
-        }
+        found[kind] = {"P": of_P | {"expected": 1.0}, "y": of_y | {"rounding": ROUNDING}}
+    for kind, own in cases.groupby("kind"):
+        unscaled = [with_factors(fit, found).trust.expected_percent for fit in own.stored]
+        found[kind]["P"]["expected"] = (own.real / unscaled).median()
     return found
 
 

@@ -62,7 +62,7 @@ def attempt(model, data, **options):
 
 
 def of_system(key, rows, others):
-    found, fixed = [], {}
+    found = []
     for case in sources.cases(key, rows):
         plain = stillroom.fit("nrtl", case.seen)
         fit, first = plain.fits.iloc[0], dict(zip(plain.compounds.name, plain.compounds.given, strict=True))
@@ -72,14 +72,9 @@ def of_system(key, rows, others):
             continue
         fits = {"nrtl": plain, "auto": stillroom.fit("auto", case.seen)}
         if case.limit == sources.LOW:
-            if not fixed:
-                low = pd.concat([case.seen, case.unseen.drop(columns="sound")])
-                fixed = {
-                    name: stillroom.fit("unifac", low, options={"edition": own})
-                    for name, own in UNIFAC.items()
-                }
-                fixed["ChemSep"] = None if case.tunes else from_chemsep(low, fit)
-            fits |= fixed
+            for name, edition in UNIFAC.items():
+                fits[name] = stillroom.fit("unifac", case.seen, options={"edition": edition})
+            fits["ChemSep"] = None if case.tunes else from_chemsep(case.seen, fit)
             if apart := [own for table in others if len(own := table[table.source != case.source])]:
                 fits[NO_VLE] = attempt("auto", apart)
                 fits[WITH_ALL] = None if case.tunes else stillroom.fit("auto", [case.seen, *apart])

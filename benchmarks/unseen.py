@@ -50,7 +50,7 @@ def cross_validated(table):
     fold = table.key.map(lambda key: zlib.crc32(key.encode()) // 2 % FOLDS)
     for k, own in table.groupby(fold):
         found = calibrate.calibration(lessons[fold[lessons.index] != k])
-        fits = [calibrate.with_factors(fit, found[calibrate.kind_of(fit)]) for fit in own.stored]
+        fits = [calibrate.with_factors(fit, found) for fit in own.stored]
         frames = pd.Series(list(map(_with_ranges, own.frame, fits)), own.index)
         parts.append(own.assign(frame=frames, expected=[fit.trust.expected_percent for fit in fits]))
     return pd.concat(parts).sort_index()

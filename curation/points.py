@@ -226,7 +226,7 @@ class Points:
             columns["suspect"] = np.array(
                 [any(f.code in SUSPECT for f in own) for own in points["findings"]], bool
             )
-            columns["inconsistent"] = points["inconsistent"]
+            columns |= {name: points[name] for name in ("inconsistent", "anonymous")}
         groups = positions(points["components"]) if len(system) > 1 else {}
         liquids = LIQUIDS if any(np.isfinite(points[numbered(own, 0)]).any() for own in LIQUIDS) else ()
         for k, component in enumerate(system if len(system) > 1 else ()):

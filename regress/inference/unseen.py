@@ -5,7 +5,7 @@ sources that were left out of their fits.
 """
 
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
@@ -18,8 +18,12 @@ from regress.core.vapor_pressure import REFERENCE_ERROR
 
 KELVINS, FRACTION = 50.0, 0.3  # that count as equally far from a measured point
 BEYOND_MISFIT = 2.5  # of a normal scatter, the 95 % limit over the mean error
+FAR = (0.15, 0.45)  # in mole fraction from the data: from where they say less, and from where nothing
+NEARLY_PURE = (
+    10  # the power of x by which a vapour pressure's doubt counts in full: a mixture's fit makes up for it
+)
 Factors = dict[str, dict[str, float]]
-"""By variable, `P` or `y`, and by term."""
+"""By variable, `P` or `y`, and by term. Four entries are no terms: `power`, `no pure points`, `expected` and `rounding`."""
 
 
 @cache
@@ -76,9 +80,12 @@ class Trust:
     """Some of its bubble points: T and the mole fractions."""
     expected_percent: float = 0.0
     sources: int = 0
-    """Of bubble points, for the pair that has the fewest; 0 if there are none, or they were not counted."""
+    """Of bubble points, for the pair that has the fewest but some; 0 if none has, or they were not counted."""
     no_pure_points: bool = False
     """Whether its bubble points lack any that would show their thermometer, gauge and samples to be right."""
+    unboiled_pair: bool = False
+    without_vle: Factors = field(default_factory=dict)
+    """Those of a fit that has no bubble points, for one that has some."""
 
     def distances(self, at: Boiling) -> tuple[Array, Array]:
         """To the nearest measured point: in T over `KELVINS`, and in mole fraction over `FRACTION`."""
@@ -124,11 +131,32 @@ class Trust:
         both = np.sqrt(1 + 1 / self.sources) if self.sources else 1.0
         return {name: both * term for name, term in causes.items()}
 
+    def _calibrated(self, factors: dict[str, float], terms: dict[str, Array]) -> Array:
+        """`power` says how the terms add up; a stored table that lacks it adds their squares."""
+        parts = [factors.get(name, 0) * term for name, term in terms.items()]
+        wider = factors.get("no pure points", 1) if self.no_pure_points else 1
+        return np.asarray(wider * np.linalg.norm(parts, factors.get("power", 2), axis=0))
+
+    def _unmeasured(self, system: System, at: Boiling, variable: str) -> Array:
+        """As wide as a fit without VLE, if a pair has none, or in the measure that x is far from any measured one."""
+        bare, factors = replace(self, sources=0), self.without_vle[variable]
+        if self.unboiled_pair:
+            return self._calibrated(factors, bare.terms(system, at, variable))
+        gap = np.abs(at.x[:, :, None] - np.transpose(self.anchors)[1:, None]).max(axis=0).min(axis=1)
+        # It is bubble points that put this fit apart from UNIFAC, and its own calibration allows for that.
+        terms = replace(bare, apart_g=0.0).terms(system, at, variable)
+        return np.interp(gap, FAR, (0, 1)) * self._calibrated(factors, terms)
+
     def reach(self, system: System, at: Boiling, variable: str) -> Array:
-        """Half the width of the range, in ln P or in ln(y/(1 - y))."""
-        factors = self.factors[variable]
-        parts = [factors.get(name, 0) * term for name, term in self.terms(system, at, variable).items()]
-        reach = np.linalg.norm(parts, factors.get("power", 2), axis=0)
-        reach *= factors.get("no pure points", 1) ** self.no_pure_points
-        # The calibration has seen few fits that miss their own data, as one with wrongly fixed values does.
-        return np.asarray(np.maximum(reach, BEYOND_MISFIT * self.misfit))
+        """Half the width of the range, in ln P or in ln(y/(1 - y)).
+
+        The calibration has seen few fits that miss their own data or cover few compositions, and no pure liquids.
+        """
+        reach = self._calibrated(self.factors[variable], self.terms(system, at, variable))
+        reach = np.maximum(reach, BEYOND_MISFIT * self.misfit)
+        if self.without_vle:
+            reach = np.maximum(reach, self._unmeasured(system, at, variable))
+        if variable == "P":
+            doubts = np.array([vapor_doubt(compound, at.T) for compound in system])
+            reach = np.maximum(reach, 2 * np.sum(at.y * at.x**NEARLY_PURE * doubts, axis=0))
+        return np.asarray(reach)

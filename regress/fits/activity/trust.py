@@ -13,9 +13,9 @@ from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.stability import grid
 from regress.fits.activity import excess
 from regress.fits.stored import Stored
-from regress.inference.unseen import FRACTION, KELVINS, Boiling, Trust, calibration
+from regress.inference.unseen import FRACTION, KELVINS, Boiling, Factors, Trust, calibration, vapor_doubt
 from regress.observations.base import Comparison
-from regress.observations.bubble_points import BubblePoints
+from regress.observations.bubble_points import END_POINT_LIMIT, BubblePoints
 
 ANCHORS = 60
 A_SOURCE = 5  # points
@@ -55,22 +55,37 @@ def _of_held(system: System, basis: Sequence[Stored]) -> Array:
     return np.hstack(found)
 
 
-def _misfit(bubbles: Data, count: int, comparisons: Sequence[Comparison]) -> float:
+def _errors(bubbles: Data, comparisons: Sequence[Comparison]) -> Array:
+    """In ln P, at most 1."""
     errors = {
         point: abs(np.log(measured / calculated))
         for own in comparisons
         if own.variable == "P"
         for point, measured, calculated in zip(own.points, own.measured, own.calculated, strict=True)
     }
-    sizes = np.array([min(errors.get(point, 1.0), 1.0) for point in bubbles["point"]])
+    return np.array([min(errors.get(point, 1.0), 1.0) for point in bubbles["point"]])
+
+
+def _misfit(bubbles: Data, count: int, comparisons: Sequence[Comparison]) -> float:
+    """Of the median source. A few points are easily met, so they do not count beside a full source."""
     group = bubbles.groups(count, "source")
-    each = np.bincount(group, sizes) / np.bincount(group)
-    return float(np.quantile(each, 0.5, method="lower"))
+    sizes = np.bincount(group)
+    each = np.bincount(group, _errors(bubbles, comparisons)) / sizes
+    return float(np.quantile(each[sizes >= min(A_SOURCE, sizes.max())], 0.5, method="lower"))
+
+
+def _checked(data: Data, count: int, comparisons: Sequence[Comparison]) -> bool:
+    """Whether it has pure points, and they agree with the vapour pressures."""
+    bubbles = data.of_kind(*BubblePoints.KINDS)
+    errors = _errors(bubbles.where(bubbles.fractions("x", count).max(axis=0) == 1), comparisons)
+    return bool(len(errors) and np.median(errors) < END_POINT_LIMIT)
 
 
 def _against_unifac(mixture: Mixture, T: float, values: Values) -> tuple[float | None, float | None]:
-    """How far g and h lie from UNIFAC's, each for the pair where it is most."""
+    """How far g and h lie from UNIFAC's, each for the pair where it is most. Beside a salt or a sugar it says nothing."""
     system, gaps = mixture.system, []
+    if system.has_involatile:
+        return None, None
     for i, j in combinations(range(len(system)), 2):
         if not (found := excess.of_unifac(system, i, j, T)):
             return None, None
@@ -96,19 +111,26 @@ def _every_pair_boils(system: System, x: Array) -> bool:
 
 
 def _sources(bubbles: Data, count: int, held: Sequence[Trust]) -> int:
-    """Of the pair that has the fewest. A few points do not make a source, but any pair that boils has one."""
-    x, source = bubbles.fractions("x", count), np.unique(bubbles["source"], return_inverse=True)[1]
+    """Of the pair that has the fewest. A few points do not make a source, but any pair that boils has one.
+
+    Files that name no source may well be one laboratory's, and so are taken for that.
+    """
+    x, names = bubbles.fractions("x", count), np.where(bubbles["anonymous"] == 1, "", bubbles["source"])
+    source = np.unique(names, return_inverse=True)[1]
     points = (np.bincount(source[x[i] * x[j] > 0]) for i, j in combinations(range(count), 2))
     own = [int((each >= A_SOURCE).sum()) for each in points if len(each)]
-    return max(min([*own, *(trust.sources for trust in held)]), 1)
+    return max(min([*own, *(trust.sources or 1 for trust in held if trust.anchors)]), 1)
 
 
-def calibrated_as(kind: str, system: System, boiled: bool) -> str:
+def calibrated_as(kind: str, system: System, any_vle: bool) -> str:
     """Solutions of salts are missed by far more than other mixtures, whichever way they are fitted."""
     if system.has_involatile:
         return "salt"
-    # One pair without VLE makes the whole no surer than that pair.
-    return kind if boiled else "unboiled"
+    return kind if any_vle else "unboiled"
+
+
+def with_calibration(trust: Trust, kind: str, tables: dict[str, Factors]) -> Trust:
+    return replace(trust, factors=tables[kind], without_vle={} if kind == "unboiled" else tables["unboiled"])
 
 
 def assess(
@@ -129,18 +151,22 @@ def assess(
     measured = np.vstack([bubbles["T"], bubbles.fractions("x", len(system))])
     points = np.hstack([measured, _of_held(system, basis)])
     apart = _against_unifac(mixture, float(np.median(points[0]) if points.size else T.mean()), values)
-    if not (boiled := _every_pair_boils(system, points[1:])) and (apart[0] is None or any(salts)):
+    if not (boiled := _every_pair_boils(system, points[1:])) and apart[0] is None:
         return None
     misfits, doubted = [own.misfit for own in held], [own.doubted for own in held]
     if len(bubbles):
         misfits.append(_misfit(bubbles, len(system), comparisons))
         doubted.append(float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1))))
-    factors, anchors = calibration()[calibrated_as(kind, system, boiled)], _spread_out(points, system)
-    trust = Trust(factors, max(misfits, default=0.0), *apart, max(doubted, default=0.0), anchors)
-    if boiled:
-        pure = (data.of_kind(*BubblePoints.KINDS).fractions("x", len(system)) == 1).any()
-        lacking = bool(len(bubbles) and not pure) or any(own.no_pure_points for own in held)
-        trust = replace(trust, sources=_sources(bubbles, len(system), held), no_pure_points=lacking)
+    trust = Trust(
+        {}, max(misfits, default=0.0), *apart, max(doubted, default=0.0), _spread_out(points, system)
+    )
+    unchecked = [own.no_pure_points for own in held] + [
+        len(bubbles) and not _checked(data, len(system), comparisons)
+    ]
+    if points.size:
+        sources = _sources(bubbles, len(system), held)
+        trust = replace(trust, sources=sources, no_pure_points=any(unchecked), unboiled_pair=not boiled)
+    trust = with_calibration(trust, calibrated_as(kind, system, bool(points.size)), calibration())
     return replace(trust, expected_percent=expected_percent(trust, mixture, values, float(T.mean())))
 
 
@@ -164,6 +190,15 @@ def expected_percent(trust: Trust, mixture: Mixture, values: Values, T: float) -
     return 100 * max(trust.factors["P"]["expected"] * float(known.mean()), trust.misfit)
 
 
+def _below_solvent(system: System, at: Boiling) -> Array:
+    """How much higher ln P could be measured: an involatile solute cannot raise the pressure of a lone solvent."""
+    solvents = [compound for compound in system if not compound.involatile]
+    if len(solvents) > 1:
+        return np.full(len(at.T), np.inf)
+    lowering = np.maximum(solvents[0].vapor_pressure.ln_p(at.T) - np.log(at.P), 0)
+    return np.asarray(lowering + END_POINT_LIMIT + 2 * vapor_doubt(solvents[0], at.T))
+
+
 def intervals(trust: Trust, mixture: Mixture, values: Values, x: Array, T: Array) -> dict[str, Array]:
     """Of P at these temperatures, of T at those pressures, and of each y."""
     from scipy.special import expit, logit
@@ -172,8 +207,9 @@ def intervals(trust: Trust, mixture: Mixture, values: Values, x: Array, T: Array
     with np.errstate(all="ignore"):
         in_P, in_y = (trust.reach(mixture.system, at, variable) for variable in ("P", "y"))
         slope = np.log(at.P / cooler.P) / (1 / cooler.T - 1 / T)  # ln P is nearly straight in 1/T
-        ends = {"P": [at.P * np.exp(sign * in_P) for sign in (-1, 1)]}
-        ends["T"] = [1 / (1 / T - sign * in_P / slope) for sign in (-1, 1)]
+        up = np.minimum(in_P, _below_solvent(mixture.system, at))
+        ends = {"P": [at.P * np.exp(-in_P), at.P * np.exp(up)]}
+        ends["T"] = [1 / (1 / T + up / slope), 1 / (1 / T - in_P / slope)]
         ends["T"] = [np.where((slope > 0) & (own > 0), own, np.nan) for own in ends["T"]]
         for i, y in enumerate(at.y.clip(0, 1)):
             least = np.minimum(trust.factors["y"]["rounding"], np.minimum(y, 1 - y) / 2)

@@ -25,6 +25,7 @@ PURE_WORTH = 3  # independent points that one source's pure points count as, at 
 LEARNT = 0.7  # the data must narrow the doubt by this factor, or the equation stays as it is
 FIRM = 0.05  # in ln p, at 95 %: an adjusted equation that is this close needs no warning
 UNSURE = 0.25  # the share of a move that may be the data's own error
+LOOSER = 3.0  # times UNIFAC's usual error, or a vapour pressure would be bent to make up for it
 LARGE = 0.1  # in ln p: a move that may as well be a fault of the data
 
 
@@ -49,6 +50,9 @@ class Correction(NamedTuple):
     def shift(self, T: Array, values: Values) -> Array:
         level, tilt = (values[name] for name in self.labels)
         return level + tilt * (self.T0 / T - 1)
+
+    def largest(self, values: Values) -> float:
+        return float(np.abs(self.shift(self.met, values)).max())
 
     def residuals(self, values: Values) -> Array:
         level, tilt = (np.atleast_1d(values[name]) / self.spread for name in self.labels)
@@ -138,7 +142,7 @@ def _told(own: Correction, values: Values, error: float) -> Finding:
     text = f"the vapour pressure of {own.compound.name} ({own.compound.vapor_pressure.source}) is moved by {moves}, "
     text += f"to suit {basis}the mixtures. It may still be {100 * np.expm1(error):.2g} % off, and the parameters hold "
     text += "only with this equation"
-    if large := abs(values[own.labels[0]]) > LARGE:
+    if large := own.largest(values) > LARGE:
         text += ". So large a move may as well be a fault in the data's T, P or names: check a boiling point"
     return (warning if large or error > FIRM else note)("vapor-pressure-adjusted", text)
 
@@ -160,6 +164,7 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
     joint = replace(
         posterior,
         mixture=Corrected(mixture.activity, mixture.vapor, mixture, corrections),
+        priors=[prior.loosened(LOOSER) for prior in posterior.priors],
         parameters=[*posterior.parameters, *(Parameter(name) for own in corrections for name in own.labels)],
         further=lambda values: side_by_side([own.residuals(values) for own in corrections]),
         starts=posterior.starts and {**posterior.starts, **levels},
@@ -172,7 +177,7 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
         if covariance[0, 0] < (LEARNT * own.spread) ** 2:
             reach = np.array([np.ones(len(own.met)), own.T0 / own.met - 1])
             error = 2 * float(np.sqrt(np.median(np.sum(reach * (covariance @ reach), axis=0))))
-            error = float(np.hypot(error, UNSURE * solution.values[own.labels[0]]))
+            error = float(np.hypot(error, UNSURE * own.largest(solution.values)))
             equation = _as_one_equation(own, solution.values, error)
             compounds[own.place] = replace(own.compound, vapor_pressures=(equation,))
             findings.append(_told(own, solution.values, error))

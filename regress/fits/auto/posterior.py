@@ -23,9 +23,9 @@ from regress.optimize.search import minima
 SCREENED, PURSUED = 30, 6  # rows of each kind, and starts
 TAILS = 6.0  # degrees of freedom of the Student loss on measurements
 STRICTNESS = 100.0  # of the stretches that must not split
-# A first fit finds how well each source can be met. Its priors are this much weaker, or a source that only
-# contradicts UNIFAC would be missed, be taken for a poor one, and be missed the more.
-AT_FIRST = 0.3
+# UNIFAC is dropped for a pair if the objective is this much higher with it than with what mixtures usually do.
+# Its narrower prior earns about so much of the odds.
+CONTRADICTED = 12.0
 
 
 class Minimum(NamedTuple):
@@ -46,7 +46,6 @@ class Posterior:
     """Coordinates to search from, where a search is cheap."""
     scaled_at: Values | None = None
     """The set whose misfits say how well each source can be met."""
-    pull: float = 1.0
     further: Callable[[Values], Array] = lambda values: np.zeros(0)
     """Residuals of any parameters that are not NRTL's."""
 
@@ -66,7 +65,7 @@ class Posterior:
         errors = weights.errors(self.observed, misfit)
 
         def beliefs(values: Values) -> Array:
-            blocks = [self.pull * prior.residuals(self.mixture, values) for prior in self.priors]
+            blocks = [prior.residuals(self.mixture, values) for prior in self.priors]
             blocks.append(self.further(values))
             return side_by_side([*blocks, limits.residuals(values)] if self.miscible else blocks)
 
@@ -90,7 +89,22 @@ class Posterior:
         return Minimum(problem.values(ends[0].tolist()), float(costs[0]))
 
     def settled(self, sets: Sequence[Values]) -> tuple["Posterior", Minimum]:
-        """Fitted, and fitted again with each source weighed by how well it could be."""
-        first = replace(self, pull=AT_FIRST).descend(sets)
-        posterior = replace(self, scaled_at=first.values)
-        return posterior, posterior.descend([first.values, *sets])
+        """Fitted, with each source weighed by how well it can be met, and without a UNIFAC that the data contradict.
+
+        The first fit knows no UNIFAC, or a source that only contradicts it would be missed, be taken for a poor one,
+        and be missed the more.
+        """
+        free = replace(self, priors=[prior.without_unifac() for prior in self.priors])
+        with_unifac = [k for k, prior in enumerate(self.priors) if prior.unifac]
+        first = free.descend([*sets, *(free.screened() if with_unifac else ())])
+        free, held = (replace(own, scaled_at=first.values) for own in (free, self))
+        alone = free.descend([first.values])
+        if not with_unifac:
+            return held, alone
+        best = held.descend([alone.values, *sets])
+        for k in with_unifac:
+            without = replace(held, priors=[*held.priors[:k], free.priors[k], *held.priors[k + 1 :]])
+            found = alone if len(self.priors) == 1 else without.descend([alone.values, best.values])
+            if best.cost > found.cost + CONTRADICTED:
+                held, best = without, found
+        return held, best

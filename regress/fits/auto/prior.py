@@ -1,6 +1,6 @@
 """What is believed of a pair before its data are seen. Each residual is in standard deviations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -50,8 +50,10 @@ class Prior:
     pair: PairData
     T: float
     edition: str
+    """Of UNIFAC, if it covers the pair; even where the data have overruled it."""
     unifac: Excess | None
     splits: bool
+    looser: float = 1.0
 
     @staticmethod
     def of(pair: PairData, with_unifac: bool, splits: bool) -> "Prior":
@@ -60,12 +62,19 @@ class Prior:
         edition, unifac = found or ("", None)
         return Prior(pair, T, edition, unifac, splits)
 
+    def loosened(self, times: float) -> "Prior":
+        return replace(self, looser=times)
+
+    def without_unifac(self) -> "Prior":
+        return replace(self, unifac=None)
+
     def _gaps(self, ours: Excess) -> list[Array]:
         if self.unifac is None:
             return [(ours.g - USUAL_G) / SPREAD_G, (ours.h - USUAL_H * ours.g) / SPREAD_H]
         both = zip(ours, self.unifac, (ERROR_G, ERROR_H), strict=True)
         return [
-            (own - theirs) / (least + share * np.abs(theirs).mean()) for own, theirs, (least, share) in both
+            (own - theirs) / (self.looser * (least + share * np.abs(theirs).mean()))
+            for own, theirs, (least, share) in both
         ]
 
     def residuals(self, mixture: Mixture, values: Values) -> Array:

@@ -43,12 +43,18 @@ def _of_priors(priors: Sequence[Prior], asked: bool) -> list[Finding]:
         pair = prior.pair
         held = f"modified UNIFAC ({prior.edition})" if prior.unifac else "what mixtures usually do"
         text = f"where the data leave {pair.name} open, G^E and H^E at {prior.T:.0f} K are held near {held}"
-        if asked and not prior.unifac:
+        if lacking := asked and not prior.edition:
             text += ", since UNIFAC has no groups or parameters for it: it is less sure at other temperatures"
-        found.append(note("prior" if prior.unifac or not asked else "no-unifac", text))
+        elif prior.edition and not prior.unifac:
+            text += (
+                f", since they contradict modified UNIFAC ({prior.edition}), which is then wrong, or they are"
+            )
+        found.append(note("no-unifac" if lacking else "prior", text))
         mixed = pair.mixed.of_kind(*BubblePoints.KINDS, *TieLines.KINDS)
-        if len(mixed) < FEW:
-            text = f"{pair.name} has {plural(len(mixed), 'point')} of VLE or LLE"
+        boiling = mixed.of_kind(*BubblePoints.KINDS).fractions("x", len(pair.system))
+        count = len(mixed.of_kind("lle")) + np.unique(boiling, axis=1).shape[1]
+        if count < FEW:
+            text = f"{pair.name} has VLE or LLE at {plural(count, 'composition')}"
             found.append(warning("narrow-data", f"{text}, so most of its range rests on {held}"))
     return found
 
