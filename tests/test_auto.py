@@ -228,3 +228,30 @@ def test_an_acids_vapour_pressure_is_adjusted_through_its_dimers(tmp_path):
     )
     results = run_study(tmp_path, f'{study}[[fit]]\nmodel = "auto"', rows)
     assert results.predict(P=101325, x1=1)["T"].item() == pytest.approx(rows.T_K.iloc[-1], abs=0.3)
+
+
+def test_a_unifac_that_the_data_contradict_is_dropped_and_leaves_no_spike():
+    """UNIFAC has ln gamma of 1 and 1.6 at the ends. These data have negative deviations."""
+    b = [[0, -100.0], [-100.0, 0]]
+    rows = simulated_binary(b[0][1], b[1][0], np.linspace(0.1, 0.8, 10), T=390.0)
+    results = stillroom.fit("auto", rows.drop(columns="y1"))
+    assert results.findings.message.str.contains("they contradict modified UNIFAC").any()
+    assert "no-unifac" not in findings(results)
+    assert results.predict(T=390, x1=1).gamma2.item() == pytest.approx(
+        nrtl_gammas([1, 0], 390, b)[1], rel=0.1
+    )
+    assert not splits(results, 390)
+
+
+def test_a_tilt_of_a_vapour_pressure_warns_as_a_shift_does(tmp_path):
+    """The boiling point is right, and the critical point so wrong that the estimate is far too flat."""
+    rows = pd.concat([isotherm(T, np.linspace(0, 1, 8)) for T in (300.0, 350.0, 352.0)])
+    study = "[compounds.ethanol]\nTb_K = 351.4\nTc_K = 530\nPc_kPa = 5500\nestimate_vapor_pressure = true\n"
+    results = run_study(tmp_path, f'{study}[[fit]]\nmodel = "auto"', rows)
+    assert "So large a move" in said(results, "auto: ethanol + water")
+    assert results.predict(T=300, x1=1).P.item() == pytest.approx(rows.P_Pa.iloc[7], rel=0.05)
+
+
+def test_many_points_at_one_composition_are_narrow_data():
+    rows = pd.concat([isotherm(T, [0.1]) for T in np.linspace(320, 360, 10)])
+    assert findings(stillroom.fit("auto", rows))["narrow-data"] == "warning"

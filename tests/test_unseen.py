@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import KAMIHAMA, RAW, ROOT, run_study, simulated_binary
+from helpers import KAMIHAMA, RAW, ROOT, run_study, simulated_binary, vapor_pressure
 
 import stillroom
 from regress.inference import design
@@ -118,3 +118,55 @@ def test_a_second_source_narrows_them_as_a_mean_of_two_does():
     ]
     one, two = (np.log(own.P_lab_high / own.P).to_numpy() for own in ranges)
     assert two / one == pytest.approx(np.sqrt(1.5 / 2), rel=0.01)
+
+
+def test_files_that_name_no_source_count_as_one(tmp_path):
+    files = [tmp_path / f"{T}.csv" for T in (330, 340)]
+    parts = [simulated_binary(T=float(file.stem)) for file in files]
+    for file, rows in zip(files, parts, strict=True):
+        rows.drop(columns="source").to_csv(file, index=False)
+    unnamed, one = (stillroom.fit("nrtl", own).fits.expected_error_percent.item() for own in (files, parts))
+    assert unnamed == pytest.approx(one, rel=0.01)
+
+
+def test_only_pure_points_that_agree_narrow_them():
+    rows = simulated_binary(T=340.0, x=np.linspace(0, 1, 12))
+    pure = rows.x1.isin([0, 1])
+    inputs = rows, rows[~pure], rows.assign(P_Pa=rows.P_Pa * np.where(pure, 1.045, 1))
+    right, none, wrong = (
+        width(stillroom.fit("nrtl", own, curate=False).predict(T=340, x1=X)) for own in inputs
+    )
+    assert (right < 0.9 * none).all()
+    assert wrong == pytest.approx(none, rel=0.01)
+
+
+def test_a_lone_point_that_is_met_does_not_hide_the_misfit():
+    poor = stillroom.fit("nrtl", RAW / "ethanol_water_liu2012.csv", curate=False)
+    met = poor.predict(P=101300, x1=0.55)
+    point = simulated_binary(x=[0.55], P=101300.0).assign(T_K=met["T"], y1=met.y1)
+    both = stillroom.fit("nrtl", [RAW / "ethanol_water_liu2012.csv", point], curate=False)
+    assert both.fits.expected_error_percent.item() > 0.95 * poor.fits.expected_error_percent.item()
+
+
+def test_far_from_the_measured_compositions_they_are_those_of_no_data():
+    dilute = stillroom.fit("auto", simulated_binary(T=340.0, x=np.linspace(0.8, 0.98, 8)))
+    unifac = stillroom.fit("unifac", simulated_binary(T=340.0))
+    assert width(dilute.predict(T=340, x1=0.2)) > 0.9 * width(unifac.predict(T=340, x1=0.2))
+    assert width(dilute.predict(T=340, x1=0.9)) < 0.6 * width(unifac.predict(T=340, x1=0.9))
+
+
+def test_at_a_pure_end_they_hold_the_true_pressure_of_an_estimate(tmp_path):
+    """Ethanol is given a boiling point that is 5 K too high, which makes its pressure 18 % too low."""
+    study = "[compounds.ethanol]\nTb_K = 356.5\nTc_K = 514\nPc_kPa = 6200\nestimate_vapor_pressure = true\n"
+    rows = simulated_binary(T=350.0, x=np.linspace(0.05, 0.5, 8)).drop(columns="y1")
+    found = run_study(tmp_path, f'{study}[[fit]]\nmodel = "nrtl"', rows).predict(T=350, x1=1)
+    assert found.P_lab_low.item() < vapor_pressure("ethanol")(350) < found.P_lab_high.item()
+
+
+def test_beside_a_salt_they_stay_near_or_below_the_solvents_pressure():
+    x, water = np.linspace(0.01, 0.09, 8), vapor_pressure("water")(350)
+    pair = {"component_1": "sodium chloride", "component_2": "water", "source": "simulated", "T_K": 350.0}
+    results = stillroom.fit("auto", pd.DataFrame(pair | {"x1": x, "P_Pa": water * (1 - x) ** 2}))
+    found = results.predict(T=350, x1=x)
+    assert found.P_lab_high.between(found.P, 1.05 * water).all()
+    assert (results.predict(P=water, x1=x).T_lab_low > 349).all()

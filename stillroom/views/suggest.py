@@ -67,7 +67,12 @@ def _possible(fit: Stored, state: State) -> State:
         row = prediction.state | prediction.evaluate(fit.values)
         beyond = [rows for found, rows in prediction.marks(row) if found.code in BEYOND]
     if not (known := np.isfinite(row["T"] + row["P"]) & ~np.any(beyond, axis=0)).any():
-        raise InputError("that range lies beyond its vapour pressures or its vapour's model; check the unit")
+        own = [compound.vapor_pressure for compound in fit.system if not compound.involatile]
+        held = f"{max(e.T_min for e in own):.0f} to {min(e.T_max for e in own):.0f} K"
+        raise InputError(
+            f"that range lies beyond its vapour's model, or its vapour pressures, which hold from {held}; "
+            "check the unit, or add vapour pressures"
+        )
     return {name: row[name][known] for name in dict.fromkeys([*state, "T"]) if name != "P"}
 
 
