@@ -195,3 +195,35 @@ def test_a_liquid_does_not_take_a_melting_point_that_handbooks_copied(name):
 )
 def test_a_compound_may_melt_near_or_above_its_boiling_point(name, Tm):
     assert packaged(name).Tm == pytest.approx(Tm, abs=1)
+
+
+FENCHONE = "InChI=1S/C10H16O/c1-9(2)7-4-5-10(3,6-7)8(9)11/h7H,4-6H2,1-3H3"
+
+
+def test_an_unlisted_enantiomer_has_the_properties_of_its_record_and_stays_apart():
+    compounds = Compounds()
+    either, *hands = (
+        compounds.identify("x", FENCHONE + own) for own in ("", "/t7-,10+/m0/s1", "/t7-,10+/m1/s1")
+    )
+    assert len({either, *hands}) == 3
+    for hand in hands:
+        assert hand.family == either.family
+        assert compounds.properties(hand).Tb == pytest.approx(compounds.properties(either).Tb, abs=3)
+    assert hands[1].cas == either.cas
+
+
+def test_a_diastereomer_takes_no_other_s_record():
+    decalin = "InChI=1S/C10H18/c1-2-6-10-8-4-3-7-9(10)5-1/h9-10H,1-8H2"
+    assert identify("decalin", f"{decalin}/t9-,10+").cas != identify(decalin).cas
+    decalone = "InChI=1S/C10H16O/c11-10-7-3-5-8-4-1-2-6-9(8)10/h8-9H,1-7H2"
+    first, second = (identify(f"{decalone}/t8-,9{sign}/m1/s1") for sign in "+-")
+    assert first.family != second.family
+
+
+def test_an_unlisted_inchi_gives_its_structure_unless_that_is_in_doubt():
+    Chem = pytest.importorskip("rdkit.Chem")
+    ether, amide = "CCCC(C)(CC)CCOCC(C)CC", "CCC(C)(CC)C(=O)NCC(F)F"
+    found = [identify("x", Chem.MolToInchi(Chem.MolFromSmiles(own))) for own in (ether, amide)]
+    assert [own.smiles for own in found] == [Chem.CanonSmiles(ether), None]
+    assert Compounds().properties(found[0]).vapor_pressures[0].origin == "estimated"
+    assert identify(f"SMILES={amide}").smiles == amide

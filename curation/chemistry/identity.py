@@ -7,7 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from curation.chemistry.nature import is_polymer
+from curation.chemistry.nature import HEAVY, is_polymer
 from curation.chemistry.units import plain
 from regress.common import ETHANOL, WATER, InputError
 
@@ -90,7 +90,8 @@ def _bridged(inchi: str) -> bool:
     """Whether this is a bicyclic monoterpene; with two centres only, those are its bridgeheads."""
     formula, connections = inchi.split("/")[:2]
     atoms = re.findall(r"\d+", connections)
-    return formula in ("C10H16", "C10H16O") and len(atoms) - len(set(atoms)) == 2
+    methyls = re.search(r"\d-\dH3", inchi)  # two or more; the cis and trans decalones have none
+    return formula in ("C10H16", "C10H16O") and len(atoms) - len(set(atoms)) == 2 and bool(methyls)
 
 
 def _from_record(record: Any) -> Identity:
@@ -116,6 +117,43 @@ def _ambiguous(text: str, candidates: list[str]) -> InputError:
     return UnsettledName(f'"{text}" is ambiguous: it could be {options}. {advice}')
 
 
+def _by_inchi(inchi: str) -> Identity | None:
+    from chemicals.identifiers import pubchem_db
+
+    if cas := _names()["aliases"].get(inchi.lower()):
+        return _by_cas(cas)
+    record = pubchem_db.search_InChI(inchi)
+    return _from_record(record) if record and record.CASs not in _names()["records"] else None
+
+
+def _unlisted(inchi: str, text: str) -> Identity:
+    """An enantiomer takes the record that states no hand, but keeps its own key, and so its own systems."""
+    # The centres of a salt's two ions make diastereomers, though each ion may have only one.
+    if "." not in inchi.split("/")[0] and (either := _by_inchi(_without_handedness(inchi))):
+        return replace(either, key=inchi, inchi=inchi, taken_for=f"{either.taken_for} of either hand")
+    return Identity(inchi, text, inchi=inchi, smiles=_smiles_of(inchi))
+
+
+def _smiles_of(inchi: str) -> str | None:
+    """None without RDKit, and where group methods would mislead.
+
+    An InChI takes salts and metal compounds apart, and does not tell an amide from its imidic acid. A heavy molecule
+    counts as involatile only while it has no estimate of its vapour pressure.
+    """
+    formula = inchi.split("/")[0]
+    carbons = re.match(r"C(\d+)", formula)
+    if "." in formula or ("N" in formula and "(H" in inchi) or (carbons and int(carbons[1]) >= HEAVY):
+        return None
+    try:
+        from rdkit import Chem, rdBase
+    except ImportError:
+        return None
+    with rdBase.BlockLogs():
+        molecule = Chem.MolFromInchi(f"InChI=1S/{inchi}")
+        smiles = Chem.MolToSmiles(molecule) if molecule else ""
+    return smiles if smiles and _inchi_of(smiles) == f"InChI=1S/{inchi}" else None
+
+
 def _by_structure(text: str) -> Identity | None:
     """By CAS number, InChI, InChIKey, SMILES or formula; None if the text is none of them."""
     from chemicals.elements import serialize_formula
@@ -126,18 +164,16 @@ def _by_structure(text: str) -> Identity | None:
             raise InputError(f'"{text}" is not a CAS number: its check digit is wrong')
         return _by_cas(text)
     if inchi := re.fullmatch(r"InChI=1S?/(.+/.+|[A-Z]\w*)", text, re.IGNORECASE):
-        if cas := _names()["aliases"].get(inchi[1].lower()):
-            return _by_cas(cas)
-        record = pubchem_db.search_InChI(inchi[1])
-        known = record and record.CASs not in _names()["records"]
-        return _from_record(record) if known else Identity(inchi[1], text, inchi=inchi[1])
+        return _by_inchi(inchi[1]) or _unlisted(inchi[1], text)
     if key := re.fullmatch(r"(?:InChIKey=)?([A-Z]{14}-[A-Z]{10}-[A-Z])", text):
         return _from_record(record) if (record := pubchem_db.search_InChI_key(key[1])) else None
     smiles = re.sub("^smiles=", "", text, flags=re.IGNORECASE)
     if smiles != text or is_smiles(text):
         if inchi_text := _inchi_of(smiles):
             found = _identify(inchi_text)
-            return replace(found, name=found.name if found.cas else smiles, smiles=found.smiles or smiles)
+            if found.key == found.inchi:  # not listed as it is written
+                return replace(found, name=smiles, smiles=smiles)
+            return replace(found, smiles=found.smiles or smiles)
         if record := pubchem_db.search_smiles(smiles):
             return _from_record(record)
     if re.fullmatch(r"(?:[A-Z][a-z]?\d*|\(|\)\d*){2,}", text) and not re.fullmatch("[A-Z]+1?", text):
