@@ -134,6 +134,78 @@ def test_a_salt_that_shuns_water_is_sound_until_it_is_turned():
     assert "turned" in codes(stillroom.curate(data.assign(x1=1 - x)))
 
 
+def test_a_hydrophobic_salt_close_to_splitting_from_an_alcohol_is_sound():
+    x = np.linspace(0.1, 0.5, 8)
+    P = vapor_pressure("ethanol")(333.15) * (1 - x**4)
+    results = stillroom.curate(pd.DataFrame(IMIDE | {"component_2": "ethanol", "x1": x, "P_Pa": P}))
+    assert not codes(results)
+    assert "by-mass: not run" in results.datasets.notes.item()
+
+
+def short_isotherms(x=(0.02, 0.06, 0.1), salt="sodium nitrate", phi=1.7):
+    p = vapor_pressure("water")
+    rows = [(T, own, p(T) * (1 - own) ** phi) for T in np.arange(300.0, 350, 10) for own in x]
+    return pd.DataFrame(rows, columns=["T_K", "x1", "P_Pa"]).assign(
+        component_1=salt, component_2="water", source="simulated"
+    )
+
+
+def test_a_source_s_short_sets_beside_a_salt_are_judged_together():
+    data, two = short_isotherms(), short_isotherms((0.03, 0.07))
+    for sound in map(stillroom.curate, (data, two)):
+        assert not codes(sound)
+        assert not sound.datasets.notes.str.contains("offset: not run").any()
+    for code, faulty in (
+        ("turned", data.assign(x1=1 - data.x1)),
+        ("by-mass", data.assign(x1=by_mass(data.x1, 84.99))),
+        ("offset", data.assign(P_Pa=1.3 * data.P_Pa)),
+        ("offset", two.assign(P_Pa=0.77 * two.P_Pa)),
+    ):
+        results = stillroom.curate(faulty)
+        assert codes(results) == {code}
+        assert (results.points.status == "flagged").all()
+        assert code not in codes(stillroom.curate(faulty, skip_rules=[code]))
+
+
+def test_mass_fractions_must_show_in_all_of_a_source_s_sets():
+    x, p = np.linspace(0.1, 0.4, 6), vapor_pressure("water")
+    cold, warm = (
+        pd.DataFrame(NITRATE | {"T_K": T, "x1": x, "P_Pa": p(T) * (1 - x) ** phi})
+        for T, phi in ((300.0, 0.55), (340.0, 0.8))
+    )
+    assert not codes(stillroom.curate(pd.concat([cold, warm])))
+    assert codes(stillroom.curate(pd.concat([cold, warm.assign(source="other")]))) == {"by-mass"}
+
+
+def test_one_source_s_short_sets_do_not_accuse_another_s():
+    data = short_isotherms()
+    high = data.assign(P_Pa=1.3 * data.P_Pa, T_K=data.T_K + 1, source="high")
+    points = stillroom.curate([data, high]).points
+    assert set(points.source[points.rule == "offset"]) == {"high"}
+
+
+def test_a_set_too_short_to_be_judged_says_so():
+    for data in (mixtures(TX)[:3], short_isotherms((0.05,))):
+        notes = stillroom.curate(data).datasets.notes
+        for rule in ("by-mass", "offset"):
+            assert notes.str.contains(f"{rule}: not run, it needs 4 compositions").all()
+
+
+@pytest.mark.parametrize(
+    ("salt", "grams", "phi"), [("sodium chloride", 58.44, 2.3), ("calcium chloride", 110.98, 5)]
+)
+def test_a_halide_is_held_to_its_number_of_ions(salt, grams, phi):
+    x = np.linspace(0.02, 0.11, 8)
+    data = BRINE.assign(component_1=salt, x1=x, P_Pa=P_WATER * (1 - x) ** phi)
+    assert not codes(stillroom.curate(data))
+    assert codes(stillroom.curate(data.assign(x1=by_mass(x, grams)))) == {"by-mass"}
+
+
+def test_a_nitrate_may_associate():
+    x = np.linspace(0.1, 0.3, 8)
+    assert not codes(stillroom.curate(BRINE.assign(x1=x, P_Pa=P_WATER * (1 - x) ** 0.9)))
+
+
 def isobar(source, shift=0.0, bend=0.0, count=15):
     data = simulated_binary(x=np.linspace(0, 1, count) ** 1.5).drop(columns="y1")
     return data.assign(source=source, T_K=data.T_K + shift + 4 * bend * data.x1 * (1 - data.x1))

@@ -33,8 +33,9 @@ def judge(points: Points, compounds: Sequence[Compound], settings: Settings) -> 
     if set(WHOLE) <= set(skipped):
         return Judged()
     examined = misread.examine(sound, compounds, skipped)
-    causes = {name: own.cause for name, own in examined.items() if own.cause}
     verdicts = {} if source.NAME in skipped else source.verdicts(sound, examined, settings)
+    examined |= misread.examine_short(sound, compounds, skipped)
+    causes = {name: own.cause for name, own in examined.items() if own.cause}
     for name, finding in [(name, own.finding) for found in (causes, verdicts) for name, own in found.items()]:
         for k in np.flatnonzero(points["dataset"] == name):
             points.flag(k, finding.code, finding.message, finding.severity)

@@ -8,7 +8,7 @@ import numpy as np
 from curation.kinds.plausible import rough_ln_p
 from curation.points import Points
 from curation.sets.barker import HIGHEST, MILD, Barker, Fit, Reading, prepare, unifac
-from curation.sets.solution import Solution
+from curation.sets.solution import Solution, has_activity
 from regress.common import TROUTON, Array
 from regress.core import Compound, Finding, warning
 
@@ -179,7 +179,7 @@ def _unchecked(judge: Barker | Solution | None, compounds: Sequence[Compound]) -
 
 
 def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str]) -> dict[str, Examined]:
-    """Each data set of one binary, by its name."""
+    """Each data set of one binary that is long enough to be judged alone, by its name."""
     sets = points.split(points["dataset"])
     sets = {name: sets[name] for name in sorted(sets) if len(set(sets[name]["x1"])) >= FEWEST}
     barkers = {name: prepare(own, compounds) for name, own in sets.items()}
@@ -193,18 +193,55 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
         others = [own for own in cleared if own.can_witness(trial)] if trial.open() else []
         if others and (best := min(others, key=Trial.misfit)).misfit() < trial.misfit():
             trial.ask(best)
+    salted = sum(compound.involatile for compound in compounds) == 1
+    solutions = {
+        name: Solution(own, compounds) for name, own in sets.items() if salted and name not in trials
+    }
+    # A source gives all its sets of a system on one basis, so one that is sound in mole fractions clears the rest.
+    by_moles = {sets[name].at(0, "source") for name, own in solutions.items() if own.by_moles()}
     found = {}
     for name, own in sets.items():
         judge: Barker | Solution | None = barkers[name]
         if name in trials:
             alone, cause = trials[name].alone, trials[name].cause() if name in doubted else None
-        elif sum(compound.involatile for compound in compounds) == 1:
-            alone, cause = None, _of_solution(judge := Solution(own, compounds))
+        elif name in solutions:
+            alone, cause = None, _of_solution(judge := solutions[name])
+            if cause and cause.finding.code == BY_MASS and own.at(0, "source") in by_moles:
+                cause = None
         else:
             alone, cause = None, _wrong_way(own, compounds)
         wanted = cause if cause and cause.finding.code not in skipped else None
         unchecked = {rule: why for rule, why in _unchecked(judge, compounds).items() if rule not in skipped}
         found[name] = Examined(own, compounds, barkers[name], alone, wanted, unchecked)
+    return found
+
+
+def examine_short(
+    points: Points, compounds: Sequence[Compound], skipped: Sequence[str]
+) -> dict[str, Examined]:
+    """The data sets that `examine` leaves. Beside an involatile solute, those of one source are judged together."""
+    sets = {
+        name: own for name, own in points.split(points["dataset"]).items() if len(set(own["x1"])) < FEWEST
+    }
+    why = f"it needs {FEWEST} compositions"
+    together: dict[str, tuple[Cause | None, dict[str, str]]] = {}
+    if sum(compound.involatile for compound in compounds) == 1:
+        why += f", or {FEWEST} points at two in its source's short sets, with an evaluated vapour pressure below 1 MPa"
+        usable = {name for name, own in sets.items() if has_activity(own, compounds)}
+        short = points.where(np.array([name in usable for name in points["dataset"]], dtype=bool))
+        for pool in short.split(short["source"]).values():
+            if len(pool) >= FEWEST and len(set(pool["x1"])) > 1:
+                solution = Solution(pool, compounds, pooled=True)
+                if cause := _of_solution(solution):
+                    reason = f"{cause.finding.message} Its source's short data sets were judged together."
+                    cause = cause._replace(finding=warning(cause.finding.code, reason))
+                together |= dict.fromkeys(pool["dataset"], (cause, _unchecked(solution, compounds)))
+    found = {}
+    for name, own in sets.items():
+        cause, unchecked = together.get(name, (None, dict.fromkeys((BY_MASS, OFFSET), why)))
+        wanted = cause if cause and cause.finding.code not in skipped else None
+        unchecked = {rule: text for rule, text in unchecked.items() if rule not in skipped}
+        found[name] = Examined(own, compounds, None, None, wanted, unchecked)
     return found
 
 

@@ -27,6 +27,9 @@ STEEP = 3.0  # the phi that a dilute solution is always allowed
 WATER = "7732-18-5"
 # Anions that shun water: those with four or more fluorine atoms or with boron, and tricyanomethanide.
 WEAK_ANION = re.compile(r"F(?:[4-9]|\d\d)|B(?![a-z])|C4N3")
+# Chlorides, bromides and iodides of the alkali and alkaline-earth metals, as an InChI's formula has them.
+METAL, HALIDE = f"(?:{'|'.join(sorted(ALKALIS))})", "2?(?:ClH|BrH|HI)"
+STRONG_SALT = re.compile(rf"{METAL}\.{HALIDE}|{HALIDE}\.{METAL}")
 
 
 class Osmotic(NamedTuple):
@@ -41,23 +44,41 @@ def expected(solvent: Compound, formula: str | None) -> Osmotic | None:
     weak = not formula or (
         WEAK_ANION.search(formula) and ALKALIS.isdisjoint(re.findall("[A-Z][a-z]?", formula))
     )
-    if not solvent.donors or (weak and (solvent.cas == WATER or solvent.donors > 1)):
+    if not solvent.donors or weak:
         return None
+    if solvent.cas == WATER and formula and STRONG_SALT.fullmatch(formula):
+        ions = 3 if "2" in formula else 2
+        return Osmotic(0.65 * ions, 0.8 * ions)
     if solvent.cas == WATER:
         return Osmotic(0.4, 0.6) if "F" in (formula or "") else Osmotic(0.75, 0.9)
-    return Osmotic(0.2, 0.5) if weak else Osmotic(0.55, 0.75)
+    return Osmotic(0.55, 0.75)
+
+
+def has_activity(points: Points, compounds: Sequence[Compound]) -> bool:
+    """Whether P / p is known well enough to be compared between temperatures."""
+    solvent, T = next(compound for compound in compounds if not compound.involatile), points["T"]
+    return bool(evaluated(solvent, T.min(), T.max()) and rough_ln_p(solvent, T)[0].max() < np.log(HIGHEST))
 
 
 class Solution:
-    """One data set, in the order of x. Each rule gives its reason, or "" if it has none."""
+    """One data set, in the order of x. Each rule gives its reason, or "" if it has none.
 
-    def __init__(self, points: Points, compounds: Sequence[Compound]) -> None:
+    Several sets may be `pooled`, since the activity hardly depends on T. Each composition then counts once, by its median.
+    """
+
+    def __init__(self, points: Points, compounds: Sequence[Compound], pooled: bool = False) -> None:
         k = [compound.involatile for compound in compounds].index(True)
         self.solute, self.solvent = compounds[k], compounds[1 - k]
         points = points.where(np.argsort(points.fractions("x")[k], kind="stable"))
         self.x, T = points.fractions("x")[k], points["T"]
         self.ln_p = rough_ln_p(self.solvent, T)[0]
         self.ln_a = np.log(points["P"]) - self.ln_p
+        if pooled:
+            self.x, first = np.unique(self.x, return_index=True)
+            self.ln_p, self.ln_a = (
+                np.array([np.median(own) for own in np.split(values, first[1:])])
+                for values in (self.ln_p, self.ln_a)
+            )
         known = bool(evaluated(self.solvent, T.min(), T.max()))
         self.anchored = known and bool(LOW_PRESSURE < np.exp(self.ln_p[0]) < HIGHEST)
         # The limits on phi, if it can be judged
@@ -66,7 +87,7 @@ class Solution:
 
     def turned(self) -> str:
         """The solute can only lower the solvent's activity: steadily, or after a plateau."""
-        if not np.ptp(self.ln_a) > P_RISE:
+        if len(self.x) < 3 or not np.ptp(self.ln_a) > P_RISE:
             return ""
         half = len(self.x) // 2
         rise = np.median(self.ln_a[-half:]) - np.median(self.ln_a[:half])
@@ -105,6 +126,10 @@ class Solution:
         phi = f"ln(P/p) / ln(x of the solvent) falls to {given:.2g} (limit {limits.too_low:g}; 1 by Raoult's law)"
         again = f"with them converted from mass to mole fractions it is {converted:.2g}"
         return f"The compositions look like mass fractions: {little}. Its osmotic coefficient {phi}; {again}."
+
+    def by_moles(self) -> bool:
+        """Whether it could be judged, and the solute lowers the pressure enough as it is given."""
+        return bool(self.limits and self._osmotic(self.x) >= self.limits.too_low)
 
     def _osmotic(self, x: Array) -> float:
         """The second lowest phi, since one point may be a slip; against the set's own pure solvent, if it has that."""
