@@ -19,9 +19,7 @@ from regress.core.vapor_pressure import REFERENCE_ERROR
 KELVINS, FRACTION = 50.0, 0.3  # that count as equally far from a measured point
 BEYOND_MISFIT = 2.5  # of a normal scatter, the 95 % limit over the mean error
 FAR = (0.15, 0.45)  # in mole fraction from the data: from where they say less, and from where nothing
-NEARLY_PURE = (
-    10  # the power of x by which a vapour pressure's doubt counts in full: a mixture's fit makes up for it
-)
+NEARLY_PURE = 10  # the power of x by which a vapour pressure's doubt fades, as the fit makes up for it
 Factors = dict[str, dict[str, float]]
 """By variable, `P` or `y`, and by term. Four entries are no terms: `power`, `no pure points`, `expected` and `rounding`."""
 

@@ -144,8 +144,9 @@ def assess(
 ) -> Trust | None:
     """`kind` names the calibration, and `T` is the fit's range. A mixture must boil, and have VLE or UNIFAC."""
     system, held = mixture.system, [stored.trust for stored in basis if stored.trust]
-    salts = [compound.involatile for compound in system]
-    if all(salts) or not all(compound.vapor_pressures for compound in system):
+    if all(compound.involatile for compound in system) or not all(
+        compound.vapor_pressures for compound in system
+    ):
         return None
     bubbles = _counted(data, len(system), kind)
     measured = np.vstack([bubbles["T"], bubbles.fractions("x", len(system))])
@@ -154,15 +155,13 @@ def assess(
     if not (boiled := _every_pair_boils(system, points[1:])) and apart[0] is None:
         return None
     misfits, doubted = [own.misfit for own in held], [own.doubted for own in held]
+    unchecked = [own.no_pure_points for own in held]
     if len(bubbles):
         misfits.append(_misfit(bubbles, len(system), comparisons))
         doubted.append(float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1))))
-    trust = Trust(
-        {}, max(misfits, default=0.0), *apart, max(doubted, default=0.0), _spread_out(points, system)
-    )
-    unchecked = [own.no_pure_points for own in held] + [
-        len(bubbles) and not _checked(data, len(system), comparisons)
-    ]
+        unchecked.append(not _checked(data, len(system), comparisons))
+    anchors = _spread_out(points, system)
+    trust = Trust({}, max(misfits, default=0.0), *apart, max(doubted, default=0.0), anchors)
     if points.size:
         sources = _sources(bubbles, len(system), held)
         trust = replace(trust, sources=sources, no_pure_points=any(unchecked), unboiled_pair=not boiled)

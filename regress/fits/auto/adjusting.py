@@ -164,7 +164,7 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
     joint = replace(
         posterior,
         mixture=Corrected(mixture.activity, mixture.vapor, mixture, corrections),
-        priors=[prior.loosened(LOOSER) for prior in posterior.priors],
+        priors=[replace(prior, looser=LOOSER) for prior in posterior.priors],
         parameters=[*posterior.parameters, *(Parameter(name) for own in corrections for name in own.labels)],
         further=lambda values: side_by_side([own.residuals(values) for own in corrections]),
         starts=posterior.starts and {**posterior.starts, **levels},

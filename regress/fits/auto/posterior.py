@@ -24,7 +24,7 @@ SCREENED, PURSUED = 30, 6  # rows of each kind, and starts
 TAILS = 6.0  # degrees of freedom of the Student loss on measurements
 STRICTNESS = 100.0  # of the stretches that must not split
 # UNIFAC is dropped for a pair if the objective is this much higher with it than with what mixtures usually do.
-# Its narrower prior earns about so much of the odds.
+# A narrow prior must be allowed some: it is rewarded for the wrong sets that it rules out.
 CONTRADICTED = 12.0
 
 
@@ -88,23 +88,28 @@ class Posterior:
         ends, costs = minima(problem := self.problem.starting_from(sets), rough=self.costly)
         return Minimum(problem.values(ends[0].tolist()), float(costs[0]))
 
+    def _without_unifac(self, *places: int) -> "Posterior":
+        priors = [replace(own, unifac=None) if k in places else own for k, own in enumerate(self.priors)]
+        return replace(self, priors=priors)
+
     def settled(self, sets: Sequence[Values]) -> tuple["Posterior", Minimum]:
         """Fitted, with each source weighed by how well it can be met, and without a UNIFAC that the data contradict.
 
         The first fit knows no UNIFAC, or a source that only contradicts it would be missed, be taken for a poor one,
         and be missed the more.
         """
-        free = replace(self, priors=[prior.without_unifac() for prior in self.priors])
         with_unifac = [k for k, prior in enumerate(self.priors) if prior.unifac]
+        free = self._without_unifac(*with_unifac)
         first = free.descend([*sets, *(free.screened() if with_unifac else ())])
-        free, held = (replace(own, scaled_at=first.values) for own in (free, self))
-        alone = free.descend([first.values])
-        if not with_unifac:
-            return held, alone
-        best = held.descend([alone.values, *sets])
-        for k in with_unifac:
-            without = replace(held, priors=[*held.priors[:k], free.priors[k], *held.priors[k + 1 :]])
-            found = alone if len(self.priors) == 1 else without.descend([alone.values, best.values])
-            if best.cost > found.cost + CONTRADICTED:
-                held, best = without, found
-        return held, best
+        posterior = replace(self, scaled_at=first.values)
+        best = posterior.descend([first.values, *sets])
+        while with_unifac:
+            rivals = {
+                k: posterior._without_unifac(k).descend([first.values, best.values]) for k in with_unifac
+            }
+            k, rival = min(rivals.items(), key=lambda own: own[1].cost)
+            if best.cost < rival.cost + CONTRADICTED:
+                break
+            posterior, best = posterior._without_unifac(k), rival
+            with_unifac.remove(k)
+        return posterior, best

@@ -1,6 +1,6 @@
 """What is believed of a pair before its data are seen. Each residual is in standard deviations."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -61,12 +61,6 @@ class Prior:
         found = excess.of_unifac(pair.system, pair.i, pair.j, T) if with_unifac else None
         edition, unifac = found or ("", None)
         return Prior(pair, T, edition, unifac, splits)
-
-    def loosened(self, times: float) -> "Prior":
-        return replace(self, looser=times)
-
-    def without_unifac(self) -> "Prior":
-        return replace(self, unifac=None)
 
     def _gaps(self, ours: Excess) -> list[Array]:
         if self.unifac is None:

@@ -46,9 +46,7 @@ def _of_priors(priors: Sequence[Prior], asked: bool) -> list[Finding]:
         if lacking := asked and not prior.edition:
             text += ", since UNIFAC has no groups or parameters for it: it is less sure at other temperatures"
         elif prior.edition and not prior.unifac:
-            text += (
-                f", since they contradict modified UNIFAC ({prior.edition}), which is then wrong, or they are"
-            )
+            text += f", since they contradict modified UNIFAC ({prior.edition}): one or the other is wrong"
         found.append(note("no-unifac" if lacking else "prior", text))
         mixed = pair.mixed.of_kind(*BubblePoints.KINDS, *TieLines.KINDS)
         boiling = mixed.of_kind(*BubblePoints.KINDS).fractions("x", len(pair.system))
