@@ -255,3 +255,12 @@ def test_a_tilt_of_a_vapour_pressure_warns_as_a_shift_does(tmp_path):
 def test_many_points_at_one_composition_are_narrow_data():
     rows = pd.concat([isotherm(T, [0.1]) for T in np.linspace(320, 360, 10)])
     assert findings(stillroom.fit("auto", rows))["narrow-data"] == "warning"
+
+
+@needs_shared
+def test_tie_lines_alone_do_not_take_unifac_from_a_miscible_pair():
+    """Water in ethanol has a limiting coefficient of about 3 at room temperature. The tie lines would suit 11."""
+    rows = pd.read_parquet(SHARED / "corpus" / "lle_ternary.parquet")
+    rows = rows.query("component_1 == '3,7-dimethyl-1,6-octadien-3-ol' and component_2 == 'ethanol'")
+    results = stillroom.fit("auto", rows[rows.component_3 == "water"])
+    assert 2 < results.predict(T=298, x1=0, x2=1).gamma3.item() < 4

@@ -170,3 +170,12 @@ def test_beside_a_salt_they_stay_near_or_below_the_solvents_pressure():
     found = results.predict(T=350, x1=x)
     assert found.P_lab_high.between(found.P, 1.05 * water).all()
     assert (results.predict(P=water, x1=x).T_lab_low > 349).all()
+
+
+def test_a_join_with_a_pair_that_has_no_vle_is_no_surer_than_its_binary():
+    limit = pd.DataFrame({"solute": ["methanol"], "solvent": "ethanol", "T_K": 340, "gamma_inf": 1.0})
+    data = [KAMIHAMA, RAW / "methanol_water_kurihara1993.csv", limit.assign(source="simulated")]
+    results = stillroom.fit("nrtl", data, systems=["ethanol + methanol + water"], join=True)
+    whole = results.predict(fit="nrtl: ethanol + methanol + water", T=280, x1=X, x2=0)
+    pair = results.predict(fit="nrtl: ethanol + water", T=280, x1=X)
+    assert all((width(whole, name) >= width(pair, name)).all() for name in ("P", "y1"))

@@ -96,9 +96,9 @@ class Posterior:
         """Fitted, with each source weighed by how well it can be met, and without a UNIFAC that the data contradict.
 
         The first fit knows no UNIFAC, or a source that only contradicts it would be missed, be taken for a poor one,
-        and be missed the more.
+        and be missed the more. Only a pair with data of its own is judged: a larger mixture cannot say which is wrong.
         """
-        with_unifac = [k for k, prior in enumerate(self.priors) if prior.unifac]
+        with_unifac = [k for k, prior in enumerate(self.priors) if prior.unifac and len(prior.pair.own)]
         free = self._without_unifac(*with_unifac)
         first = free.descend([*sets, *(free.screened() if with_unifac else ())])
         posterior = replace(self, scaled_at=first.values)
