@@ -162,6 +162,12 @@ class Examined(NamedTuple):
     unchecked: dict[str, str]
     """Why each rule that could not run did not."""
 
+    def without(self, skipped: Sequence[str]) -> "Examined":
+        """Without what the rules that are switched off would say."""
+        cause = self.cause if self.cause and self.cause.finding.code not in skipped else None
+        unchecked = {rule: why for rule, why in self.unchecked.items() if rule not in skipped}
+        return self._replace(cause=cause, unchecked=unchecked)
+
 
 def _unchecked(judge: Barker | Solution | None, compounds: Sequence[Compound]) -> dict[str, str]:
     if judge is None:
@@ -210,9 +216,8 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
                 cause = None
         else:
             alone, cause = None, _wrong_way(own, compounds)
-        wanted = cause if cause and cause.finding.code not in skipped else None
-        unchecked = {rule: why for rule, why in _unchecked(judge, compounds).items() if rule not in skipped}
-        found[name] = Examined(own, compounds, barkers[name], alone, wanted, unchecked)
+        unchecked = _unchecked(judge, compounds)
+        found[name] = Examined(own, compounds, barkers[name], alone, cause, unchecked).without(skipped)
     return found
 
 
@@ -239,9 +244,7 @@ def examine_short(
     found = {}
     for name, own in sets.items():
         cause, unchecked = together.get(name, (None, dict.fromkeys((BY_MASS, OFFSET), why)))
-        wanted = cause if cause and cause.finding.code not in skipped else None
-        unchecked = {rule: text for rule, text in unchecked.items() if rule not in skipped}
-        found[name] = Examined(own, compounds, None, None, wanted, unchecked)
+        found[name] = Examined(own, compounds, None, None, cause, unchecked).without(skipped)
     return found
 
 
