@@ -29,7 +29,10 @@ def kind_of(fit):
 
 
 def _points(case, variable):
-    """Each one's terms and error. A system's cases weigh less the more it has, and a case is shared among its points."""
+    """Each one's error, and its terms: `mean` of both sides, and on the side of the `miss`.
+
+    A system's cases weigh less the more it has, and a case is shared among its points.
+    """
     frame = case.frame.dropna(subset=["P", f"{variable} measured".replace("y", "y1")])
     frame = frame[frame.sound & frame.P.between(1e-9, 1e9)]
     if variable == "y":
@@ -40,14 +43,20 @@ def _points(case, variable):
     at = Boiling(T, P, np.array([x, 1 - x]), np.array([y, 1 - y]))
     error = np.log(frame["P measured"] / P) if variable == "P" else logit(frame["y1 measured"]) - logit(y)
     terms = case.stored.trust.terms(case.stored.system, at, variable)
-    return pd.DataFrame(terms | {"no pure points": float(case.stored.trust.no_pure_points)}).assign(
-        error=np.abs(error).to_numpy().clip(1e-5, 5), weight=min(case.sources, MOST) ** -0.5 / len(frame)
+    columns = {("mean", name): term.mean(axis=0) for name, term in terms.items()}
+    columns |= {("miss", name): np.where(error < 0, *term) for name, term in terms.items()}
+    return pd.DataFrame(columns).assign(
+        lacking=float(case.stored.trust.no_pure_points),
+        error=np.abs(error).to_numpy().clip(1e-5, 5),
+        weight=min(case.sources, MOST) ** -0.5 / len(frame),
     )
 
 
 def lessons(outcomes):
     """The cases to learn from, with their points."""
-    cases = outcomes[outcomes.expected.notna() & ~outcomes.method.isin(["ChemSep", left_out.WITH_ALL])]
+    cases = outcomes[
+        outcomes.expected.notna() & ~outcomes.method.isin(["ChemSep", left_out.WITH_ALL, left_out.ONE_END])
+    ]
     points = {f"of_{name}": [_points(case, name) for case in cases.itertuples()] for name in "Py"}
     real = [left_out.errors(frame)["P"] for frame in cases.frame]
     return cases.assign(kind=cases.stored.map(kind_of), real=real, **points)
@@ -56,28 +65,28 @@ def lessons(outcomes):
 def factors(points, held=HELD):
     """Quantile regression of ln error on the sum of the terms; then scaled to hold the share `held` of the points."""
     table = pd.concat(points.dropna().tolist()).dropna()
-    ln_error, weight, lacking = np.log(table.pop("error")), table.pop("weight"), table.pop("no pure points")
-    sizes = np.sqrt(np.average(table**2, axis=0, weights=weight))
-    terms = table.to_numpy()[:, sizes > 0] / sizes[sizes > 0]
+    ln_error, weight, lacking = (own.to_numpy() for own in (np.log(table.error), table.weight, table.lacking))
+    sizes = np.sqrt(np.average(table["miss"] ** 2, axis=0, weights=weight))
+    mean, miss = (table[side].to_numpy()[:, sizes > 0] / sizes[sizes > 0] for side in ("mean", "miss"))
 
     def cost(unknowns):
         u, wider = unknowns[:-1], unknowns[-1]
-        total, apart = terms @ np.exp(u), u - u.mean()
-        ln_reach = np.log(total) + wider * lacking
-        beyond = (ln_error - ln_reach) / SOFT
-        loss = weight @ (ln_reach + SOFT * np.logaddexp(0, beyond) / (1 - held))
-        pull = weight * (1 - expit(beyond) / (1 - held))
+        width, reach, apart = mean @ np.exp(u), miss @ np.exp(u), u - u.mean()
+        beyond = (ln_error - np.log(reach) - wider * lacking) / SOFT
+        loss = weight @ (np.log(width) + wider * lacking + SOFT * np.logaddexp(0, beyond) / (1 - held))
+        pull = weight * expit(beyond) / (1 - held)
         slope = np.append(
-            np.exp(u) * (pull / total @ terms) + RESTRAINT * apart / 4, pull @ lacking + 2 * RESTRAINT * wider
+            np.exp(u) * (weight / width @ mean - pull / reach @ miss) + RESTRAINT * apart / 4,
+            (weight - pull) @ lacking + 2 * RESTRAINT * wider,
         )
         return loss + RESTRAINT * (apart @ apart / 8 + wider**2), slope
 
-    start, bounds = [*[-4.0] * terms.shape[1], 0.0], [*[(None, None)] * terms.shape[1], (0, None)]
+    start, bounds = [*[-4.0] * mean.shape[1], 0.0], [*[(None, None)] * mean.shape[1], (0, None)]
     *shares, wider = np.exp(minimize(cost, start, jac=True, bounds=bounds).x)
     found = np.zeros(len(sizes))
     found[sizes > 0] = shares / sizes[sizes > 0]
-    scale = np.quantile(np.exp(ln_error) / (table @ found * wider**lacking), held)
-    return dict(zip(table, scale * found, strict=True)) | {"no pure points": wider, "power": 1.0}
+    scale = np.quantile(np.exp(ln_error) / (table["miss"] @ found * wider**lacking), held)
+    return dict(zip(table["miss"], scale * found, strict=True)) | {"no pure points": wider, "power": 1.0}
 
 
 def with_factors(fit, tables):

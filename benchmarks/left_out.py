@@ -15,6 +15,7 @@ from stillroom.store.tables import stored
 
 UNIFAC = {"UNIFAC 2016": "2016", "UNIFAC 2.0": "2.0"}
 WITH_ALL, NO_VLE = "auto with hE, gamma and LLE", "auto without VLE"
+ONE_END = "auto on one end"
 
 
 def from_chemsep(rows, fit):
@@ -51,7 +52,8 @@ def predicted(results, case, first):
         frame = frame.join(found.filter(regex=f"^{name}(_lab)?(_low|_high)?$"))
     own = results.parameters[results.parameters.fit == fit.fit].to_dict("records")
     kept = stored(fit.to_dict(), own, results.findings.code[results.findings.fit == fit.fit])
-    return {"frame": frame, "stored": kept, "status": fit.status, "expected": fit.expected_error_percent}
+    frames = {"frame": frame[(x > 0) & (x < 1)], "ends": frame[(x == 0) | (x == 1)]}
+    return frames | {"stored": kept, "status": fit.status, "expected": fit.expected_error_percent}
 
 
 def attempt(model, data, **options):
@@ -66,7 +68,7 @@ def of_system(key, rows, others):
     for case in sources.cases(key, rows):
         plain = stillroom.fit("nrtl", case.seen)
         fit, first = plain.fits.iloc[0], dict(zip(plain.compounds.name, plain.compounds.given, strict=True))
-        if fit.status == "failed" or case.unseen.T_K.max() > min(
+        if fit.status == "failed" or sources.mixtures(case.unseen).T_K.max() > min(
             c["Tc"] or 1e4 for c in json.loads(fit.compounds)
         ):
             continue
@@ -75,6 +77,8 @@ def of_system(key, rows, others):
             for name, edition in UNIFAC.items():
                 fits[name] = stillroom.fit("unifac", case.seen, options={"edition": edition})
             fits["ChemSep"] = None if case.tunes else from_chemsep(case.seen, fit)
+            if not found and len(sources.mixtures(end := sources.one_end(key, case.seen))) >= 3:
+                fits[ONE_END] = attempt("auto", end)
             if apart := [own for table in others if len(own := table[table.source != case.source])]:
                 fits[NO_VLE] = attempt("auto", apart)
                 fits[WITH_ALL] = None if case.tunes else stillroom.fit("auto", [case.seen, *apart])

@@ -61,6 +61,12 @@ def mixtures(rows):
     return rows[(rows.x1 > 0) & (rows.x1 < 1)]
 
 
+def one_end(key, rows):
+    """Those with at most 0.3 of one component, which a checksum chooses."""
+    scarce = sorted({*rows.inchi_1, *rows.inchi_2})[zlib.crc32(key.encode()) // 16 % 2]
+    return rows[rows.x1.where(rows.inchi_1 == scarce, 1 - rows.x1) <= 0.3]
+
+
 def _counted(rows):
     counts = mixtures(rows).source.value_counts()
     return sorted(counts.index[counts >= LEAST])
@@ -77,10 +83,7 @@ def cases(key, rows):
         own = rows[rows.P_kPa <= limit]
         counted = _counted(own)
         for source in counted[:: -(-len(counted) // MOST)] if len(counted) > 1 else ():
-            seen, unseen = (
-                own[own.source != source].drop(columns="sound"),
-                mixtures(own[own.source == source]),
-            )
-            if limit == LOW or (unseen.P_kPa > LOW).any() or len(counted) < 5:
+            seen, unseen = own[own.source != source].drop(columns="sound"), own[own.source == source]
+            if limit == LOW or (mixtures(unseen).P_kPa > LOW).any() or len(counted) < 5:
                 found.append(Case(key, limit, source, len(counted), seen, unseen))
     return found

@@ -10,6 +10,7 @@ from common import show
 from left_out import NO_VLE, UNIFAC, WITH_ALL, errors, outcomes
 
 from regress.fits import MODELS
+from stillroom.views.predict import for_laboratories
 
 FOLDS = 5
 WIDER = (1.0, 1.15, 1.3, 1.5, 2.0)
@@ -31,15 +32,11 @@ def accuracy(title, table, methods):
 
 def _with_ranges(frame, fit):
     """Its `_lab_` columns anew, as `predict` would give them for that fit."""
-    frame, x = frame.copy(), {"x1": frame.x.to_numpy()}
+    x = {"x1": frame.x.to_numpy()}
     for held, names in (("T", ("P", "y1")), ("P", ("T",))):
         with np.errstate(all="ignore"):
             found = MODELS[fit.model].predict(fit, x | {held: frame[f"{held} measured"].to_numpy()}).unseen()
-        for name in names:
-            for end, outer in (("low", np.fmin), ("high", np.fmax)):
-                own = found[f"{name}_lab_{end}"]
-                wider = outer(own, frame[f"{name}_{end}"])
-                frame[f"{name}_lab_{end}"] = wider.where(np.isfinite(frame[name] + own))
+        frame = frame.assign(**for_laboratories(found, {name: frame[name] for name in names}, frame))
     return frame
 
 
@@ -52,7 +49,16 @@ def cross_validated(table):
         found = calibrate.calibration(lessons[fold[lessons.index] != k])
         fits = [calibrate.with_factors(fit, found) for fit in own.stored]
         frames = pd.Series(list(map(_with_ranges, own.frame, fits)), own.index)
-        parts.append(own.assign(frame=frames, expected=[fit.trust.expected_percent for fit in fits]))
+        ends = [
+            _with_ranges(rows, fit) if len(rows) else rows for rows, fit in zip(own.ends, fits, strict=True)
+        ]
+        parts.append(
+            own.assign(
+                frame=frames,
+                ends=pd.Series(ends, own.index),
+                expected=[fit.trust.expected_percent for fit in fits],
+            )
+        )
     return pd.concat(parts).sort_index()
 
 
@@ -100,19 +106,35 @@ def steadiness(table):
     rows = [[name, *own] for name, own in zip(("5th", "95th"), ends, strict=True)]
     show(f"auto: {len(systems)} systems, drawn again", ["Percentile", *header], rows)
     points = pd.concat(systems, ignore_index=True)
-    reach, error = np.log(points.P_lab_high / points.P), np.log(points["P measured"] / points.P).abs()
-    quarters = points.groupby(pd.qcut(reach, 4, labels=False) + 1)
+    low, high, error = (np.log(points[name] / points.P) for name in ("P_lab_low", "P_lab_high", "P measured"))
+    quarters = points.groupby(pd.qcut(high - low, 4, labels=False) + 1)
     show(
         "auto, by width",
         ["Quarter", *header],
         [[k, inside(own, "P"), half_width(own)] for k, own in quarters],
     )
-    rows = [[times, 100 * (error <= times * reach).mean()] for times in WIDER]
+    rows = [[times, 100 * error.between(times * low, times * high).mean()] for times in WIDER]
     show("auto, widened", ["Times", header[0]], rows)
 
 
+def pure_ends(table):
+    rows = []
+    for (method, doubtful), own in table.groupby(["method", table.stored.map(_doubtful)]):
+        if method in ("auto", "nrtl"):
+            points = pd.concat(own.ends.tolist())
+            rows.append(
+                [method, "yes" if doubtful else "no", len(points), inside(points, "P"), half_width(points)]
+            )
+    header = ["Method", "A doubtful vapour pressure", "Points", "P in _lab_, %", "Median half-width in P, %"]
+    show("Intervals, at the pure ends", header, rows)
+
+
+def _doubtful(fit):
+    return any(own.vapor_pressure.caution or own.vapor_pressure.origin == "adjusted" for own in fit.system)
+
+
 def _well_known(fit):
-    return fit.trust.apart_g is not None and not any(own.vapor_pressure.caution for own in fit.system)
+    return fit.trust.apart_g is not None and not _doubtful(fit)
 
 
 def _groups(table):
@@ -137,6 +159,7 @@ def report(table):
     low, high, salts = _groups(cross_validated(table))
     honesty("Intervals, up to 500 kPa", low)
     steadiness(auto := low[low.method == "auto"])
+    pure_ends(low)
     plain = low[(low.method == "nrtl") & low.stored.map(_well_known)]
     known = auto.merge(plain[["key", "source"]])
     honesty("Intervals, with UNIFAC and evaluated vapour pressures", known)

@@ -10,6 +10,7 @@ from regress.models.activity import unifac
 from regress.models.activity.base import ActivityModel
 
 CURRENT = ("2016", "2.0")
+WATER, HYDROXYLS = 16, (14, 81, 82)  # subgroups; ethanediol has one of its own, which serves it well
 
 
 @cache
@@ -41,10 +42,19 @@ def with_groups(compound: Compound) -> Compound:
     return replace(compound, unifac=groups)
 
 
+def polyols_in_water(system: System) -> list[str]:
+    """Of compounds with groups. UNIFAC adds up the OH groups as if each were alone, and so makes water shun them."""
+    groups = {compound.name: dict(compound.unifac) for compound in system}
+    if not any(WATER in own for own in groups.values()):
+        return []
+    return [name for name, own in groups.items() if sum(own.get(k, 0) for k in HYDROXYLS) > 1]
+
+
 def predicted(system: System) -> dict[str, ActivityModel]:
-    """By edition, for those of the current ones that cover the system."""
+    """By edition, for those of the current ones that cover the system. None covers a polyol in water."""
     found = {}
     for edition in CURRENT:
         with suppress(FitError):
-            found[edition] = unifac.model([dict(with_groups(c).unifac) for c in system], edition)
+            if not polyols_in_water(grouped := System(tuple(map(with_groups, system)))):
+                found[edition] = unifac.model([dict(compound.unifac) for compound in grouped], edition)
     return found

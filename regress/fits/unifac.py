@@ -9,7 +9,7 @@ from regress.core import Finding, FitError, System, quantity, span, symbol, warn
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.equilibrium.solvent import solvent_bubble
 from regress.equilibrium.stable import StableMixture
-from regress.estimates.unifac import with_groups
+from regress.estimates.unifac import polyols_in_water, with_groups
 from regress.fits import activity, solvent
 from regress.fits.activity import predict as bubble
 from regress.fits.activity import trust
@@ -40,6 +40,9 @@ def _setup(task: Task) -> tuple[Mixture, Array, list[Finding]]:
     model = unifac.model([dict(compound.unifac) for compound in system], edition)
     mixture, findings = prepare(model, system, np.ones((len(system), len(T))), T, {})
     marked = f"predicted by modified UNIFAC (Dortmund, {edition} table), not fitted to measurements"
+    for name in polyols_in_water(system):
+        text = f"UNIFAC fails for water with a compound of several OH groups, such as {name}"
+        findings.append(warning("wrong-model", f"{text}: pressures can come out twice too high"))
     return mixture, T, [warning("predicted", marked), *findings]
 
 

@@ -8,6 +8,7 @@ import csv
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -17,9 +18,12 @@ from regress.core import Compound, System
 from regress.core.vapor_pressure import REFERENCE_ERROR
 
 KELVINS, FRACTION = 50.0, 0.3  # that count as equally far from a measured point
+NEARBY = 0.25  # the distance, in those, over which a measured point's misfit fades by 1/e
+ELSEWHERE = 0.1  # the weight, in measured points, of the whole fit's misfit beside theirs
 BEYOND_MISFIT = 2.5  # of a normal scatter, the 95 % limit over the mean error
 FAR = (0.15, 0.45)  # in mole fraction from the data: from where they say less, and from where nothing
 NEARLY_PURE = 10  # the power of x by which a vapour pressure's doubt fades, as the fit makes up for it
+SIDES = np.array([[-1.0], [1.0]])  # of a range: below the calculated value, and above it
 Factors = dict[str, dict[str, float]]
 """By variable, `P` or `y`, and by term. Four entries are no terms: `power`, `no pure points`, `expected` and `rounding`."""
 
@@ -62,6 +66,12 @@ class Boiling(NamedTuple):
     y: Array
 
 
+def apart(at: Array, anchors: Array) -> tuple[Array, Array]:
+    """From each state to each anchor, both as rows of T and x: in T over `KELVINS`, and in x over `FRACTION`."""
+    gaps = np.abs(at[:, :, None] - anchors[:, None])
+    return gaps[0] / KELVINS, gaps[1:].max(axis=0) / FRACTION
+
+
 @dataclass(frozen=True)
 class Trust:
     """What a fit's error against another laboratory depends on. It is stored: a new field needs a default."""
@@ -84,19 +94,40 @@ class Trust:
     unboiled_pair: bool = False
     without_vle: Factors = field(default_factory=dict)
     """Those of a fit that has no bubble points, for one that has some."""
+    misfits: list[float] = field(default_factory=list)
+    """`misfit` about each anchor: more where its sources are missed most, and less elsewhere."""
+    to_unifac: list[list[list[float]]] = field(default_factory=list)
+    """For each pair, UNIFAC's g less its own, and likewise h, at evenly spread compositions and `compared_at` K."""
+    compared_at: float = 0.0
+
+    def _to_anchors(self, at: Boiling) -> tuple[Array, Array]:
+        return apart(np.vstack([at.T, at.x]), np.transpose(self.anchors))
 
     def distances(self, at: Boiling) -> tuple[Array, Array]:
-        """To the nearest measured point: in T over `KELVINS`, and in mole fraction over `FRACTION`."""
+        """To the nearest measured point: in T and in x."""
         if not self.anchors:
             return np.zeros(len(at.T)), np.zeros(len(at.T))
-        T, *x = np.array(self.anchors).T
-        along = np.abs(at.T[:, None] - T) / KELVINS
-        across = np.abs(at.x[:, :, None] - np.array(x)[:, None]).max(axis=0) / FRACTION
+        along, across = self._to_anchors(at)
         nearest = np.arange(len(at.T)), np.nan_to_num(np.hypot(along, across)).argmin(axis=1)
         return along[nearest], across[nearest]
 
+    def misfit_near(self, at: Boiling) -> Array:
+        if not self.misfits:
+            return np.full(len(at.T), self.misfit)
+        near = np.exp(-np.hypot(*self._to_anchors(at)) / NEARBY)
+        return np.asarray((near @ self.misfits + ELSEWHERE * self.misfit) / (near.sum(axis=1) + ELSEWHERE))
+
+    def _unifac_above(self, at: Boiling) -> Array:
+        """About how far UNIFAC's ln P lies above the fit's, as for a regular solution."""
+        x, y, found = at.x, at.y, np.zeros(len(at.T))
+        for (i, j), gaps in zip(combinations(range(len(x)), 2), self.to_unifac, strict=False):
+            share = x[i] / np.maximum(x[i] + x[j], 1e-300)
+            g, h = (np.interp(share, (np.arange(len(own)) + 0.5) / len(own), own) for own in gaps)
+            found += (g + h * (self.compared_at / at.T - 1)) * (y[i] * x[j] + y[j] * x[i] - x[i] * x[j])
+        return found
+
     def terms(self, system: System, at: Boiling, variable: str) -> dict[str, Array]:
-        """Of the error in ln P, or in ln(y/(1 - y))."""
+        """Of the error in ln P, or in ln(y/(1 - y)). Each has a row for each of the `SIDES`."""
         doubts, one = np.array([vapor_doubt(compound, at.T) for compound in system]), np.ones(len(at.T))
         # What an error of 1 in G^E/(x1 x2 RT) does: each ln gamma moves by (1 - x)^2, and P by its share y of that.
         mixing = np.sum(at.y * (1 - at.x) ** 2, axis=0) if variable == "P" else one
@@ -109,10 +140,12 @@ class Trust:
         lowering = np.abs(ln_p.max(axis=0) - np.log(at.P)) * (len(ln_p) < len(system))
         causes = {
             "floor": one,
-            "misfit": self.misfit * one,
+            "misfit": self.misfit_near(at),
             "doubted": self.doubted * one,
             "mixing": mixing,
             "apart": mixing * (self.apart_g or 0.0),
+            # If it is the fit's sources that are wrong, the next one will lie on UNIFAC's side of them.
+            "toward unifac": np.maximum(SIDES * self._unifac_above(at), 0) * (variable == "P"),
             "no unifac": mixing * (self.apart_g is None),
             "other x": mixing * across,
             "other T": mixing * along,
@@ -127,7 +160,7 @@ class Trust:
         }
         # The next laboratory has an error of its own, and the fit has the mean of its sources'.
         both = np.sqrt(1 + 1 / self.sources) if self.sources else 1.0
-        return {name: both * term for name, term in causes.items()}
+        return {name: np.broadcast_to(both * term, (len(SIDES), len(at.T))) for name, term in causes.items()}
 
     def _calibrated(self, factors: dict[str, float], terms: dict[str, Array]) -> Array:
         """`power` says how the terms add up; a stored table that lacks it adds their squares."""
@@ -140,18 +173,18 @@ class Trust:
         bare, factors = replace(self, sources=0), self.without_vle[variable]
         if self.unboiled_pair:
             return self._calibrated(factors, bare.terms(system, at, variable))
-        gap = np.abs(at.x[:, :, None] - np.transpose(self.anchors)[1:, None]).max(axis=0).min(axis=1)
+        gap = FRACTION * self._to_anchors(at)[1].min(axis=1)
         # It is bubble points that put this fit apart from UNIFAC, and its own calibration allows for that.
-        terms = replace(bare, apart_g=0.0).terms(system, at, variable)
+        terms = replace(bare, apart_g=0.0, to_unifac=[]).terms(system, at, variable)
         return np.interp(gap, FAR, (0, 1)) * self._calibrated(factors, terms)
 
     def reach(self, system: System, at: Boiling, variable: str) -> Array:
-        """Half the width of the range, in ln P or in ln(y/(1 - y)).
+        """How far the range goes to each of the `SIDES`, in ln P or in ln(y/(1 - y)).
 
         The calibration has seen few fits that miss their own data or cover few compositions, and no pure liquids.
         """
         reach = self._calibrated(self.factors[variable], self.terms(system, at, variable))
-        reach = np.maximum(reach, BEYOND_MISFIT * self.misfit)
+        reach = np.maximum(reach, BEYOND_MISFIT * self.misfit_near(at))
         if self.without_vle:
             reach = np.maximum(reach, self._unmeasured(system, at, variable))
         if variable == "P":

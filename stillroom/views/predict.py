@@ -69,7 +69,7 @@ def _outside(fit: Stored, row: dict[str, Array]) -> Marks:
     return found
 
 
-def _for_laboratories(unseen: State, values: State, errors: State) -> State:
+def for_laboratories(unseen: State, values: State, errors: State) -> State:
     """The `_lab_` intervals of what was calculated. None is narrower than that of the parameters alone."""
     found = {}
     for name, column in values.items():
@@ -136,7 +136,7 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
         loose = [name for name in errors if symbol(name.rpartition("_")[0]) not in prediction.determined]
         errors |= {name: np.nan * errors[name] for name in loose}
     if intervals:
-        errors |= _for_laboratories(prediction.unseen(), values, errors)
+        errors |= for_laboratories(prediction.unseen(), values, errors)
     return Predicted(record, pd.DataFrame(row | dict(prediction.labels) | errors), marks, found)
 
 

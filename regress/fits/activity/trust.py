@@ -13,7 +13,16 @@ from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.stability import grid
 from regress.fits.activity import excess
 from regress.fits.stored import Stored
-from regress.inference.unseen import FRACTION, KELVINS, Boiling, Factors, Trust, calibration, vapor_doubt
+from regress.inference.unseen import (
+    FRACTION,
+    KELVINS,
+    Boiling,
+    Factors,
+    Trust,
+    apart,
+    calibration,
+    vapor_doubt,
+)
 from regress.observations.base import Comparison
 from regress.observations.bubble_points import END_POINT_LIMIT, BubblePoints
 
@@ -30,7 +39,7 @@ def boiling(mixture: Mixture, x: Array, T: Array, values: Values) -> Boiling:
         return Boiling(T, bubble.P, x, x * np.array(bubble.K))
 
 
-def _spread_out(points: Array, system: System) -> list[list[float]]:
+def _spread_out(points: Array, system: System) -> Array:
     """Of the columns (T, x...): each next one is the farthest from those chosen."""
     # Neither the order of the rows nor that of the components may break a tie.
     by_name = 1 + np.argsort([compound.name for compound in system])
@@ -40,18 +49,27 @@ def _spread_out(points: Array, system: System) -> list[list[float]]:
     while len(chosen) < ANCHORS and gaps.max(initial=0) > 0.05:
         chosen.append(k := int(gaps.round(6).argmax()))
         gaps = np.minimum(gaps, np.linalg.norm(scaled - scaled[:, k, None], axis=0))
-    return [[round(value, 5) for value in row] for row in points[:, chosen].T.tolist()]
+    return points[:, chosen]
+
+
+def _anchored(trust: Trust, system: System, points: Array) -> Trust:
+    """`points` has rows of T, x and the misfit. Each anchor takes the mean misfit of the points nearest to it."""
+    anchors = _spread_out(points[:-1], system)
+    nearest = np.hypot(*apart(points[:-1], anchors)).round(6).argmin(axis=1)
+    misfits = np.bincount(nearest, points[-1]) / np.bincount(nearest)
+    return replace(trust, anchors=anchors.T.round(5).tolist(), misfits=misfits.round(5).tolist())
 
 
 def _of_held(system: System, basis: Sequence[Stored]) -> Array:
-    """Their anchors, in this system's components."""
+    """Their anchors, in this system's components, over the misfit at each."""
     place = {compound.name: i for i, compound in enumerate(system, 1)}
-    found = [np.zeros((len(system) + 1, 0))]
+    found = [np.zeros((len(system) + 2, 0))]
     for stored in basis:
         if stored.trust and stored.trust.anchors:
             rows = [0, *(place[compound.name] for compound in stored.system)]
-            found.append(np.zeros((len(system) + 1, len(stored.trust.anchors))))
+            found.append(np.zeros((len(system) + 2, len(stored.trust.anchors))))
             found[-1][rows] = np.transpose(stored.trust.anchors)
+            found[-1][-1] = stored.trust.misfits or stored.trust.misfit
     return np.hstack(found)
 
 
@@ -66,12 +84,16 @@ def _errors(bubbles: Data, comparisons: Sequence[Comparison]) -> Array:
     return np.array([min(errors.get(point, 1.0), 1.0) for point in bubbles["point"]])
 
 
-def _misfit(bubbles: Data, count: int, comparisons: Sequence[Comparison]) -> float:
-    """Of the median source. A few points are easily met, so they do not count beside a full source."""
-    group = bubbles.groups(count, "source")
+def _misfit(bubbles: Data, count: int, comparisons: Sequence[Comparison]) -> tuple[float, Array]:
+    """Of the median source; and that shared out among all points, as their own source's errors are.
+
+    A few points are easily met, so they do not count beside a full source.
+    """
+    group, errors = bubbles.groups(count, "source"), _errors(bubbles, comparisons) + 1e-12
     sizes = np.bincount(group)
-    each = np.bincount(group, _errors(bubbles, comparisons)) / sizes
-    return float(np.quantile(each[sizes >= min(A_SOURCE, sizes.max())], 0.5, method="lower"))
+    each = np.bincount(group, errors) / sizes
+    misfit = float(np.quantile(each[sizes >= min(A_SOURCE, sizes.max())], 0.5, method="lower"))
+    return misfit, misfit * errors / each[group]
 
 
 def _checked(data: Data, count: int, comparisons: Sequence[Comparison]) -> bool:
@@ -81,19 +103,20 @@ def _checked(data: Data, count: int, comparisons: Sequence[Comparison]) -> bool:
     return bool(len(errors) and np.median(errors) < END_POINT_LIMIT)
 
 
-def _against_unifac(mixture: Mixture, T: float, values: Values) -> tuple[float | None, float | None]:
-    """How far g and h lie from UNIFAC's, each for the pair where it is most. Beside a salt or a sugar it says nothing."""
+def _against_unifac(trust: Trust, mixture: Mixture, T: float, values: Values) -> Trust:
+    """With how far g and h lie from UNIFAC's, each for the pair where it is most. Beside a salt it says nothing."""
     system, gaps = mixture.system, []
     if system.has_involatile:
-        return None, None
+        return trust
     for i, j in combinations(range(len(system)), 2):
         if not (found := excess.of_unifac(system, i, j, T)):
-            return None, None
+            return trust
         with np.errstate(all="ignore"):
             ours = excess.of_pair(partial(mixture.one_liquid, values=values), len(system), i, j, T)
-        gaps.append(np.abs(np.subtract(ours, found[1])).mean(axis=1))
-    g, h = np.fmin(np.max(gaps, axis=0), FARTHEST).tolist()
-    return g, h
+        gaps.append(np.subtract(found[1], ours))
+    g, h = np.fmin(np.abs(gaps).mean(axis=2).max(axis=0), FARTHEST).tolist()
+    signed = np.nan_to_num(gaps).clip(-FARTHEST, FARTHEST).round(5).tolist()
+    return replace(trust, apart_g=g, apart_h=h, to_unifac=signed, compared_at=T)
 
 
 def _counted(data: Data, count: int, kind: str) -> Data:
@@ -148,22 +171,21 @@ def assess(
         compound.vapor_pressures for compound in system
     ):
         return None
-    bubbles = _counted(data, len(system), kind)
-    measured = np.vstack([bubbles["T"], bubbles.fractions("x", len(system))])
-    points = np.hstack([measured, _of_held(system, basis)])
-    apart = _against_unifac(mixture, float(np.median(points[0]) if points.size else T.mean()), values)
-    if not (boiled := _every_pair_boils(system, points[1:])) and apart[0] is None:
-        return None
+    bubbles, points = _counted(data, len(system), kind), _of_held(system, basis)
     misfits, doubted = [own.misfit for own in held], [own.doubted for own in held]
     unchecked = [own.no_pure_points for own in held]
     if len(bubbles):
-        misfits.append(_misfit(bubbles, len(system), comparisons))
+        misfit, shares = _misfit(bubbles, len(system), comparisons)
+        points = np.hstack([np.vstack([bubbles["T"], bubbles.fractions("x", len(system)), shares]), points])
+        misfits.append(misfit)
         doubted.append(float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1))))
         unchecked.append(not _checked(data, len(system), comparisons))
-    anchors = _spread_out(points, system)
-    trust = Trust({}, max(misfits, default=0.0), *apart, max(doubted, default=0.0), anchors)
+    trust = Trust({}, max(misfits, default=0.0), None, None, max(doubted, default=0.0), [])
+    trust = _against_unifac(trust, mixture, float(np.median(points[0]) if points.size else T.mean()), values)
+    if not (boiled := _every_pair_boils(system, points[1:-1])) and trust.apart_g is None:
+        return None
     if points.size:
-        sources = _sources(bubbles, len(system), held)
+        trust, sources = _anchored(trust, system, points), _sources(bubbles, len(system), held)
         trust = replace(trust, sources=sources, no_pure_points=any(unchecked), unboiled_pair=not boiled)
     trust = with_calibration(trust, calibrated_as(kind, system, bool(points.size)), calibration())
     return replace(trust, expected_percent=expected_percent(trust, mixture, values, float(T.mean())))
@@ -204,11 +226,11 @@ def intervals(trust: Trust, mixture: Mixture, values: Values, x: Array, T: Array
 
     at, cooler = (boiling(mixture, x, own, values) for own in (T, T - 0.1))
     with np.errstate(all="ignore"):
-        in_P, in_y = (trust.reach(mixture.system, at, variable) for variable in ("P", "y"))
+        (down, up), (in_y, _) = (trust.reach(mixture.system, at, variable) for variable in ("P", "y"))
         slope = np.log(at.P / cooler.P) / (1 / cooler.T - 1 / T)  # ln P is nearly straight in 1/T
-        up = np.minimum(in_P, _below_solvent(mixture.system, at))
-        ends = {"P": [at.P * np.exp(-in_P), at.P * np.exp(up)]}
-        ends["T"] = [1 / (1 / T + up / slope), 1 / (1 / T - in_P / slope)]
+        up = np.minimum(up, _below_solvent(mixture.system, at))
+        ends = {"P": [at.P * np.exp(-down), at.P * np.exp(up)]}
+        ends["T"] = [1 / (1 / T + up / slope), 1 / (1 / T - down / slope)]
         ends["T"] = [np.where((slope > 0) & (own > 0), own, np.nan) for own in ends["T"]]
         for i, y in enumerate(at.y.clip(0, 1)):
             least = np.minimum(trust.factors["y"]["rounding"], np.minimum(y, 1 - y) / 2)

@@ -20,7 +20,7 @@ from regress.observations.bubble_points import BubblePoints
 from regress.optimize.problem import side_by_side
 from regress.optimize.solver import solve
 
-TILT = 5.0  # the spread of the correction's slope against T0/T, over that of the correction itself
+TILT = 2.5  # the spread of the correction's slope against T0/T, over that of the correction itself
 PURE_WORTH = 3  # independent points that one source's pure points count as, at most
 LEARNT = 0.7  # the data must narrow the doubt by this factor, or the equation stays as it is
 FIRM = 0.05  # in ln p, at 95 %: an adjusted equation that is this close needs no warning
@@ -176,7 +176,7 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
         covariance = solution.covariance[np.ix_(k, k)]
         if covariance[0, 0] < (LEARNT * own.spread) ** 2:
             reach = np.array([np.ones(len(own.met)), own.T0 / own.met - 1])
-            error = 2 * float(np.sqrt(np.median(np.sum(reach * (covariance @ reach), axis=0))))
+            error = 2 * float(np.sqrt(np.max(np.sum(reach * (covariance @ reach), axis=0))))
             error = float(np.hypot(error, UNSURE * own.largest(solution.values)))
             equation = _as_one_equation(own, solution.values, error)
             compounds[own.place] = replace(own.compound, vapor_pressures=(equation,))

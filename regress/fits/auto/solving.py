@@ -44,7 +44,7 @@ def _of_priors(priors: Sequence[Prior], asked: bool) -> list[Finding]:
         held = f"modified UNIFAC ({prior.edition})" if prior.unifac else "what mixtures usually do"
         text = f"where the data leave {pair.name} open, G^E and H^E at {prior.T:.0f} K are held near {held}"
         if lacking := asked and not prior.edition:
-            text += ", since UNIFAC has no groups or parameters for it: it is less sure at other temperatures"
+            text += ", since UNIFAC does not cover it: it is less sure at other temperatures"
         elif prior.edition and not prior.unifac:
             text += f", since they contradict modified UNIFAC ({prior.edition}): one or the other is wrong"
         found.append(note("no-unifac" if lacking else "prior", text))
