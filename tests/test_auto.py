@@ -17,6 +17,7 @@ from helpers import (
     said,
     simulated_binary,
     values,
+    vapor_pressure,
 )
 from thermo.unifac import DOUFIP2016, DOUFSG, UNIFAC
 
@@ -241,6 +242,21 @@ def test_a_unifac_that_the_data_contradict_is_dropped_and_leaves_no_spike():
         nrtl_gammas([1, 0], 390, b)[1], rel=0.1
     )
     assert not splits(results, 390)
+
+
+def test_a_polyol_in_water_does_not_follow_unifac():
+    """Simulated as an ideal solution, which the real one is near. UNIFAC gives twice that pressure at x = 0.5."""
+    T, water = np.linspace(310, 360, 8), vapor_pressure("water")
+    pair = {"component_1": "glycerol", "component_2": "water", "source": "simulated"}
+    rows = pd.DataFrame(pair | {"T_K": T, "x1": 0.1, "P_Pa": [0.9 * water(own) for own in T]})
+    results = stillroom.fit("auto", rows)
+    assert "no-unifac" in findings(results)
+    assert results.predict(T=333, x1=0.5).P.item() == pytest.approx(water(333) / 2, rel=0.15)
+    alone = stillroom.fit("unifac", rows)
+    assert findings(alone)["wrong-model"] == "warning"
+    assert alone.fits.expected_error_percent.isna().all()
+    glycol = stillroom.fit("unifac", rows.assign(component_1="ethylene glycol"))
+    assert "wrong-model" not in findings(glycol)
 
 
 def test_a_tilt_of_a_vapour_pressure_warns_as_a_shift_does(tmp_path):

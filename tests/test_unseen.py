@@ -120,6 +120,30 @@ def test_a_second_source_narrows_them_as_a_mean_of_two_does():
     assert two / one == pytest.approx(np.sqrt(1.5 / 2), rel=0.01)
 
 
+@pytest.mark.parametrize(("b21", "side"), [(450.0, 1), (800.0, -1)])
+def test_they_lean_toward_unifac(b21, side):
+    """Ethanol + water has b21 of about 625, and UNIFAC knows it."""
+    found = stillroom.fit("nrtl", simulated_binary(b21=b21, T=340.0), curate=False).predict(T=340, x1=0.3)
+    down, up = np.log([found.P / found.P_lab_low, found.P_lab_high / found.P]).ravel()
+    assert side * (up - down) > 0.02
+
+
+def test_they_are_widest_where_the_data_scatter():
+    rows = simulated_binary(T=340.0, x=np.linspace(0.04, 0.96, 24)).drop(columns="y1")
+    scatter = 0.05 * (-1) ** np.arange(24)
+    left, right = (
+        width(
+            stillroom.fit(
+                "nrtl", rows.assign(P_Pa=rows.P_Pa * np.exp(scatter * noisy)), curate=False
+            ).predict(T=340, x1=[0.2, 0.8])
+        )
+        for noisy in (rows.x1 < 0.4, rows.x1 > 0.6)
+    )
+    assert min(left[0], right[1]) > 0.05
+    assert left[0] > 1.3 * right[0]
+    assert right[1] > 1.3 * left[1]
+
+
 def test_files_that_name_no_source_count_as_one(tmp_path):
     files = [tmp_path / f"{T}.csv" for T in (330, 340)]
     parts = [simulated_binary(T=float(file.stem)) for file in files]
