@@ -20,7 +20,7 @@ from regress.models.vapor.base import IDEAL_LIMIT
 
 MOST = 24  # points of a set that are fitted
 LOW_PRESSURE = 1e3  # Pa, below which even evaluated vapour pressures are often far off
-HIGHEST = 3e6  # Pa; beyond it Raoult's law says too little
+RAOULT_LIMIT = 3e6  # Pa; beyond it Raoult's law says too little
 DENSEST = 0.5  # the largest 1 - Z that a second virial coefficient is trusted for
 # A misfit of 1 % costs as much as these changes to the terms of G^E/RT. UNIFAC is mostly wrong in size, not in shape.
 FREE = np.array([1.5, 1.05, 0.6, 0.75, 0.75])
@@ -189,7 +189,7 @@ def prepare(points: Points, compounds: Sequence[Compound]) -> Barker | None:
     order = np.argsort(points[f"x{first}"], kind="stable")
     points = points.where(order[np.unique(np.linspace(0, len(order) - 1, MOST).round().astype(int))])
     x, y, T, P = (points[name] for name in (f"x{first}", f"y{first}", "T", "P"))
-    if P.max() > HIGHEST or any(
+    if P.max() > RAOULT_LIMIT or any(
         c.involatile or not c.vapor_pressures or (c.Tc or np.inf) < T.min() for c in compounds
     ):
         return None

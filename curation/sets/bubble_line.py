@@ -9,7 +9,7 @@ from curation import datasets
 from curation.consistency.binary import plateau
 from curation.points import Points, show
 from curation.series import COVERAGE
-from curation.sets.barker import HIGHEST, LOW_PRESSURE
+from curation.sets.barker import LOW_PRESSURE, RAOULT_LIMIT
 from curation.sets.limits import LEAST, STEEP, Reasons, doubt_x, least_in_P, off_curve, others, slope
 from curation.sets.smooth import WINDOW, Run, expected, plain, slips
 from regress.common import TROUTON, Array
@@ -120,7 +120,7 @@ class BubbleLine:
         # The pressure over a dissolved gas need not rise with T at all.
         gas = any((compound.Tc or np.inf) < self.T for compound in self.compounds)
         if (
-            gas and (self.held == "T" or self.P > HIGHEST)
+            gas and (self.held == "T" or self.P > RAOULT_LIMIT)
         ) or not values.min() - 3 < there < values.max() + 3:
             return
         u_P, u_T = (np.nan_to_num(point.at(0, f"u_{name}") / point.at(0, name)) for name in "PT")

@@ -7,7 +7,7 @@ import numpy as np
 
 from curation.kinds.plausible import rough_ln_p
 from curation.points import Points
-from curation.sets.barker import HIGHEST, MILD, Barker, Fit, Reading, prepare, unifac
+from curation.sets.barker import MILD, RAOULT_LIMIT, Barker, Fit, Reading, prepare, unifac
 from curation.sets.solution import Solution, has_activity
 from regress.common import TROUTON, Array
 from regress.core import Compound, Finding, warning
@@ -21,7 +21,7 @@ NOISE = 0.3  # %, added to each misfit
 EXPLAINED = 6.0  # %, the most misfit that a reading may leave
 WELL_MET = 1.0  # %: a set that every fit meets so well as it is given is not by mass
 UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
-LEAST_MOVE, LEAST_OFFSET = 0.03, 0.06  # in ln P
+LEAST_MOVE, LEAST_FITTED_OFFSET = 0.03, 0.06  # in ln P
 # Mass fractions that move no point by this much in ln P need this gain: a witness's own error mimics a small move.
 SLIGHT_MOVE, SLIGHT_GAIN = 0.12, 3.0
 FEWEST = 4  # compositions
@@ -84,7 +84,7 @@ class Trial:
     def _off(self) -> bool:
         """Whether each witness finds an offset worth the name, and in the same direction."""
         # Raoult's law is itself off by about a tenth for each MPa, except at the pure ends.
-        least = LEAST_OFFSET + 1e-7 * self.barker.P.max() * (np.ptp(self.barker.x) < 1)
+        least = LEAST_FITTED_OFFSET + 1e-7 * self.barker.P.max() * (np.ptp(self.barker.x) < 1)
         ln_P, kelvins = np.array([fit.offset[-2:] for fit in self.fits.values()]).T
         return bool(((ln_P > least) & (kelvins < 0)).all() or ((ln_P < -least) & (kelvins > 0)).all())
 
@@ -172,7 +172,7 @@ class Examined(NamedTuple):
 def _unchecked(judge: Barker | Solution | None, compounds: Sequence[Compound]) -> dict[str, str]:
     if judge is None:
         return dict.fromkeys(
-            (BY_MASS, OFFSET), f"it needs two liquids' vapour pressures, below {HIGHEST / 1e6:g} MPa"
+            (BY_MASS, OFFSET), f"it needs two liquids' vapour pressures, below {RAOULT_LIMIT / 1e6:g} MPa"
         )
     found = {} if judge.anchored else {OFFSET: "it needs evaluated vapour pressures"}
     if not all(compound.molar_mass for compound in compounds):
@@ -258,7 +258,7 @@ def _of_solution(solution: Solution) -> Cause | None:
 def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
     """Where Barker's method cannot go, as with a gas, the lighter compound must still raise the pressure."""
     x, y = points["x1"], points["y1"]
-    if np.ptp(x) < 0.5 or (points.at(0, "series") == "isobar" and points["P"].max() > HIGHEST):
+    if np.ptp(x) < 0.5 or (points.at(0, "series") == "isobar" and points["P"].max() > RAOULT_LIMIT):
         return None
     (first, doubt_1), (second, doubt_2) = (rough_ln_p(compound, points["T"]) for compound in compounds)
     if not abs(expected := float(np.median(first - second))) > 0.4 + np.median(np.hypot(doubt_1, doubt_2)):

@@ -9,7 +9,7 @@ from curation import datasets
 from curation.kinds.vle import RETROGRADE
 from curation.points import Points, last_digit, positions
 from curation.series import COVERAGE
-from curation.sets.barker import HIGHEST, leading
+from curation.sets.barker import RAOULT_LIMIT, leading
 from curation.sets.bubble_line import BubbleLine
 from curation.sets.limits import LEAST, STEEP, Reasons, doubt_x, least_in_P, off_curve, others, slope
 from curation.sets.smooth import Run, plain, slips
@@ -104,7 +104,7 @@ def _isopleth(points: Points, label: str) -> Reasons:
     if len(set(T)) < FEWEST or plain(x := (1 / T[0] - 1 / T) / (1 / T[0] - 1 / T[-1]), np.log(P), LEAST):
         return
     run = Run(x, np.log(P), np.ones(len(T)), 0 * x, ((0.0, 0.0), (0.0, 0.3)), (10.0,), GENTLE)
-    odds = np.where((P > HIGHEST) & (len(points.components) > 1), DENSE, 1)
+    odds = np.where((P > RAOULT_LIMIT) & (len(points.components) > 1), DENSE, 1)
     for k, value, spread in slips(run, least_in_P(points, "P"), odds):
         yield off_curve(points, k, "P", "T", label, np.exp(value), spread * np.exp(value))
 

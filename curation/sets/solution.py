@@ -19,9 +19,9 @@ from regress.core import Compound
 from regress.equilibrium.saturation import evaluated
 
 P_RISE = 0.03  # in ln P: more than the scatter of a flat line
-LEAST_OFFSET = 0.1  # in ln P
+LEAST_ACTIVITY_OFFSET = 0.1  # in ln P
 DOUBT = 0.02  # in ln P, by which a sound point may be too high
-HIGHEST = 1e6  # Pa, beyond which P / p is no activity
+ACTIVITY_LIMIT = 1e6  # Pa, beyond which P / p is no activity
 DILUTE = 0.1  # in x: below it the pure solvent is in sight, and the solute does too little to be judged
 STEEP = 3.0  # the phi that a dilute solution is always allowed
 WATER = "7732-18-5"
@@ -57,7 +57,9 @@ def expected(solvent: Compound, formula: str | None) -> Osmotic | None:
 def has_activity(points: Points, compounds: Sequence[Compound]) -> bool:
     """Whether P / p is known well enough to be compared between temperatures."""
     solvent, T = next(compound for compound in compounds if not compound.involatile), points["T"]
-    return bool(evaluated(solvent, T.min(), T.max()) and rough_ln_p(solvent, T)[0].max() < np.log(HIGHEST))
+    return bool(
+        evaluated(solvent, T.min(), T.max()) and rough_ln_p(solvent, T)[0].max() < np.log(ACTIVITY_LIMIT)
+    )
 
 
 class Solution:
@@ -80,9 +82,9 @@ class Solution:
                 for values in (self.ln_p, self.ln_a)
             )
         known = bool(evaluated(self.solvent, T.min(), T.max()))
-        self.anchored = known and bool(LOW_PRESSURE < np.exp(self.ln_p[0]) < HIGHEST)
+        self.anchored = known and bool(LOW_PRESSURE < np.exp(self.ln_p[0]) < ACTIVITY_LIMIT)
         # The limits on phi, if it can be judged
-        judged = (known or self.x[0] == 0) and self.ln_p.max() < np.log(HIGHEST)
+        judged = (known or self.x[0] == 0) and self.ln_p.max() < np.log(ACTIVITY_LIMIT)
         self.limits = expected(self.solvent, points.components[k].formula) if judged else None
 
     def turned(self) -> str:
@@ -101,14 +103,14 @@ class Solution:
         if not self.anchored:
             return ""
         head, name = "The values look offset from the vapour pressures", self.solvent.name
-        if (excess := self.ln_a[:2].min()) > LEAST_OFFSET:
+        if (excess := self.ln_a[:2].min()) > LEAST_ACTIVITY_OFFSET:
             above = f"P is at least {100 * np.expm1(excess):.3g} % above that of pure {name}, which a solute can only lower"
             return f"{head}, as if P is too high or T too low throughout: {above}."
         if self.x[0] > DILUTE:
             return ""
         ideal = np.log1p(-np.minimum(self.x, 0.99))
         phi = max(STEEP, np.polyfit(ideal, self.ln_a, 1)[0])
-        if (lack := (self.ln_a - phi * ideal)[:2].max()) < -LEAST_OFFSET:
+        if (lack := (self.ln_a - phi * ideal)[:2].max()) < -LEAST_ACTIVITY_OFFSET:
             below = f"carried to pure {name}, P is at least {-100 * np.expm1(lack):.3g} % below its vapour pressure"
             return f"{head}, as if P is too low or T too high throughout: {below}."
         return ""
