@@ -222,6 +222,17 @@ def test_a_spike_does_not_pass_for_the_azeotrope():
     assert results.points.point[22] in stillroom.fit("nrtl", data, curate=False).fits.message.item()
 
 
+@pytest.mark.parametrize("mirrored", [False, True])
+@pytest.mark.parametrize("column", ["T_K", "P_Pa"])
+def test_a_slip_beside_a_steep_end_does_not_pass_for_a_turn_at_the_cost_of_that_end(column, mirrored):
+    x = [0.008, 0.023, 0.03, 0.054, 0.09, 0.18, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7]
+    data = simulated_binary(x=x, T=330.0 if column == "P_Pa" else None).drop(columns="y1")
+    data.loc[2, column] = data[column][1] * (1.0025 if column == "T_K" else 0.97)
+    if mirrored:
+        data = data.assign(component_1="water", component_2="ethanol", x1=1 - data.x1)
+    assert rejected_rows(stillroom.curate(data, skip_rules=["outlier"])) == [2]
+
+
 def test_y_typed_as_zero_is_flagged_and_does_not_bend_the_fit():
     data = EXACT.copy()
     data.loc[0, "y1"] = 0

@@ -9,7 +9,7 @@ from curation.kinds.base import Kind
 from curation.points import Points, show
 from curation.rules.monotone import Path, Removal
 from curation.rules.robust import distance_from_trend
-from curation.series import Curve, Series
+from curation.series import FALLING, RISING, Curve, Series
 from curation.settings import Settings
 from regress.common import Array
 from regress.core import ERROR, WARNING
@@ -86,10 +86,26 @@ def _judge(series: Series, curve: Curve) -> None:
     smooth = curve.values if curve.smooth is None else curve.smooth
     costs = _costs(series.coordinates[members], smooth[members], points.flagged, fewest, series.reach)
     ceiling = sum(costs[k] for k, _, _ in fewest.dropped)
-    for k, other, sign in path.cheapest(curve.shapes, costs, ceiling).dropped:
+    removal = path.cheapest(curve.shapes, costs, ceiling)
+    if len(curve.shapes[0]) > 1:
+        removal = _without_turn(path, removal, costs, points.flagged)
+    for k, other, sign in removal.dropped:
         reason = _reason(series, curve, members[k], members[other], sign, float(path.allowed(k, other)))
         decisive = curve.decisive is None or curve.decisive[members[k]]
         points.flag(k, NAME, reason, ERROR if decisive else WARNING)
+
+
+def _without_turn(path: Path, removal: Removal, costs: Array, flagged: Array) -> Removal:
+    """A removal that leaves one direction, if it takes no more points than this one, and no more unflagged ones.
+
+    A slip beside an end can pose as a turn. The sound end point would then go, since a straight trend misses it most.
+    """
+
+    def losses(own: Removal) -> tuple[int, int]:
+        return len(own.dropped), sum(not flagged[k] for k, _, _ in own.dropped)
+
+    straight = path.cheapest((RISING, FALLING), costs, len(removal.dropped) * int(costs.max()))
+    return straight if straight.dropped and losses(straight) <= losses(removal) else removal
 
 
 def _costs(coordinates: Array, values: Array, flagged: Array, fewest: Removal, reach: float) -> Array:
