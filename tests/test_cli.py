@@ -9,6 +9,7 @@ from helpers import DILUTE, KAMIHAMA
 import stillroom
 from regress.fits import MODELS
 from stillroom.views.exporters import FORMATS
+from stillroom.views.text import with_range
 
 
 def test_fit_with_everything_given_by_options(command):
@@ -188,3 +189,16 @@ def test_verbose_shows_every_finding_with_the_notes(command, bundled):
     assert "note" in set(of_fits.severity)
     assert all(in_one_line(message) in out for message in of_fits.message)
     assert "note: " not in bundled.summary()
+
+
+@pytest.mark.parametrize(
+    ("numbers", "shown"),
+    [
+        ((2.2115e-11, 5.408e-12, 5.304e-11), "2.2e-11 [5.4e-12, 5.3e-11]"),
+        ((3.1416e-8, 3.1e-8, 3.2e-8), "3.142e-08 [3.1e-08, 3.2e-08]"),
+        ((1 - 2e-10, 1 - 5e-10, 1 - 1e-11), "0.9999999998 [0.9999999995, 0.99999999999]"),
+        ((373.684, 372.146, 376.588), "373.7 [372.1, 376.6]"),
+    ],
+)
+def test_a_trace_and_its_range_keep_their_digits(numbers, shown):
+    assert with_range(*numbers) == shown

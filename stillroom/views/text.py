@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 
 WIDTH = 110
+MOST_PLACES = 7  # decimals, past which a number is shown by its significant digits
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = (0,)) -> str:
@@ -36,7 +37,7 @@ def with_error(value: float, error: float | None) -> str:
     if error is None or not 1e-9 * abs(value) < error < math.inf or not math.isfinite(value):
         return number(value, 6)
     places = 1 - math.floor(math.log10(error))
-    if places > 7:
+    if places > MOST_PLACES:
         return f"{value:.5g} +- {error:.2g}"
     return f"{value:.{max(places, 0)}f} +- {error:.{max(places, 0)}f}"
 
@@ -45,7 +46,10 @@ def with_range(value: float, low: float, high: float) -> str:
     """To the second digit of the nearer end's distance."""
     if not low < value < high or not math.isfinite(high):
         return number(value, 6)
-    places = min(max(1 - math.floor(math.log10(min(high - value, value - low))), 0), 9)
+    places = max(1 - math.floor(math.log10(min(high - value, value - low))), 0)
+    if places > MOST_PLACES and value:
+        digits = min(max(places + 1 + math.floor(math.log10(abs(value))), 2), 12)
+        return f"{value:.{digits}g} [{low:.{digits}g}, {high:.{digits}g}]"
     return f"{value:.{places}f} [{low:.{places}f}, {high:.{places}f}]"
 
 
