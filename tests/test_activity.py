@@ -204,7 +204,21 @@ def test_held_out_error_is_that_of_refitting_without_each_source():
 def test_an_enthalpy_that_crosses_zero_is_not_a_poor_fit_for_that():
     x = np.linspace(0.1, 0.9, 9)
     measured = 4000 * x * (1 - x) * (x - 0.499)
-    for error, codes in ((10, []), (100, ["poor-fit"])):
+    poor = "poor fit: hE is off by 100 J/mol on average, where its mean size is 133 J/mol"
+    for error, messages in ((10, []), (100, [poor])):
         comparison = Comparison("hE", x, measured, measured + error)
         assert comparison.aae_percent > 100
-        assert [found.code for found in poorly_met([comparison])] == codes
+        assert [found.message for found in poorly_met([comparison])] == messages
+
+
+def test_the_error_in_an_enthalpy_is_shown_in_joules(tmp_path):
+    x = np.linspace(0.1, 0.9, 9)
+    hE = 400 * x * (1 - x) * (x - 0.499)
+    heats = pd.DataFrame(PAIR | {"T_K": 298.15, "x1": x, "hE_J_mol": hE})
+    results = stillroom.fit("nrtl", heats, fix={"b": 0})  # an ideal mixture, whose hE is 0
+    rmse = f"{np.sqrt(np.mean(hE**2)):.3g}"
+    assert results.statistics.aae_percent.item() == pytest.approx(100)
+    assert f"RMSE hE {rmse} J/mol" in results.summary()
+    assert "AAE" not in results.summary()
+    results.export("markdown", table := tmp_path / "table.md")
+    assert f"hE: N = 9, RMSE {rmse} J/mol\n" in table.read_text()

@@ -14,7 +14,7 @@ from regress.fits.recipe import Scope
 from stillroom.store.folder import tokens
 from stillroom.store.tables import Tables, label, stored
 from stillroom.views import predict
-from stillroom.views.text import number, table, wrapped
+from stillroom.views.text import aae, number, table, wrapped
 
 ENDS = ("_old", "_new")
 MOST = 40
@@ -219,8 +219,8 @@ def _fit_text(changes: Changes, fit: Row) -> Iterator[str]:
         values = number(p["value_old"], 6), number(p["value_new"], 6)
         parameters.append([label(p), *values, number(p["shift"], 2)])
     for s in changes.statistics[changes.statistics.fit == fit["fit"]].itertuples():
-        errors = s.rmse_old, s.rmse_new, s.aae_percent_old, s.aae_percent_new
-        statistics.append([s.variable, *map(number, errors)])
+        shares = aae(s.variable, s.aae_percent_old), aae(s.variable, s.aae_percent_new)
+        statistics.append([s.variable, number(s.rmse_old), number(s.rmse_new), *shares])
     if moves:
         yield table(["prediction", "largest move", "in %", "in standard errors", "at (SI)"], moves)
     if parameters:

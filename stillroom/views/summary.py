@@ -147,10 +147,12 @@ def _agreement(statistics: pd.DataFrame, objective: str, derived: pd.DataFrame) 
     parts = [f"RMSE T {by_name['T'].rmse:.2f} K"] if "T" in by_name else []
     if "rho" in by_name:
         parts.append(f"RMSE rho {number(by_name['rho'].rmse)} kg/m3")
+    if "hE" in by_name:
+        parts.append(f"RMSE hE {number(by_name['hE'].rmse)} J/mol")
     figures = dict(zip(derived.property, derived.value, strict=True))
     if "rmsd" in figures:
         parts.append(f"RMSD {figures['rmsd']:.2f} mol %")
-    hidden = {"T", "y", "alpha_water", *LIQUIDS} | ({"P"} if objective == "relative" else set())
+    hidden = {"T", "y", "hE", "alpha_water", *LIQUIDS} | ({"P"} if objective == "relative" else set())
     errors = {name: row.aae_percent for name, row in by_name.items() if symbol(name) not in hidden}
     if "solubility_aae" in figures:
         errors["solubility"] = figures["solubility_aae"]

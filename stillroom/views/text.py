@@ -32,6 +32,11 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
 
 
+def aae(variable: str, percent: float | None) -> str:
+    """A share of hE says nothing, since hE may cross zero."""
+    return "-" if variable == "hE" else number(percent)
+
+
 def with_error(value: float, error: float | None) -> str:
     """To the second digit of the error."""
     if error is None or not 1e-9 * abs(value) < error < math.inf or not math.isfinite(value):

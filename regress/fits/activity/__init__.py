@@ -30,7 +30,8 @@ from regress.optimize.solver import solve
 
 OBJECTIVES = ("relative", "pressure", "likelihood")
 OPTIONS: Values = {"loss": ("linear", "soft_l1", "cauchy"), **vapor.OPTIONS, **resampling.OPTIONS}
-POOR = {"P": 5.0, "K": 10.0, "gamma_inf": 15.0, "hE": 30.0}  # AAE in percent
+POOR = {"P": 5.0, "K": 10.0, "gamma_inf": 15.0}  # AAE in percent
+POOR_HEAT = 0.3  # the mean error in hE over its mean size
 FIRM = 0.2  # in ln gamma, or in ln of a solubility: what loose parameters may leave open without a warning
 FIRM_LIQUIDS = 0.05  # likewise in the mole fractions of tie lines
 Solver = Callable[[ActivityModel, Task, Pair, bool], Solved]
@@ -83,14 +84,14 @@ def _validity(solved: Solved) -> dict[str, float]:
 
 
 def poorly_met(comparisons: Sequence[Comparison]) -> list[Finding]:
-    """Where hE crosses zero any error is a large share of it, so the errors must be large beside its usual size too."""
-
-    def slight(own: Comparison) -> bool:
-        return bool(
-            100 * np.abs(own.measured - own.calculated).sum() < POOR["hE"] * np.abs(own.measured).sum()
-        )
-
-    return poor_fit([own for own in comparisons if own.variable != "hE" or not slight(own)], POOR)
+    """Where hE crosses zero any error is a large share of it, so its errors are held against its mean size."""
+    findings = poor_fit(comparisons, POOR)
+    for own in (own for own in comparisons if own.variable == "hE"):
+        error, size = np.abs(own.measured - own.calculated).mean(), np.abs(own.measured).mean()
+        if error > POOR_HEAT * size > 0:
+            text = f"poor fit: hE is off by {error:.0f} J/mol on average, where its mean size is {size:.0f} J/mol"
+            findings.append(warning("poor-fit", text))
+    return findings
 
 
 def _poor_as_a_whole(solved: Solved, comparisons: Sequence[Comparison]) -> list[Finding]:

@@ -132,7 +132,8 @@ def _footnotes(entry: Entry) -> list[str]:
     agreement = []
     for s in entry.statistics:
         rmse = f"{s['rmse']:.3g} {s['unit']}".rstrip()
-        agreement.append(f"{s['variable']}: N = {s['n']}, RMSE {rmse}, AAE {s['aae_percent'] or 0:.2g} %")
+        share = "" if s["variable"] == "hE" else f", AAE {s['aae_percent'] or 0:.2g} %"
+        agreement.append(f"{s['variable']}: N = {s['n']}, RMSE {rmse}{share}")
     return [note for note in (entry.notes[0], "; ".join(agreement), *entry.notes[1:]) if note]
 
 

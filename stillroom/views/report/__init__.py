@@ -17,7 +17,7 @@ from stillroom.views import audit, exporters, filters
 from stillroom.views.exporters.tables import printed
 from stillroom.views.report.canvas import STYLE
 from stillroom.views.report.plots import figures
-from stillroom.views.text import expected, number
+from stillroom.views.text import aae, expected, number
 
 MOST_PLOTTED = 30  # systems; with more, only those asked for get plots
 
@@ -68,6 +68,7 @@ def page(results: Tables, wanted: Sequence[str]) -> str:
         findings=rows_by_fit(results, "findings"),
         printed=printed,
         number=number,
+        aae=aae,
         expected=expected,
         counts=results.points.status.value_counts().to_dict(),
         fits=results.fits.status.value_counts().to_dict(),
