@@ -1,3 +1,6 @@
+import html
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -206,3 +209,21 @@ def test_a_flag_on_a_whole_set_is_one_row_of_the_report(tmp_path):
     page = (tmp_path / "r.html").read_text()
     assert page.count("The components look swapped") == 1
     assert f"and {len(data) - 1} more of its data set" in page
+
+
+@pytest.mark.parametrize("case", ["turned", "turned beside a sound set", "copied"])
+def test_the_override_of_a_folded_row_reverses_its_points_and_no_others(tmp_path, case):
+    data = pd.read_csv(KAMIHAMA).query("0 < x1 < 1").assign(source='Müller & "Co"')
+    turned = data.assign(x1=1 - data.x1, y1=1 - data.y1)
+    sound = simulated_binary(T=330.0).assign(source='Müller & "Co"')
+    tables = {"turned": [turned], "copied": [data, data.assign(source="Z")]}.get(case, [turned, sound])
+    before = stillroom.curate(tables)
+    (lines,) = re.findall("<pre>(.*?)</pre>", before.report(tmp_path / "r.html").read_text("utf-8"), re.S)
+    assert lines.count("[[") == (1 if case == "turned" else len(data))
+    overrides = tmp_path / "overrides.toml"
+    overrides.write_text(html.unescape(lines).replace('reason = ""', 'reason = "Checked."'), "utf-8")
+    after = stillroom.curate(tables, overrides=overrides).points
+    reversed_ = after[after.rule == "override"]
+    assert list(reversed_.point) == list(before.audit().point)
+    assert set(reversed_.status) == {"accepted" if case == "copied" else "rejected"}
+    assert (after.weight > 0).all()

@@ -12,7 +12,8 @@ from stillroom.views import filters
 from stillroom.views.text import number, short, table, wrapped
 
 STATUSES = ("accepted", "flagged", "rejected")
-OF_SETS = ("turned", "by-mass", "offset", "source", "consistency", "repeated", "implausible")
+MISREAD = ("turned", "by-mass", "offset")
+OF_SETS = (*MISREAD, "source", "consistency", "repeated", "implausible")
 
 
 def status_counts(points: pd.DataFrame) -> str:
@@ -32,15 +33,19 @@ def decisions(results: Tables, points: pd.DataFrame, rule: str | None, status: s
     return points[points.status == status] if status else points[points.rule != ""]
 
 
+def folded(points: pd.DataFrame) -> pd.DataFrame:
+    """What is said of a whole data set, once: its first point, with the ids of all in the column `alike`."""
+    said = points.reason.where(points.weight != 0, "a copy")
+    topic = said.where(points.rule.isin(OF_SETS), points.point)
+    groups = points.groupby(["system", "kind", "dataset", "status", "rule", topic], sort=False, dropna=False)
+    return groups.head(1).assign(alike=[list(ids) for _, ids in groups.point])
+
+
 def _listing(points: pd.DataFrame) -> Iterator[str]:
-    for system, members in points.groupby("system"):
+    for system, members in folded(points).groupby("system"):
         yield f"\n{system}"
-        # What is said of a whole data set is said once.
-        said = members.reason.where(members.weight != 0, "a copy")
-        topic = said.where(members.rule.isin(OF_SETS), members.point)
-        for _, alike in members.groupby(["dataset", "status", topic], sort=False):
-            p = alike.iloc[0]
-            others = f", and {len(alike) - 1} more of its data set" if len(alike) > 1 else ""
+        for p in members.itertuples():
+            others = f", and {len(p.alike) - 1} more of its data set" if len(p.alike) > 1 else ""
             verdict = f"{p.status} ({p.rule})" if p.rule else p.status
             yield f"  {p.point}  {verdict}  {p.file}{f', sheet {p.sheet}' if p.sheet else ''}, row {p.row}{others}"
             if p.reason:

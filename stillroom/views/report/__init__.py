@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 from collections import defaultdict
 from collections.abc import Sequence
 from importlib.resources import files
@@ -36,18 +37,41 @@ def _by_system(rows: pd.DataFrame) -> dict[str, list[Row]]:
     return found
 
 
+def _override(row: Row, whole_source: bool) -> tuple[str, str]:
+    """Advice, and the lines that reverse a folded row's verdict. A copy counts only if it is accepted by its id."""
+    if row["rule"] in ("impossible", "override"):
+        return "", ""
+    copy, advice = row["weight"] == 0, ""
+    targets = [f'point = "{point}"' for point in row["alike"]]
+    if copy:
+        advice = "A copy has no weight. If it is a measurement of its own:"
+    elif row["rule"] in audit.MISREAD:
+        advice = "Correct the file if the paper bears this out. Or, to leave it out:"
+    if whole_source and len(targets) > 1 and not copy:
+        source, system = (json.dumps(row[name], ensure_ascii=False) for name in ("source", "system"))
+        targets = [f"source = {source}\nsystem = {system}"]
+    verdict = "accept" if copy or row["status"] == "rejected" else "reject"
+    return advice, "\n\n".join(f'[[{verdict}]]\n{target}\nreason = ""' for target in targets)
+
+
+def _judged(points: pd.DataFrame) -> pd.DataFrame:
+    """The rejected first. A data set that fails a test of consistency is shown among the sources instead."""
+    rows = audit.folded(points[points.rule != ""])
+    rows = rows[(rows.rule != "consistency") | (rows.status == "rejected") | (rows.alike.map(len) == 1)]
+    # An override for a source takes all its points of the system, so it is offered only if they share the verdict.
+    verdicts = (points.status + points.rule).groupby([points.system, points.source]).nunique().to_dict()
+    overrides = [
+        _override(row, verdicts[row["system"], row["source"]] == 1) for row in rows.to_dict("records")
+    ]
+    return rows.assign(override=overrides).sort_values("status", ascending=False, kind="stable")
+
+
 def page(results: Tables, wanted: Sequence[str]) -> str:
     systems = filters.all_systems(results)
     plotted = {name for text in wanted for name in filters.by_system(systems, text, results.compounds).system}
     if not wanted and len(systems) <= MOST_PLOTTED:
         plotted = set(systems.system)
-    judged = results.points[results.points.rule != ""]
-    # A flag on a whole data set is shown once; that of a consistency test, with the set.
-    topic = judged.reason.where((judged.status == "flagged") & judged.rule.isin(audit.OF_SETS), judged.point)
-    alike = judged.groupby(["system", "dataset", topic])
-    judged = judged.assign(others=alike.point.transform("size") - 1)[alike.cumcount() == 0]
-    judged = judged[(judged.rule != "consistency") | (judged.others == 0)]
-    points = _by_system(judged.sort_values("status", ascending=False, kind="stable"))
+    points = _by_system(_judged(results.points))
     fits, sets = _by_system(results.fits), _by_system(results.datasets)
     entries = {entry.name: entry for entry in exporters.entries(results, set(results.fits.fit))}
     sections = []
@@ -55,7 +79,7 @@ def page(results: Tables, wanted: Sequence[str]) -> str:
         plots = figures(results, name) if name in plotted else {}
         section = {"number": k, "name": name, "points": points[name], "fits": fits[name]}
         section["datasets"] = sets[name]
-        section["rejected"] = sum(point["status"] == "rejected" for point in points[name])
+        section["rejected"] = sum(len(row["alike"]) for row in points[name] if row["status"] == "rejected")
         section["statuses"] = sorted({fit["status"] for fit in fits[name]})
         section["doubtful"] = [s for s in sets[name] if "fail" in s.values()]
         section["plots"] = {title: _image(figure) for title, figure in plots.items()}
