@@ -227,3 +227,17 @@ def test_the_override_of_a_folded_row_reverses_its_points_and_no_others(tmp_path
     assert list(reversed_.point) == list(before.audit().point)
     assert set(reversed_.status) == {"accepted" if case == "copied" else "rejected"}
     assert (after.weight > 0).all()
+
+
+def test_each_of_many_sources_is_in_the_key_with_a_look_of_its_own():
+    data = simulated_binary(x=np.linspace(0.02, 0.98, 30)).drop(columns="y1")
+    sources = [f"Simulated by one group with a long name, part {k}" for k in range(30)]
+    (figure,) = stillroom.curate(data.assign(source=sources)).figures("ethanol + water").values()
+    (legend,) = figure.legends
+    keys = [text.get_text().replace("\n", " ") for text in legend.texts]
+    assert sorted(keys) == sorted(sources)
+    looks = [(own.get_color(), own.get_marker()) for own in legend.legend_handles]
+    at = {(own.get_color(), own.get_marker()): own.get_xdata()[0] for own in figure.axes[0].lines}
+    assert [at[looks[keys.index(source)]] for source in sources] == pytest.approx(data.x1.tolist())
+    figure.draw_without_rendering()
+    assert figure.axes[0].get_position().height * figure.get_figheight() > 2.5

@@ -1,6 +1,8 @@
 """What every plot shares: colours, markers, and the data and fits of one system."""
 
 import json
+import textwrap
+from collections import Counter
 from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
@@ -19,7 +21,7 @@ from stillroom.views.text import short
 
 # Okabe and Ito's palette. Sources differ in marker too, and fits in dashes, so colour never carries meaning alone.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#777777")
-MARKERS = "os^Dv<>ph"
+MARKERS = "os^Dv<>P*"
 DASHES = ("-", "--", ":", "-.")
 REJECTIONS = {"trend": "x", "point-to-point": "+", "override": "1", "consistency": "2", "phase": "3"}
 STYLE: dict[Any, Any] = {
@@ -29,9 +31,20 @@ STYLE: dict[Any, Any] = {
     "svg.hashsalt": "stillroom",
     "axes.formatter.useoffset": False,
 }
+KEY = 38  # letters in a line of a legend
+KEY_LINES, LINE = (
+    4,
+    0.155,
+)  # a plot has room for so many lines of legend, and grows by these inches for each further one
 MOST = 6  # plots of one kind
 X = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2
 Plots = Iterator[tuple[str, Figure]]
+
+
+def _keys(sources: list[str]) -> dict[str, str]:
+    """Each source's name in a legend: its start, or all of it where another starts alike."""
+    starts = Counter(short(source, KEY) for source in sources)
+    return {s: short(s, KEY) if starts[short(s, KEY)] == 1 else textwrap.fill(s, KEY) for s in sources}
 
 
 class Canvas:
@@ -44,6 +57,7 @@ class Canvas:
         self.residuals = results.residuals[results.residuals.fit.isin(self.fits.fit)].merge(results.points)
         sources = sorted({*self.points.source, *self.residuals.source})
         self.looks = dict(zip(sources, zip(cycle(COLOURS), cycle(MARKERS)), strict=False))
+        self.keys = _keys(sources)
 
     def brief(self, component: int) -> str:
         return short(self.names[component], 30)
@@ -76,8 +90,7 @@ class Canvas:
         rows = rows.assign(across=x, up=y).dropna(subset=["across", "up"])
         for source, own in rows.groupby("source"):
             colour, marker = self.looks[source]
-            label = short(source, 38) if len(self.looks) <= 12 else None
-            face = "none" if hollow else colour
+            label, face = self.keys[source], "none" if hollow else colour
             axes.plot(own.across, own.up, marker, color=colour, mfc=face, ms=4, ls="", label=label)
         cross_out(axes, rows, rows.across, rows.up)
 
@@ -164,7 +177,12 @@ def finish(figure: Figure, title: str) -> tuple[str, Figure]:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     if entries:
-        look: Row = {"ncols": 3 if len(figure.axes) > 1 else 2, "frameon": False, "fontsize": 7.5}
+        columns = 3 if len(figure.axes) > 1 else 2
+        lines = max(
+            sum(label.count("\n") + 1 for label in own) for own in np.array_split([*entries], columns)
+        )
+        figure.set_figheight(figure.get_figheight() + LINE * max(lines - KEY_LINES, 0))
+        look: Row = {"ncols": columns, "frameon": False, "fontsize": 7.5}
         figure.legend(entries.values(), entries, loc="outside lower center", **look)
     figure.suptitle(title, fontsize=10)
     return title, figure
