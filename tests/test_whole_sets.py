@@ -288,3 +288,23 @@ def test_a_set_that_could_not_be_checked_for_mass_fractions_says_so():
         assert (
             "by-mass: not run" in stillroom.curate(data, skip_rules=skipped).datasets.notes.item()
         ) == said
+
+
+@pytest.mark.parametrize(
+    ("solvent", "grams", "judged"),
+    [("acetone", 58.08, True), ("propanenitrile", 55.08, True), ("benzene", 78.11, False)],
+)
+def test_a_hydrophobic_salt_is_judged_in_a_polar_solvent(solvent, grams, judged):
+    x = np.linspace(0.05, 0.5, 8)
+    P = ChemicalConstantsPackage.correlations_from_IDs([solvent]).VaporPressures[0](333.15) * (1 - x) ** 1.5
+    data = pd.DataFrame(IMIDE | {"component_2": solvent, "x1": x, "P_Pa": P})
+    assert not codes(stillroom.curate(data))
+    assert ("by-mass" in codes(stillroom.curate(data.assign(x1=by_mass(x, 419.4, grams))))) == judged
+
+
+def test_a_source_gives_all_its_sets_on_one_basis():
+    sets = [simulated_binary(T=T).drop(columns="y1") for T in (345.0, 352.0, 359.0)]
+    weighed = [own.assign(x1=by_mass(own.x1)) for own in sets]
+    assert codes(stillroom.curate(weighed[0])) == {"by-mass"}
+    assert (stillroom.curate(weighed).points.rule == "by-mass").all()
+    assert "by-mass" not in codes(stillroom.curate([weighed[0], *sets[1:]]))

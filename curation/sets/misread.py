@@ -1,6 +1,7 @@
 """The rules `turned`, `by-mass` and `offset`: another reading of a whole data set explains it much better."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from statistics import geometric_mean
 from typing import NamedTuple
 
 import numpy as np
@@ -22,11 +23,11 @@ EXPLAINED = 6.0  # %, the most misfit that a reading may leave
 WELL_MET = 1.0  # %: a set that every fit meets so well as it is given is not by mass
 UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
 LEAST_MOVE, LEAST_FITTED_OFFSET = 0.03, 0.06  # in ln P
-# Mass fractions that move no point by this much in ln P need this gain: a witness's own error mimics a small move.
-SLIGHT_MOVE, SLIGHT_GAIN = 0.12, 3.0
+SLIGHT_MOVE = 0.12  # in ln P: a witness's own error mimics mass fractions that move no point by this much
+CLEAR_GAIN = 3.0  # that mass fractions need if their move is slight, or if their source's other sets speak against them
 FEWEST = 4  # compositions
 NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
-BARKER, UNIFAC = "Barker's method", "modified UNIFAC"
+BARKER, UNIFAC, SYMMETRIC = "Barker's method", "modified UNIFAC", "a nearly symmetric excess Gibbs energy"
 
 
 class Cause(NamedTuple):
@@ -88,22 +89,38 @@ class Trial:
         ln_P, kelvins = np.array([fit.offset[-2:] for fit in self.fits.values()]).T
         return bool(((ln_P > least) & (kelvins < 0)).all() or ((ln_P < -least) & (kelvins > 0)).all())
 
-    def cause(self) -> Cause | None:
+    def _of_mass(self) -> tuple[float, dict[str, Fit]]:
+        """The gain of mass fractions, and the fits that give it."""
+        self.ask_unifac()
+        # Mass fractions skew a curve, which a freer fit would take in its stride.
+        k, fits = self.names.index(BY_MASS), self.fits | {SYMMETRIC: self.barker.fit(self.readings, MILD)}
+        gain = np.prod([(fit.misfit[0] + NOISE) / (fit.misfit[k] + NOISE) for fit in fits.values()])
+        return float(gain / (LONE if len(self.fits) == 1 else 1)), fits
+
+    def _mass_gain(self, trials: Iterable["Trial"]) -> float:
+        """0 if it is not to be believed. A source gives all its sets on one basis, so they must gain on average."""
+        gain, fits = self._of_mass()
+        if max(fit.misfit[0] for fit in fits.values()) <= WELL_MET:
+            return 0.0
+        if not GAINS[BY_MASS] < gain < CLEAR_GAIN:
+            return gain
+        if _moves(self.barker, self.readings[self.names.index(BY_MASS)].x).max() < SLIGHT_MOVE:
+            return 0.0
+        gains = [own._of_mass()[0] for own in trials if own.source == self.source and BY_MASS in own.names]
+        return gain if geometric_mean(gains) > GAINS[BY_MASS] else 0.0
+
+    def cause(self, trials: Iterable["Trial"]) -> Cause | None:
+        """`trials` are all those of the system."""
         gains, deviation = self.gains(), max(float(fit.misfit[0]) for fit in self.fits.values())
         total, names = gains.prod(axis=0) / (LONE if len(gains) == 1 else 1), self.names
         if BY_MASS in (names[k] for k in self.open()):
-            # Mass fractions skew a curve, which a freer fit would take in its stride.
-            k, mild = names.index(BY_MASS), self.barker.fit(self.readings, MILD)
-            total[k] *= (mild.misfit[0] + NOISE) / (mild.misfit[k] + NOISE)
-            slight = _moves(self.barker, self.readings[k].x).max() < SLIGHT_MOVE
-            if max(deviation, mild.misfit[0]) <= WELL_MET or (slight and total[k] < SLIGHT_GAIN):
-                total[k] = 0
+            total[names.index(BY_MASS)] = self._mass_gain(trials)
         likely = [k for k in self.open() if total[k] > GAINS[names[k]]]
         likely = [k for k in likely if names[k] != OFFSET or deviation > UNEXPLAINED]
         if not likely:
             return None
         k = max(likely, key=lambda k: total[k] / (1.5 if names[k] == OFFSET else 1))
-        fits = dict(self.fits)
+        fits = self.fits
         reading, strong = self.readings[k], total[k] > GAINS[TURNED]
         if names[k] == TURNED:
             head, again = "The components look swapped", "x1 standing for x2"
@@ -114,7 +131,7 @@ class Trial:
                 "The compositions look like mass fractions, or like volume fractions",
                 "them converted from mass to mole fractions",
             )
-            fits["a nearly symmetric excess Gibbs energy"] = mild
+            fits = self._of_mass()[1]
             # A poor UNIFAC can mimic this; only another source that then agrees settles it.
             strong = list(self.fits)[-1] not in (BARKER, UNIFAC) and gains[-1, k] > 2.5
         else:
@@ -193,7 +210,7 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
     doubted = {name: own for name, own in trials.items() if own.open()}
     for trial in doubted.values():
         trial.ask_unifac()
-    cleared = [own for name, own in trials.items() if name not in doubted or not own.cause()]
+    cleared = [own for name, own in trials.items() if name not in doubted or not own.cause(trials.values())]
     for trial in doubted.values():
         # Of two sets that differ, only the more believable may speak against the other.
         others = [own for own in cleared if own.can_witness(trial)] if trial.open() else []
@@ -209,7 +226,8 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
     for name, own in sets.items():
         judge: Barker | Solution | None = barkers[name]
         if name in trials:
-            alone, cause = trials[name].alone, trials[name].cause() if name in doubted else None
+            alone = trials[name].alone
+            cause = trials[name].cause(trials.values()) if name in doubted else None
         elif name in solutions:
             alone, cause = None, _of_solution(judge := solutions[name])
             if cause and cause.finding.code == BY_MASS and own.at(0, "source") in by_moles:

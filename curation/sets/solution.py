@@ -25,6 +25,7 @@ ACTIVITY_LIMIT = 1e6  # Pa, beyond which P / p is no activity
 DILUTE = 0.1  # in x: below it the pure solvent is in sight, and the solute does too little to be judged
 STEEP = 3.0  # the phi that a dilute solution is always allowed
 WATER = "7732-18-5"
+POLAR = 20.0  # in relative permittivity: a solvent without OH or NH then mixes with salts of weak anions
 # Anions that shun water: those with four or more fluorine atoms or with boron, and tricyanomethanide.
 WEAK_ANION = re.compile(r"F(?:[4-9]|\d\d)|B(?![a-z])|C4N3")
 # Chlorides, bromides and iodides of the alkali and alkaline-earth metals, as an InChI's formula has them.
@@ -39,19 +40,34 @@ class Osmotic(NamedTuple):
     plausible: float
 
 
+ORGANIC = Osmotic(0.55, 0.75)  # in a solvent other than water
+
+
+def _polar(solvent: Compound) -> bool:
+    from chemicals.permittivity import permittivity_data_CRC as table
+
+    if solvent.cas not in table.index:
+        return False
+    # A liquefied gas is listed far below the temperatures at which it is absorbed.
+    return bool(table.at[solvent.cas, "Permittivity"] >= POLAR and table.at[solvent.cas, "T"] > 273)
+
+
 def expected(solvent: Compound, formula: str | None) -> Osmotic | None:
     """By the solute's formula. None for a pair that may hardly mix, so that no phi is too low."""
     weak = not formula or (
         WEAK_ANION.search(formula) and ALKALIS.isdisjoint(re.findall("[A-Z][a-z]?", formula))
     )
-    if not solvent.donors or weak:
+    if not solvent.donors:
+        salt = formula and "." in formula and (weak or "F3" in formula)
+        return ORGANIC if salt and _polar(solvent) else None
+    if weak:
         return None
     if solvent.cas == WATER and formula and STRONG_SALT.fullmatch(formula):
         ions = 3 if "2" in formula else 2
         return Osmotic(0.65 * ions, 0.8 * ions)
     if solvent.cas == WATER:
         return Osmotic(0.4, 0.6) if "F" in (formula or "") else Osmotic(0.75, 0.9)
-    return Osmotic(0.55, 0.75)
+    return ORGANIC
 
 
 def has_activity(points: Points, compounds: Sequence[Compound]) -> bool:

@@ -32,10 +32,8 @@ STYLE: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
 }
 KEY = 38  # letters in a line of a legend
-KEY_LINES, LINE = (
-    4,
-    0.155,
-)  # a plot has room for so many lines of legend, and grows by these inches for each further one
+KEY_LINES = 4  # of a legend, that a plot has room for
+LINE = 0.155  # inches that it grows by for each further one
 MOST = 6  # plots of one kind
 X = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2
 Plots = Iterator[tuple[str, Figure]]
