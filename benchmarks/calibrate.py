@@ -45,11 +45,10 @@ def _points(case, variable):
     terms = case.stored.trust.terms(case.stored.system, at, variable)
     columns = {("mean", name): term.mean(axis=0) for name, term in terms.items()}
     columns |= {("miss", name): np.where(error < 0, *term) for name, term in terms.items()}
-    return pd.DataFrame(columns).assign(
-        lacking=float(case.stored.trust.no_pure_points),
-        error=np.abs(error).to_numpy().clip(1e-5, 5),
-        weight=min(case.sources, MOST) ** -0.5 / len(frame),
-    )
+    columns["lacking", ""] = float(case.stored.trust.no_pure_points)
+    columns["error", ""] = np.abs(error).to_numpy().clip(1e-5, 5)
+    columns["weight", ""] = min(case.sources, MOST) ** -0.5 / len(frame)
+    return pd.DataFrame(columns)
 
 
 def lessons(outcomes):
