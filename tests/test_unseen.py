@@ -39,9 +39,11 @@ def test_other_laboratories_fall_in_the_ranges_which_are_not_wide(fitted, others
 
 
 def test_the_ranges_of_T_and_of_P_are_one_and_the_same(fitted):
+    """A laboratory that finds pressures too high by some factor finds boiling points too low, and the reverse."""
     at_P = fitted.predict(P=5e4, x1=X)
     at_T = fitted.predict(T=at_P["T"], x1=X)
-    assert fitted.predict(P=at_T.P_lab_high, x1=X)["T"].to_numpy() == pytest.approx(at_P.T_lab_high, abs=0.1)
+    for P, T in ((at_T.P_lab_high, at_P.T_lab_low), (at_T.P_lab_low, at_P.T_lab_high)):
+        assert fitted.predict(P=5e4 / (P / 5e4), x1=X)["T"].to_numpy() == pytest.approx(T, abs=0.1)
 
 
 def test_they_widen_away_from_the_data(fitted):
