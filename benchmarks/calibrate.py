@@ -62,7 +62,11 @@ def lessons(outcomes):
 
 
 def factors(points, held=HELD):
-    """Quantile regression of ln error on the sum of the terms; then scaled to hold the share `held` of the points."""
+    """Quantile regression of ln error on the sum of the terms; then scaled to hold the share `held` of the points.
+
+    A point costs ln of its range's mean reach, and 1/(1 - held) times the ln by which its error passes the reach on
+    its side. The unknowns are ln of each term's factor, and ln of the widening without pure points.
+    """
     table = pd.concat(points.dropna().tolist()).dropna()
     ln_error, weight, lacking = (own.to_numpy() for own in (np.log(table.error), table.weight, table.lacking))
     sizes = np.sqrt(np.average(table["miss"] ** 2, axis=0, weights=weight))
@@ -70,15 +74,15 @@ def factors(points, held=HELD):
 
     def cost(unknowns):
         u, wider = unknowns[:-1], unknowns[-1]
-        width, reach, apart = mean @ np.exp(u), miss @ np.exp(u), u - u.mean()
+        width, reach, uneven = mean @ np.exp(u), miss @ np.exp(u), u - u.mean()
         beyond = (ln_error - np.log(reach) - wider * lacking) / SOFT
         loss = weight @ (np.log(width) + wider * lacking + SOFT * np.logaddexp(0, beyond) / (1 - held))
         pull = weight * expit(beyond) / (1 - held)
         slope = np.append(
-            np.exp(u) * (weight / width @ mean - pull / reach @ miss) + RESTRAINT * apart / 4,
+            np.exp(u) * (weight / width @ mean - pull / reach @ miss) + RESTRAINT * uneven / 4,
             (weight - pull) @ lacking + 2 * RESTRAINT * wider,
         )
-        return loss + RESTRAINT * (apart @ apart / 8 + wider**2), slope
+        return loss + RESTRAINT * (uneven @ uneven / 8 + wider**2), slope
 
     start, bounds = [*[-4.0] * mean.shape[1], 0.0], [*[(None, None)] * mean.shape[1], (0, None)]
     *shares, wider = np.exp(minimize(cost, start, jac=True, bounds=bounds).x)

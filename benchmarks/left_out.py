@@ -75,13 +75,15 @@ def of_system(key, rows, others):
         fits = {"nrtl": plain, "auto": stillroom.fit("auto", case.seen)}
         if case.limit == sources.LOW:
             for name, edition in UNIFAC.items():
-                fits[name] = stillroom.fit("unifac", case.seen, options={"edition": edition})
+                own = stillroom.fit("unifac", case.seen, options={"edition": edition})
+                # Where it warns that it fails, `auto` does without it, and would win too easily.
+                fits[name] = None if (own.findings.code == "wrong-model").any() else own
             fits["ChemSep"] = None if case.tunes else from_chemsep(case.seen, fit)
             if not found and len(sources.mixtures(end := sources.one_end(key, case.seen))) >= 3:
                 fits[ONE_END] = attempt("auto", end)
-            if apart := [own for table in others if len(own := table[table.source != case.source])]:
-                fits[NO_VLE] = attempt("auto", apart)
-                fits[WITH_ALL] = None if case.tunes else stillroom.fit("auto", [case.seen, *apart])
+            if other_kinds := [own for table in others if len(own := table[table.source != case.source])]:
+                fits[NO_VLE] = attempt("auto", other_kinds)
+                fits[WITH_ALL] = None if case.tunes else stillroom.fit("auto", [case.seen, *other_kinds])
         head = {
             "key": key,
             "name": fit.system,
@@ -93,7 +95,7 @@ def of_system(key, rows, others):
             if outcome := predicted(results, case, first):
                 found.append(head | {"method": method} | outcome)
             elif method == "auto":
-                print(f"auto fails on {fit.system} without {case.source}, where nrtl does not")
+                raise RuntimeError(f"auto fails on {fit.system} without {case.source}, where nrtl does not")
     return found
 
 

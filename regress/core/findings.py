@@ -45,6 +45,7 @@ CODES = RULES | {
     "poor-fit": "a poor fit",
     "traces": "traces in tie lines are far off",
     "beyond-limit": "points beyond their uncertainties",
+    "against-unifac": "a lone source contradicts UNIFAC",
     "narrow-data": "the data cover too little",
     "one-branch": "one of two liquids is a guess",
     "liquid-split": "a liquid split",

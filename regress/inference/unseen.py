@@ -23,6 +23,7 @@ ELSEWHERE = 0.1  # the weight, in measured points, of the whole fit's misfit bes
 BEYOND_MISFIT = 2.5  # of a normal scatter, the 95 % limit over the mean error
 FAR = (0.15, 0.45)  # in mole fraction from the data: from where they say less, and from where nothing
 NEARLY_PURE = 10  # the power of x by which a vapour pressure's doubt fades, as the fit makes up for it
+STEP = 1e-5  # of a derivative
 SIDES = np.array([[-1.0], [1.0]])  # of a range: below the calculated value, and above it
 Factors = dict[str, dict[str, float]]
 """By variable, `P` or `y`, and by term. Four entries are no terms: `power`, `no pure points`, `expected` and `rounding`."""
@@ -66,7 +67,7 @@ class Boiling(NamedTuple):
     y: Array
 
 
-def apart(at: Array, anchors: Array) -> tuple[Array, Array]:
+def separations(at: Array, anchors: Array) -> tuple[Array, Array]:
     """From each state to each anchor, both as rows of T and x: in T over `KELVINS`, and in x over `FRACTION`."""
     gaps = np.abs(at[:, :, None] - anchors[:, None])
     return gaps[0] / KELVINS, gaps[1:].max(axis=0) / FRACTION
@@ -81,7 +82,7 @@ class Trust:
     """The mean error in ln P on the bubble points of its median source."""
     apart_g: float | None
     apart_h: float | None
-    """How far G^E/(x1 x2 RT), and H^E/(x1 x2 RT), lie from modified UNIFAC's; None without it."""
+    """How far G^E/(x1 x2 RT), and H^E/(x1 x2 RT), lie from modified UNIFAC's; None if it covers no pair."""
     doubted: float
     """The share of its bubble points that curation doubts as whole sets."""
     anchors: list[list[float]]
@@ -97,11 +98,23 @@ class Trust:
     misfits: list[float] = field(default_factory=list)
     """`misfit` about each anchor: more where its sources are missed most, and less elsewhere."""
     to_unifac: list[list[list[float]]] = field(default_factory=list)
-    """For each pair, UNIFAC's g less its own, and likewise h, at evenly spread compositions and `compared_at` K."""
+    """For each pair, UNIFAC's g less its own at `compared_at` K, and likewise h; empty if it is not covered.
+
+    Each is a polynomial in the first compound's share of the two, from the highest power down.
+    """
     compared_at: float = 0.0
+    suspect: float = 0.0
+    """The share of its bubble points that look misread or implausible."""
+    misfit_y: float = 0.0
+    """The mean error in ln(y/(1 - y)) of its median source."""
+
+    @property
+    def lacks_unifac(self) -> bool:
+        """For some pair."""
+        return self.apart_g is None or not all(self.to_unifac)
 
     def _to_anchors(self, at: Boiling) -> tuple[Array, Array]:
-        return apart(np.vstack([at.T, at.x]), np.transpose(self.anchors))
+        return separations(np.vstack([at.T, at.x]), np.transpose(self.anchors))
 
     def distances(self, at: Boiling) -> tuple[Array, Array]:
         """To the nearest measured point: in T and in x."""
@@ -117,14 +130,19 @@ class Trust:
         near = np.exp(-np.hypot(*self._to_anchors(at)) / NEARBY)
         return np.asarray((near @ self.misfits + ELSEWHERE * self.misfit) / (near.sum(axis=1) + ELSEWHERE))
 
-    def _unifac_above(self, at: Boiling) -> Array:
-        """About how far UNIFAC's ln P lies above the fit's, as for a regular solution."""
-        x, y, found = at.x, at.y, np.zeros(len(at.T))
+    def _unifac_excess(self, x: Array, T: Array) -> Array:
+        """UNIFAC's G^E/RT less the fit's, summed over the pairs that it covers."""
+        found = np.zeros(len(T))
         for (i, j), gaps in zip(combinations(range(len(x)), 2), self.to_unifac, strict=False):
-            share = x[i] / np.maximum(x[i] + x[j], 1e-300)
-            g, h = (np.interp(share, (np.arange(len(own)) + 0.5) / len(own), own) for own in gaps)
-            found += (g + h * (self.compared_at / at.T - 1)) * (y[i] * x[j] + y[j] * x[i] - x[i] * x[j])
+            if gaps:
+                g, h = (np.polyval(own, x[i] / np.maximum(x[i] + x[j], 1e-300)) for own in gaps)
+                found += x[i] * x[j] * (g + h * (self.compared_at / T - 1))
         return found
+
+    def _unifac_above(self, at: Boiling) -> Array:
+        """How far its ln P lies above the fit's, to first order. The sum of y ln gamma is G^E/RT's tangent at y."""
+        here, further = (self._unifac_excess(at.x + step * (at.y - at.x), at.T) for step in (0, STEP))
+        return np.asarray(here + (further - here) / STEP)
 
     def terms(self, system: System, at: Boiling, variable: str) -> dict[str, Array]:
         """Of the error in ln P, or in ln(y/(1 - y)). Each has a row for each of the `SIDES`."""
@@ -142,14 +160,15 @@ class Trust:
             "floor": one,
             "misfit": self.misfit_near(at),
             "doubted": self.doubted * one,
+            "suspect": self.suspect * one,
             "mixing": mixing,
             "apart": mixing * (self.apart_g or 0.0),
             # If it is the fit's sources that are wrong, the next one will lie on UNIFAC's side of them.
             "toward unifac": np.maximum(SIDES * self._unifac_above(at), 0) * (variable == "P"),
-            "no unifac": mixing * (self.apart_g is None),
+            "no unifac": mixing * self.lacks_unifac,
             "other x": mixing * across,
             "other T": mixing * along,
-            "other T, apart": mixing * along * (1.0 if self.apart_h is None else self.apart_h),
+            "other T, apart": mixing * along * max(self.apart_h or 0.0, self.lacks_unifac),
             "enrichment": np.abs(at.y - at.x).max(axis=0),
             "wide boiling": np.minimum(np.ptp(ln_p, axis=0), 8),
             "vapor pressure": vapor,
@@ -175,7 +194,7 @@ class Trust:
             return self._calibrated(factors, bare.terms(system, at, variable))
         gap = FRACTION * self._to_anchors(at)[1].min(axis=1)
         # It is bubble points that put this fit apart from UNIFAC, and its own calibration allows for that.
-        terms = replace(bare, apart_g=0.0, to_unifac=[]).terms(system, at, variable)
+        terms = replace(bare, apart_g=None, to_unifac=[]).terms(system, at, variable)
         return np.interp(gap, FAR, (0, 1)) * self._calibrated(factors, terms)
 
     def reach(self, system: System, at: Boiling, variable: str) -> Array:
@@ -190,4 +209,6 @@ class Trust:
         if variable == "P":
             doubts = np.array([vapor_doubt(compound, at.T) for compound in system])
             reach = np.maximum(reach, 2 * np.sum(at.y * at.x**NEARLY_PURE * doubts, axis=0))
+        else:
+            reach = np.maximum(reach, BEYOND_MISFIT * self.misfit_y)
         return np.asarray(reach)

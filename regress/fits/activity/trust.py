@@ -11,25 +11,22 @@ from regress.common import Array, Values
 from regress.core import Data, System, numbered
 from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.stability import grid
-from regress.fits.activity import excess
+from regress.fits.activity import excess, misfit
 from regress.fits.stored import Stored
 from regress.inference.unseen import (
-    FRACTION,
-    KELVINS,
     Boiling,
     Factors,
     Trust,
-    apart,
     calibration,
     vapor_doubt,
 )
 from regress.observations.base import Comparison
-from regress.observations.bubble_points import END_POINT_LIMIT, BubblePoints
+from regress.observations.bubble_points import END_POINT_LIMIT
 
-ANCHORS = 60
-A_SOURCE = 5  # points
 FARTHEST = 5.0  # from UNIFAC: beyond that it says nothing more
 AROUND = (-30.0, 0.0, 30.0)  # K from the data: where the next laboratory is expected to measure
+DEGREE = 3  # of the polynomials that stand for the gaps to UNIFAC
+OF_WORST_PART = ("misfit", "misfit_y", "doubted", "suspect", "no_pure_points")  # of a fit that holds others
 LAB = ("lab_low", "lab_high")
 
 
@@ -39,110 +36,27 @@ def boiling(mixture: Mixture, x: Array, T: Array, values: Values) -> Boiling:
         return Boiling(T, bubble.P, x, x * np.array(bubble.K))
 
 
-def _spread_out(points: Array, system: System) -> Array:
-    """Of the columns (T, x...): each next one is the farthest from those chosen."""
-    # Neither the order of the rows nor that of the components may break a tie.
-    by_name = 1 + np.argsort([compound.name for compound in system])
-    points = points[:, np.lexsort(points[[*by_name, 0]].round(6))]
-    scaled = points / np.array([KELVINS, *[FRACTION] * (len(points) - 1)])[:, None]
-    chosen, gaps = list[int](), np.full(points.shape[1], np.inf)
-    while len(chosen) < ANCHORS and gaps.max(initial=0) > 0.05:
-        chosen.append(k := int(gaps.round(6).argmax()))
-        gaps = np.minimum(gaps, np.linalg.norm(scaled - scaled[:, k, None], axis=0))
-    return points[:, chosen]
-
-
-def _anchored(trust: Trust, system: System, points: Array) -> Trust:
-    """`points` has rows of T, x and the misfit. Each anchor takes the mean misfit of the points nearest to it."""
-    anchors = _spread_out(points[:-1], system)
-    nearest = np.hypot(*apart(points[:-1], anchors)).round(6).argmin(axis=1)
-    misfits = np.bincount(nearest, points[-1]) / np.bincount(nearest)
-    return replace(trust, anchors=anchors.T.round(5).tolist(), misfits=misfits.round(5).tolist())
-
-
-def _of_held(system: System, basis: Sequence[Stored]) -> Array:
-    """Their anchors, in this system's components, over the misfit at each."""
-    place = {compound.name: i for i, compound in enumerate(system, 1)}
-    found = [np.zeros((len(system) + 2, 0))]
-    for stored in basis:
-        if stored.trust and stored.trust.anchors:
-            rows = [0, *(place[compound.name] for compound in stored.system)]
-            found.append(np.zeros((len(system) + 2, len(stored.trust.anchors))))
-            found[-1][rows] = np.transpose(stored.trust.anchors)
-            found[-1][-1] = stored.trust.misfits or stored.trust.misfit
-    return np.hstack(found)
-
-
-def _errors(bubbles: Data, comparisons: Sequence[Comparison]) -> Array:
-    """In ln P, at most 1."""
-    errors = {
-        point: abs(np.log(measured / calculated))
-        for own in comparisons
-        if own.variable == "P"
-        for point, measured, calculated in zip(own.points, own.measured, own.calculated, strict=True)
-    }
-    return np.array([min(errors.get(point, 1.0), 1.0) for point in bubbles["point"]])
-
-
-def _misfit(bubbles: Data, count: int, comparisons: Sequence[Comparison]) -> tuple[float, Array]:
-    """Of the median source; and that shared out among all points, as their own source's errors are.
-
-    A few points are easily met, so they do not count beside a full source.
-    """
-    group, errors = bubbles.groups(count, "source"), _errors(bubbles, comparisons) + 1e-12
-    sizes = np.bincount(group)
-    each = np.bincount(group, errors) / sizes
-    misfit = float(np.quantile(each[sizes >= min(A_SOURCE, sizes.max())], 0.5, method="lower"))
-    return misfit, misfit * errors / each[group]
-
-
-def _checked(data: Data, count: int, comparisons: Sequence[Comparison]) -> bool:
-    """Whether it has pure points, and they agree with the vapour pressures."""
-    bubbles = data.of_kind(*BubblePoints.KINDS)
-    errors = _errors(bubbles.where(bubbles.fractions("x", count).max(axis=0) == 1), comparisons)
-    return bool(len(errors) and np.median(errors) < END_POINT_LIMIT)
-
-
 def _against_unifac(trust: Trust, mixture: Mixture, T: float, values: Values) -> Trust:
-    """With how far g and h lie from UNIFAC's, each for the pair where it is most. Beside a salt it says nothing."""
-    system, gaps = mixture.system, []
-    if system.has_involatile:
-        return trust
+    """With how far g and h lie from UNIFAC's, each for the pair where it is most. Of a salt it says nothing."""
+    system, sizes, curves = mixture.system, [], list[list[list[float]]]()
     for i, j in combinations(range(len(system)), 2):
-        if not (found := excess.of_unifac(system, i, j, T)):
-            return trust
+        if system[i].involatile or system[j].involatile or not (found := excess.of_unifac(system, i, j, T)):
+            curves.append([])
+            continue
         with np.errstate(all="ignore"):
             ours = excess.of_pair(partial(mixture.one_liquid, values=values), len(system), i, j, T)
-        gaps.append(np.subtract(found[1], ours))
-    g, h = np.fmin(np.abs(gaps).mean(axis=2).max(axis=0), FARTHEST).tolist()
-    signed = np.nan_to_num(gaps).clip(-FARTHEST, FARTHEST).round(5).tolist()
-    return replace(trust, apart_g=g, apart_h=h, to_unifac=signed, compared_at=T)
+        gaps = np.subtract(found[1], ours)
+        sizes.append(np.fmin(np.abs(gaps).mean(axis=1), FARTHEST))
+        curve = np.polyfit(excess.X, np.nan_to_num(gaps).clip(-FARTHEST, FARTHEST).T, DEGREE)
+        curves.append(curve.T.round(7).tolist())
+    g, h = np.max(sizes, axis=0).tolist() if sizes else (None, None)
+    return replace(trust, apart_g=g, apart_h=h, to_unifac=curves, compared_at=T)
 
 
-def _counted(data: Data, count: int, kind: str) -> Data:
-    """The bubble points of mixtures; for `auto`, without suspect ones that others have outvoted."""
-    bubbles = data.of_kind(*BubblePoints.KINDS)
-    bubbles = bubbles.where(bubbles.fractions("x", count).max(axis=0) < 1)
-    sound = bubbles.where(bubbles["suspect"] != 1)
-    return sound if kind == "auto" and len(sound) >= 5 else bubbles
-
-
-def _every_pair_boils(system: System, x: Array) -> bool:
-    """NRTL-0/B/T have the solvent's pair from a paper."""
-    pairs = set(combinations(range(len(system)), 2)) - ({(1, 2)} if system.in_solvent else set())
-    return all((x[i] * x[j] > 0).any() for i, j in pairs)
-
-
-def _sources(bubbles: Data, count: int, held: Sequence[Trust]) -> int:
-    """Of the pair that has the fewest. A few points do not make a source, but any pair that boils has one.
-
-    Files that name no source may well be one laboratory's, and so are taken for that.
-    """
-    x, names = bubbles.fractions("x", count), np.where(bubbles["anonymous"] == 1, "", bubbles["source"])
-    source = np.unique(names, return_inverse=True)[1]
-    points = (np.bincount(source[x[i] * x[j] > 0]) for i, j in combinations(range(count), 2))
-    own = [int((each >= A_SOURCE).sum()) for each in points if len(each)]
-    return max(min([*own, *(trust.sources or 1 for trust in held if trust.anchors)]), 1)
+def _unboiled(system: System, x: Array) -> list[int]:
+    """The pairs that no bubble point has, by their place among all. NRTL-0/B/T have the solvent's from a paper."""
+    pairs, solvent = combinations(range(len(system)), 2), (1, 2) if system.in_solvent else ()
+    return [k for k, (i, j) in enumerate(pairs) if (i, j) != solvent and not (x[i] * x[j] > 0).any()]
 
 
 def calibrated_as(kind: str, system: System, any_vle: bool) -> str:
@@ -165,36 +79,39 @@ def assess(
     basis: Sequence[Stored],
     T: Array,
 ) -> Trust | None:
-    """`kind` names the calibration, and `T` is the fit's range. A mixture must boil, and have VLE or UNIFAC."""
-    system, held = mixture.system, [stored.trust for stored in basis if stored.trust]
+    """`kind` names the calibration, and `T` is the fit's range. A mixture must boil, and each pair have VLE or UNIFAC."""
+    system, bubbles = mixture.system, misfit.counted(data, len(mixture.system), kind)
     if all(compound.involatile for compound in system) or not all(
         compound.vapor_pressures for compound in system
     ):
         return None
-    bubbles, points = _counted(data, len(system), kind), _of_held(system, basis)
-    misfits, doubted = [own.misfit for own in held], [own.doubted for own in held]
-    unchecked = [own.no_pure_points for own in held]
-    if len(bubbles):
-        misfit, shares = _misfit(bubbles, len(system), comparisons)
-        points = np.hstack([np.vstack([bubbles["T"], bubbles.fractions("x", len(system)), shares]), points])
-        misfits.append(misfit)
-        doubted.append(float(np.mean((bubbles["suspect"] == 1) | (bubbles["inconsistent"] == 1))))
-        unchecked.append(not _checked(data, len(system), comparisons))
-    trust = Trust({}, max(misfits, default=0.0), None, None, max(doubted, default=0.0), [])
-    trust = _against_unifac(trust, mixture, float(np.median(points[0]) if points.size else T.mean()), values)
-    if not (boiled := _every_pair_boils(system, points[1:-1])) and trust.apart_g is None:
+    held = [
+        (own.trust, misfit.of_held(system, own, own.trust))
+        for own in basis
+        if own.trust and own.trust.anchors
+    ]
+    parts = [misfit.of_own(data, bubbles, system, comparisons), *held] if len(bubbles) else held
+    states = np.hstack([np.zeros((len(system) + 1, 0)), *(missed.states for _, missed in parts)])
+    trust = Trust({}, 0.0, None, None, 0.0, [])
+    trust = _against_unifac(trust, mixture, float(np.median(states[0]) if parts else T.mean()), values)
+    unboiled = _unboiled(system, states[1:])
+    if not all(trust.to_unifac[k] for k in unboiled):
         return None
-    if points.size:
-        trust, sources = _anchored(trust, system, points), _sources(bubbles, len(system), held)
-        trust = replace(trust, sources=sources, no_pure_points=any(unchecked), unboiled_pair=not boiled)
-    trust = with_calibration(trust, calibrated_as(kind, system, bool(points.size)), calibration())
+    if parts:
+        trust = misfit.anchored(
+            trust, system, misfit.Missed(states, np.hstack([missed.misfits for _, missed in parts]))
+        )
+        worst = {name: max(getattr(own, name) for own, _ in parts) for name in OF_WORST_PART}
+        sources = misfit.sources(bubbles, len(system), [own for own, _ in held])
+        trust = replace(trust, **worst, sources=sources, unboiled_pair=bool(unboiled))
+    trust = with_calibration(trust, calibrated_as(kind, system, bool(parts)), calibration())
     return replace(trust, expected_percent=expected_percent(trust, mixture, values, float(T.mean())))
 
 
 def surroundings(trust: Trust, mixture: Mixture, values: Values, T: float) -> Boiling:
     """Where the next laboratory is expected to measure: at any composition; beside a salt, at those of the data."""
-    count = len(mixture.system)
-    x = np.linspace([0.05, 0.95], [0.95, 0.05], 10).T if count == 2 else grid(count, 30)
+    count, ranks = len(mixture.system), np.argsort(np.argsort([compound.name for compound in mixture.system]))
+    x = np.linspace([0.05, 0.95], [0.95, 0.05], 10).T if count == 2 else grid(count, 30)[ranks]
     if trust.anchors:
         anchors = np.transpose(trust.anchors)
         T = float(np.median(anchors[0]))

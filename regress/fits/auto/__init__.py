@@ -45,18 +45,26 @@ def _missed_sources(task: Task, result: Fit) -> list[Finding]:
         }
         for name, error in errors.items():
             if error > max(WIDE, MISSED * min(errors.values())):
-                text = f"it misses {name} by {error:.2g} % in P, and another source by {min(errors.values()):.2g} %"
-                found.append(warning("poor-fit", f"{text}, so that one counts little: check it"))
+                text = f"it misses {name} by {error:.3g} % in P, so that source counts little: check it"
+                found.append(warning("poor-fit", f"{text}. Another is met to {min(errors.values()):.2g} %"))
     return found
+
+
+def _wide_range(task: Task, result: Fit) -> list[Finding]:
+    if result.trust and (error := result.trust.expected_percent) > WIDE:
+        text = f"expect another laboratory's pressures to be {float(f'{error:.2g}'):g} % off"
+        return [warning("wide-range", f"{text}: `stillroom suggest` says what to measure")]
+    boils = "P_min" in result.validity or any("P_min" in stored.validity for stored in task.basis)
+    if boils and not result.trust:
+        text = "its error is unknown: a pair has neither VLE nor UNIFAC, or a vapour pressure is lacking"
+        return [warning("wide-range", text)]
+    return []
 
 
 def _fitted(task: Task, findings: list[Finding]) -> Fit:
     result = activity.fit(NRTL, task, recommended)
     result.options = {name: task.options.own[name] for name in OPTIONS}
-    result.findings += findings + _missed_sources(task, result)
-    if (error := result.trust.expected_percent if result.trust else 0.0) > WIDE:
-        text = f"expect another laboratory's pressures to be {error:.2g} % off: `stillroom suggest` says what to measure"
-        result.findings.append(warning("wide-range", text))
+    result.findings += findings + _missed_sources(task, result) + _wide_range(task, result)
     return result
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regress.common import Array, Values, plural
+from regress.common import ATMOSPHERE, Array, Values, plural
 from regress.core import Compound, Data, Finding, Parameter, System, note, warning
 from regress.core.vapor_pressure import VaporPressure
 from regress.equilibrium.mixture import Bubble, Mixture
@@ -27,6 +27,8 @@ FIRM = 0.05  # in ln p, at 95 %: an adjusted equation that is this close needs n
 UNSURE = 0.25  # the share of a move that may be the data's own error
 LOOSER = 3.0  # times UNIFAC's usual error, or a vapour pressure would be bent to make up for it
 LARGE = 0.1  # in ln p: a move that may as well be a fault of the data
+OF_TB = 0.03  # in ln p: the error of a listed boiling point, about 1 K
+AROUND = 40.0  # K beyond the data, within which an equation is still likely to be used
 
 
 class Correction(NamedTuple):
@@ -51,16 +53,31 @@ class Correction(NamedTuple):
         level, tilt = (values[name] for name in self.labels)
         return level + tilt * (self.T0 / T - 1)
 
-    def largest(self, values: Values) -> float:
-        return float(np.abs(self.shift(self.met, values)).max())
+    @property
+    def Tb(self) -> Array:
+        """Its known boiling point; none if it sublimes there."""
+        Tb = self.compound.Tb
+        return np.array([Tb] if Tb and Tb > (self.compound.Tm or 0) else [])
+
+    def ln_p(self, T: Array, values: Values) -> Array:
+        return self.compound.vapor_pressure.ln_p(T) + self.shift(T, values)
+
+    def off_Tb(self, values: Values) -> Array:
+        return np.asarray(self.ln_p(self.Tb, values) - np.log(ATMOSPHERE))
+
+    def unconfirmed(self, values: Values) -> float:
+        """The largest move at the data's temperatures, less what the known boiling point calls for too."""
+        confirmed = self.shift(self.Tb, values)[np.abs(self.off_Tb(values)) <= FIRM]
+        return float(min(np.abs(self.shift(self.met, values) - own).max() for own in (0.0, *confirmed)))
 
     def residuals(self, values: Values) -> Array:
         level, tilt = (np.atleast_1d(values[name]) / self.spread for name in self.labels)
         T, source = self.pure["T"], np.unique(self.pure["source"], return_inverse=True)[1]
-        gaps = np.log(self.pure["P"]) - self.compound.vapor_pressure.ln_p(T) - self.shift(T, values)
+        gaps = np.log(self.pure["P"]) - self.ln_p(T, values)
         shares = (1 + np.bincount(source)[source] / PURE_WORTH) ** -0.5
         measured = shares * damped(gaps / weights.OF_BUBBLE_POINTS, PRIOR_TAILS)
-        return side_by_side([damped(level, PRIOR_TAILS), tilt / TILT, measured])
+        listed = damped(self.off_Tb(values) / OF_TB, PRIOR_TAILS)
+        return side_by_side([damped(level, PRIOR_TAILS), tilt / TILT, measured, listed])
 
     def start(self) -> float:
         """Student's loss would take pure points that are far off for outliers, so the search starts on them."""
@@ -117,10 +134,10 @@ def _as_one_equation(own: Correction, values: Values, error: float) -> VaporPres
     """In Riedel's form, which simulators have. It is exact if the old equation had that form."""
     old, low, high = own.compound.vapor_pressure, own.met.min(), own.met.max()
     power = old.coefficients.get("E") or 2.0
-    T = np.linspace(low - 40, high + 40, 30)
+    T = np.linspace(min([low - AROUND, *own.Tb]), max([high + AROUND, *own.Tb]), 30)
     t = T / own.T0
     basis = np.array([np.ones(len(T)), 1 / t, np.log(t), t**power]).T
-    A, B, C, D = np.linalg.lstsq(basis, old.ln_p(T) + own.shift(T, values), rcond=None)[0].tolist()
+    A, B, C, D = np.linalg.lstsq(basis, own.ln_p(T, values), rcond=None)[0].tolist()
     coefficients = {
         "A": A - C * float(np.log(own.T0)),
         "B": B * own.T0,
@@ -133,18 +150,40 @@ def _as_one_equation(own: Correction, values: Values, error: float) -> VaporPres
     return VaporPressure("riedel", coefficients, *ends, "adjusted", source, error=error)
 
 
+def _doubt(own: Correction, values: Values) -> str:
+    """Why the move may be a fault of the data, if it may."""
+    off = own.off_Tb(values)
+    if (np.abs(off) > FIRM).any():
+        slope = own.ln_p(own.Tb + 0.5, values) - own.ln_p(own.Tb - 0.5, values)
+        boils = 1 / (1 / own.Tb + off / (slope * own.Tb**2))
+        text = f"It now boils at {boils.item():.1f} K, where {own.Tb.item():.1f} K is known"
+        return f"{text}: either that is wrong, or the data's T, P or order of components"
+    if own.unconfirmed(values) > LARGE:
+        return "So large a move may as well be a fault in the data's T, P or names: check a pure point"
+    return ""
+
+
+def _error(own: Correction, values: Values, covariance: Array) -> float:
+    """In ln p, at 95 %, where it is most. Of the data and a boiling point near them, either may be the right one."""
+    reach = np.array([np.ones(len(own.met)), own.T0 / own.met - 1])
+    fitted = 2 * np.sqrt(np.max(np.sum(reach * (covariance @ reach), axis=0)))
+    near = (own.Tb > own.met.min() - AROUND) & (own.Tb < own.met.max() + AROUND)
+    return float(max([np.hypot(fitted, UNSURE * own.unconfirmed(values)), *np.abs(own.off_Tb(values))[near]]))
+
+
 def _told(own: Correction, values: Values, error: float) -> Finding:
     ends = np.array([own.met.min(), own.met.max()])
     moves = " and ".join(
         dict.fromkeys(f"{100 * np.expm1(own.shift(T, values)):+.3g} % at {T:.0f} K" for T in ends)
     )
-    basis = f"{plural(len(own.pure), 'pure point')} and " if len(own.pure) else ""
+    known = ["its boiling point"] * len(own.Tb) + [plural(len(own.pure), "pure point")] * bool(len(own.pure))
+    basis = f"{', '.join(known)} and " if known else ""
     text = f"the vapour pressure of {own.compound.name} ({own.compound.vapor_pressure.source}) is moved by {moves}, "
     text += f"to suit {basis}the mixtures. It may still be {100 * np.expm1(error):.2g} % off, and the parameters hold "
     text += "only with this equation"
-    if large := own.largest(values) > LARGE:
-        text += ". So large a move may as well be a fault in the data's T, P or names: check a boiling point"
-    return (warning if large or error > FIRM else note)("vapor-pressure-adjusted", text)
+    if doubt := _doubt(own, values):
+        text += f". {doubt}"
+    return (warning if doubt or error > FIRM else note)("vapor-pressure-adjusted", text)
 
 
 class Adjusted(NamedTuple):
@@ -175,9 +214,7 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
         k = [list(solution.stderr).index(name) for name in own.labels]
         covariance = solution.covariance[np.ix_(k, k)]
         if covariance[0, 0] < (LEARNT * own.spread) ** 2:
-            reach = np.array([np.ones(len(own.met)), own.T0 / own.met - 1])
-            error = 2 * float(np.sqrt(np.max(np.sum(reach * (covariance @ reach), axis=0))))
-            error = float(np.hypot(error, UNSURE * own.largest(solution.values)))
+            error = _error(own, solution.values, covariance)
             equation = _as_one_equation(own, solution.values, error)
             compounds[own.place] = replace(own.compound, vapor_pressures=(equation,))
             findings.append(_told(own, solution.values, error))

@@ -11,7 +11,7 @@ from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.solvent import Pair
 from regress.equilibrium.stable import StableMixture
 from regress.fits.activity import soundness
-from regress.fits.activity.pairs import pairs_of
+from regress.fits.activity.pairs import PairData, pairs_of
 from regress.fits.activity.solving import Solved, solved_for, usable
 from regress.fits.activity.soundness import Edge
 from regress.fits.activity.terms import Terms
@@ -37,6 +37,16 @@ def _freed(model: ActivityModel, edges: Sequence[Edge], options: Options, staged
     return terms.options
 
 
+def _uncorroborated(pair: PairData) -> list[Finding]:
+    if len(sources := np.unique(pair.own["source"])) > 1:
+        return []
+    text = (
+        f"the only source of {pair.name} ({sources[0]}) contradicts modified UNIFAC, and the fit follows it"
+    )
+    advice = "check its T, P, names and basis of composition, or add a second source"
+    return [warning("against-unifac", f"{text}. One of the two is wrong: {advice}")]
+
+
 def _of_priors(priors: Sequence[Prior], asked: bool) -> list[Finding]:
     found = []
     for prior in priors:
@@ -46,7 +56,8 @@ def _of_priors(priors: Sequence[Prior], asked: bool) -> list[Finding]:
         if lacking := asked and not prior.edition:
             text += ", since UNIFAC does not cover it: it is less sure at other temperatures"
         elif prior.edition and not prior.unifac:
-            text += f", since they contradict modified UNIFAC ({prior.edition}): one or the other is wrong"
+            text += f", since they contradict modified UNIFAC ({prior.edition})"
+            found += _uncorroborated(pair)
         found.append(note("no-unifac" if lacking else "prior", text))
         mixed = pair.mixed.of_kind(*BubblePoints.KINDS, *TieLines.KINDS)
         boiling = mixed.of_kind(*BubblePoints.KINDS).fractions("x", len(pair.system))
