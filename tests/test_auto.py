@@ -280,3 +280,30 @@ def test_tie_lines_alone_do_not_take_unifac_from_a_miscible_pair():
     rows = rows.query("component_1 == '3,7-dimethyl-1,6-octadien-3-ol' and component_2 == 'ethanol'")
     results = stillroom.fit("auto", rows[rows.component_3 == "water"])
     assert 2 < results.predict(T=298, x1=0, x2=1).gamma3.item() < 4
+
+
+def test_cold_data_do_not_move_a_known_boiling_point(tmp_path):
+    """Too low a critical pressure makes ethanol's estimate far too high in the cold, and leaves it right at Tb."""
+    study = "[compounds.ethanol]\nTb_K = 351.4\nTc_K = 514\nPc_kPa = 3500\nestimate_vapor_pressure = true\n"
+    rows = isotherm(T=290.0, x=np.linspace(0, 1, 12))
+    results = run_study(tmp_path, f'{study}[[fit]]\nmodel = "auto"', rows)
+    assert off(results, rows) < 1
+    assert results.predict(P=101325, x1=1)["T"].item() == pytest.approx(351.4, abs=1)
+
+
+def test_data_that_leave_the_known_boiling_point_warn_and_the_range_holds_both(tmp_path):
+    study = "[compounds.ethanol]\nTb_K = 353.4\nTc_K = 514\nPc_kPa = 6200\nestimate_vapor_pressure = true\n"
+    results = run_study(
+        tmp_path, f'{study}[[fit]]\nmodel = "auto"', isotherm(T=350.0, x=np.linspace(0, 1, 12))
+    )
+    assert findings(results)["vapor-pressure-adjusted"] == "warning"
+    assert "where 353.4 K is known" in said(results)
+    found = results.predict(P=101325, x1=1).iloc[0]
+    assert found.T_lab_low < 351.4 < 353.3 < found.T_lab_high
+
+
+def test_only_a_lone_source_against_unifac_warns():
+    rows = isotherm(b12=-100.0, b21=-100.0, T=350.0)
+    second = isotherm(b12=-100.0, b21=-100.0, T=345.0, source="simulated again")
+    assert findings(stillroom.fit("auto", rows, curate=False))["against-unifac"] == "warning"
+    assert "against-unifac" not in findings(stillroom.fit("auto", [rows, second], curate=False))

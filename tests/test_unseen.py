@@ -7,6 +7,8 @@ from helpers import KAMIHAMA, RAW, ROOT, run_study, simulated_binary, vapor_pres
 
 import stillroom
 from regress.inference import design
+from regress.inference.unseen import Boiling
+from stillroom.store.tables import stored
 
 X = np.linspace(0.1, 0.9, 5)
 
@@ -205,3 +207,49 @@ def test_a_join_with_a_pair_that_has_no_vle_is_no_surer_than_its_binary():
     whole = results.predict(fit="nrtl: ethanol + methanol + water", T=280, x1=X, x2=0)
     pair = results.predict(fit="nrtl: ethanol + water", T=280, x1=X)
     assert all((width(whole, name) >= width(pair, name)).all() for name in ("P", "y1"))
+
+
+def test_a_pair_without_unifac_leaves_the_others_their_ranges():
+    """UNIFAC does not cover glycerol + water, and ethanol + glycerol has no VLE."""
+    x, wrong = np.linspace(0.1, 0.9, 6), simulated_binary(b21=450.0, T=340.0)
+    pair = {"component_1": "water", "component_2": "glycerol", "T_K": 340.0, "source": "simulated"}
+    limit = {
+        "solute": ["ethanol"],
+        "solvent": "glycerol",
+        "T_K": 340,
+        "gamma_inf": 2.3,
+        "source": "simulated",
+    }
+    data = [
+        wrong,
+        pd.DataFrame(pair | {"x1": x, "P_Pa": x * vapor_pressure("water")(340)}),
+        pd.DataFrame(limit),
+    ]
+    results = stillroom.fit("nrtl", data, systems=["ethanol + water + glycerol"], join=True, curate=False)
+    whole = results.predict(fit="nrtl: ethanol + water + glycerol", T=340, x1=X, x2=1 - X)
+    binary = results.predict(fit="nrtl: ethanol + water", T=340, x1=X)
+    assert (whole.P_lab_high >= binary.P_lab_high).all()
+
+
+def test_the_lean_is_the_gap_to_unifacs_pressure():
+    rows = simulated_binary(b12=60.0, b21=450.0, T=340.0)
+    ours, theirs = (stillroom.fit(model, rows, curate=False) for model in ("nrtl", "unifac"))
+    fit, found = stored(ours.fits.iloc[0].to_dict(), [], []), ours.predict(T=340, x1=X)
+    at = Boiling(
+        found["T"].to_numpy(), found.P.to_numpy(), np.array([X, 1 - X]), np.array([found.y1, 1 - found.y1])
+    )
+    down, up = fit.trust.terms(fit.system, at, "P")["toward unifac"] / np.sqrt(2)
+    assert up - down == pytest.approx(np.log(theirs.predict(T=340, x1=X).P / found.P), abs=0.003)
+
+
+def test_they_hold_a_source_that_is_missed_where_no_other_measured():
+    cold, hot = simulated_binary(T=300.0), simulated_binary(b21=800.0, T=390.0, x=X).assign(source="hot")
+    found = stillroom.fit("nrtl", [cold, hot], curate=False).predict(T=390, x1=X)
+    assert np.abs(hot.P_Pa / found.P - 1).mean() > 0.04
+    assert hot.P_Pa.between(found.P_lab_low, found.P_lab_high).all()
+
+
+def test_they_hold_a_fits_own_vapours_even_if_it_meets_only_the_pressures():
+    rows = simulated_binary(T=340.0).assign(y1=lambda own: 1 - own.y1)
+    found = stillroom.fit("auto", rows, curate=False).predict(T=340, x1=rows.x1)
+    assert rows.y1.between(found.y1_lab_low, found.y1_lab_high).mean() > 0.8

@@ -76,8 +76,10 @@ class Correction(NamedTuple):
         gaps = np.log(self.pure["P"]) - self.ln_p(T, values)
         shares = (1 + np.bincount(source)[source] / PURE_WORTH) ** -0.5
         measured = shares * damped(gaps / weights.OF_BUBBLE_POINTS, PRIOR_TAILS)
-        listed = damped(self.off_Tb(values) / OF_TB, PRIOR_TAILS)
-        return side_by_side([damped(level, PRIOR_TAILS), tilt / TILT, measured, listed])
+        return side_by_side([damped(level, PRIOR_TAILS), tilt / TILT, measured])
+
+    def with_Tb(self, values: Values) -> Array:
+        return side_by_side([self.residuals(values), damped(self.off_Tb(values) / OF_TB, PRIOR_TAILS)])
 
     def start(self) -> float:
         """Student's loss would take pure points that are far off for outliers, so the search starts on them."""
@@ -209,6 +211,8 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
         starts=posterior.starts and {**posterior.starts, **levels},
     )
     joint, found = joint.settled([values, {**values, **levels}, *joint.screened()])
+    # Boiling points come in only now: to meet a wrong one, a search would find some spike in gamma near that end.
+    joint = replace(joint, further=lambda values: side_by_side([own.with_Tb(values) for own in corrections]))
     solution = solve(joint.problem.starting_from([found.values]))
     for own in corrections:
         k = [list(solution.stderr).index(name) for name in own.labels]
