@@ -42,7 +42,7 @@ def _setup(task: Task) -> tuple[Mixture, Array, list[Finding]]:
     marked = f"predicted by modified UNIFAC (Dortmund, {edition} table), not fitted to measurements"
     for name in polyols_in_water(system):
         text = f"UNIFAC fails for water with a compound of several OH groups, such as {name}"
-        findings.append(warning("wrong-model", f"{text}: pressures can come out twice too high"))
+        findings.append(warning("wrong-model", f"{text}: pressures can come out several times too high"))
     return mixture, T, [warning("predicted", marked), *findings]
 
 

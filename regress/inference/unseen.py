@@ -77,15 +77,15 @@ def separations(at: Array, anchors: Array) -> tuple[Array, Array]:
 class Trust:
     """What a fit's error against another laboratory depends on. It is stored: a new field needs a default."""
 
-    factors: Factors
-    misfit: float
+    factors: Factors = field(default_factory=dict)
+    misfit: float = 0.0
     """The mean error in ln P on the bubble points of its median source."""
-    apart_g: float | None
-    apart_h: float | None
+    apart_g: float | None = None
+    apart_h: float | None = None
     """How far G^E/(x1 x2 RT), and H^E/(x1 x2 RT), lie from modified UNIFAC's; None if it covers no pair."""
-    doubted: float
+    doubted: float = 0.0
     """The share of its bubble points that curation doubts as whole sets."""
-    anchors: list[list[float]]
+    anchors: list[list[float]] = field(default_factory=list)
     """Some of its bubble points: T and the mole fractions."""
     expected_percent: float = 0.0
     sources: int = 0

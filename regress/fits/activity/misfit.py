@@ -10,22 +10,15 @@ import numpy as np
 from regress.common import Array
 from regress.core import Data, System, symbol
 from regress.fits.stored import Stored
-from regress.inference.unseen import (
-    FRACTION,
-    KELVINS,
-    Trust,
-    separations,
-)
+from regress.inference.unseen import FRACTION, KELVINS, Trust, separations
 from regress.observations.base import Comparison
 from regress.observations.bubble_points import END_POINT_LIMIT, BubblePoints
 
 ANCHORS = 60
 A_SOURCE = 5  # points
-ALONE = (
-    0.25,
-    0.75,
-)  # as `separations` measures it: from where a better source says less of a point, and nothing
-TRACE = 0.02
+# As `separations` measures it: from where a better source says less of a point, and from where nothing
+ALONE = (0.25, 0.75)
+TRACE = 0.02  # in y
 
 
 class Missed(NamedTuple):
@@ -118,13 +111,14 @@ def of_own(
 ) -> tuple[Trust, Missed]:
     """What a fit's own bubble points say."""
     (misfit, missed), suspect = _misfit(bubbles, system, comparisons), bubbles["suspect"] == 1
-    trust = Trust({}, misfit, None, None, float(np.mean(suspect | (bubbles["inconsistent"] == 1))), [])
-    return replace(
-        trust,
-        suspect=float(suspect.mean()),
+    trust = Trust(
+        misfit=misfit,
         misfit_y=_misfit_y(bubbles, len(system), comparisons),
+        doubted=float(np.mean(suspect | (bubbles["inconsistent"] == 1))),
+        suspect=float(suspect.mean()),
         no_pure_points=not _checked(data, len(system), comparisons),
-    ), missed
+    )
+    return trust, missed
 
 
 def of_held(system: System, stored: Stored, trust: Trust) -> Missed:

@@ -13,13 +13,7 @@ from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.stability import grid
 from regress.fits.activity import excess, misfit
 from regress.fits.stored import Stored
-from regress.inference.unseen import (
-    Boiling,
-    Factors,
-    Trust,
-    calibration,
-    vapor_doubt,
-)
+from regress.inference.unseen import Boiling, Factors, Trust, calibration, vapor_doubt
 from regress.observations.base import Comparison
 from regress.observations.bubble_points import END_POINT_LIMIT
 
@@ -92,15 +86,13 @@ def assess(
     ]
     parts = [misfit.of_own(data, bubbles, system, comparisons), *held] if len(bubbles) else held
     states = np.hstack([np.zeros((len(system) + 1, 0)), *(missed.states for _, missed in parts)])
-    trust = Trust({}, 0.0, None, None, 0.0, [])
-    trust = _against_unifac(trust, mixture, float(np.median(states[0]) if parts else T.mean()), values)
+    trust = _against_unifac(Trust(), mixture, float(np.median(states[0]) if parts else T.mean()), values)
     unboiled = _unboiled(system, states[1:])
     if not all(trust.to_unifac[k] for k in unboiled):
         return None
     if parts:
-        trust = misfit.anchored(
-            trust, system, misfit.Missed(states, np.hstack([missed.misfits for _, missed in parts]))
-        )
+        missed = misfit.Missed(states, np.hstack([missed.misfits for _, missed in parts]))
+        trust = misfit.anchored(trust, system, missed)
         worst = {name: max(getattr(own, name) for own, _ in parts) for name in OF_WORST_PART}
         sources = misfit.sources(bubbles, len(system), [own for own, _ in held])
         trust = replace(trust, **worst, sources=sources, unboiled_pair=bool(unboiled))
