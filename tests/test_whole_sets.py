@@ -167,7 +167,7 @@ def test_a_source_s_short_sets_beside_a_salt_are_judged_together():
         assert code not in codes(stillroom.curate(faulty, skip_rules=[code]))
 
 
-def test_mass_fractions_must_show_in_all_of_a_source_s_sets():
+def test_mass_fractions_must_show_in_most_of_a_source_s_sets():
     x, p = np.linspace(0.1, 0.4, 6), vapor_pressure("water")
     cold, warm = (
         pd.DataFrame(NITRATE | {"T_K": T, "x1": x, "P_Pa": p(T) * (1 - x) ** phi})
@@ -175,6 +175,13 @@ def test_mass_fractions_must_show_in_all_of_a_source_s_sets():
     )
     assert not codes(stillroom.curate(pd.concat([cold, warm])))
     assert codes(stillroom.curate(pd.concat([cold, warm.assign(source="other")]))) == {"by-mass"}
+    colder = cold.assign(T_K=290.0, P_Pa=p(290.0) * (1 - x) ** 0.55)
+    points = stillroom.curate(pd.concat([colder, cold, warm])).points
+    assert set(points["T"][points.rule == "by-mass"]) == {290, 300}
+    short = pd.concat([cold[::2], colder[::2]])
+    assert codes(stillroom.curate(short)) == {"by-mass"}
+    warmer = warm.assign(T_K=350.0, P_Pa=p(350.0) * (1 - x) ** 0.8)
+    assert not codes(stillroom.curate(pd.concat([short, warm, warmer])))
 
 
 def test_one_source_s_short_sets_do_not_accuse_another_s():

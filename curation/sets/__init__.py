@@ -33,8 +33,8 @@ def judge(points: Points, compounds: Sequence[Compound], settings: Settings) -> 
     if set(WHOLE) <= set(skipped):
         return Judged()
     examined = misread.examine(sound, compounds, skipped)
-    verdicts = {} if source.NAME in skipped else source.verdicts(sound, examined, settings)
-    examined |= misread.examine_short(sound, compounds, skipped)
+    long = {name: own for name, own in examined.items() if misread.is_long(own.points)}
+    verdicts = {} if source.NAME in skipped else source.verdicts(sound, long, settings)
     causes = {name: own.cause for name, own in examined.items() if own.cause}
     for name, finding in [(name, own.finding) for found in (causes, verdicts) for name, own in found.items()]:
         for k in np.flatnonzero(points["dataset"] == name):

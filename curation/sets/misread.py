@@ -201,10 +201,13 @@ def _unchecked(judge: Barker | Solution | None, compounds: Sequence[Compound]) -
     return found
 
 
-def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str]) -> dict[str, Examined]:
-    """Each data set of one binary that is long enough to be judged alone, by its name."""
-    sets = points.split(points["dataset"])
-    sets = {name: sets[name] for name in sorted(sets) if len(set(sets[name]["x1"])) >= FEWEST}
+def is_long(points: Points) -> bool:
+    """Whether a data set can be judged alone."""
+    return len(set(points["x1"])) >= FEWEST
+
+
+def _of_liquids(sets: dict[str, Points], compounds: Sequence[Compound]) -> dict[str, Examined]:
+    """Long data sets, each by Barker's method if that can run."""
     barkers = {name: prepare(own, compounds) for name, own in sets.items()}
     trials = {name: Trial(own, sets[name].at(0, "source")) for name, own in barkers.items() if own}
     doubted = {name: own for name, own in trials.items() if own.open()}
@@ -216,54 +219,57 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
         others = [own for own in cleared if own.can_witness(trial)] if trial.open() else []
         if others and (best := min(others, key=Trial.misfit)).misfit() < trial.misfit():
             trial.ask(best)
-    salted = sum(compound.involatile for compound in compounds) == 1
-    solutions = {
-        name: Solution(own, compounds) for name, own in sets.items() if salted and name not in trials
-    }
-    # A source gives all its sets of a system on one basis, so one that is sound in mole fractions clears the rest.
-    by_moles = {sets[name].at(0, "source") for name, own in solutions.items() if own.by_moles()}
     found = {}
     for name, own in sets.items():
-        judge: Barker | Solution | None = barkers[name]
         if name in trials:
-            alone = trials[name].alone
-            cause = trials[name].cause(trials.values()) if name in doubted else None
-        elif name in solutions:
-            alone, cause = None, _of_solution(judge := solutions[name])
-            if cause and cause.finding.code == BY_MASS and own.at(0, "source") in by_moles:
-                cause = None
+            trial = trials[name]
+            cause = trial.cause(trials.values()) if name in doubted else None
+            unchecked = _unchecked(trial.barker, compounds)
+            found[name] = Examined(own, compounds, trial.barker, trial.alone, cause, unchecked)
         else:
-            alone, cause = None, _wrong_way(own, compounds)
-        unchecked = _unchecked(judge, compounds)
-        found[name] = Examined(own, compounds, barkers[name], alone, cause, unchecked).without(skipped)
+            cause, unchecked = _wrong_way(own, compounds), _unchecked(None, compounds)
+            found[name] = Examined(own, compounds, None, None, cause, unchecked)
     return found
 
 
-def examine_short(
-    points: Points, compounds: Sequence[Compound], skipped: Sequence[str]
-) -> dict[str, Examined]:
-    """The data sets that `examine` leaves. Beside an involatile solute, those of one source are judged together."""
-    sets = {
-        name: own for name, own in points.split(points["dataset"]).items() if len(set(own["x1"])) < FEWEST
-    }
+def _beside_a_salt(points: Points, compounds: Sequence[Compound]) -> dict[str, Examined]:
+    """One source's long data sets each alone, and its short ones together."""
+    sets = points.split(points["dataset"])
+    solutions = {name: Solution(own, compounds) for name, own in sets.items() if is_long(own)}
+    short = [name for name, own in sets.items() if not is_long(own) and has_activity(own, compounds)]
+    pool = points.where(np.isin(points["dataset"], short))
+    if len(pool) >= FEWEST and len(set(pool["x1"])) > 1:
+        solutions |= dict.fromkeys(short, Solution(pool, compounds, pooled=True))
+    causes = {own: _of_solution(own) for own in set(solutions.values())}
+    # A source gives all its sets of a system on one basis, so most of those that can tell must look by mass.
+    too_low = [own.too_low for own in solutions.values() if own.too_low is not None]
+    by_moles = 2 * sum(too_low) <= len(too_low)
+    found = {}
+    for name, solution in solutions.items():
+        cause = causes[solution]
+        if cause and cause.finding.code == BY_MASS and by_moles:
+            cause = None
+        if cause and name in short:
+            reason = f"{cause.finding.message} Its source's short data sets were judged together."
+            cause = cause._replace(finding=warning(cause.finding.code, reason))
+        found[name] = Examined(sets[name], compounds, None, None, cause, _unchecked(solution, compounds))
+    return found
+
+
+def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str]) -> dict[str, Examined]:
+    """Each data set of one binary, by its name."""
+    sets = dict(sorted(points.split(points["dataset"]).items()))
     why = f"it needs {FEWEST} compositions"
-    together: dict[str, tuple[Cause | None, dict[str, str]]] = {}
     if sum(compound.involatile for compound in compounds) == 1:
         why += f", or {FEWEST} points at two in its source's short sets, with an evaluated vapour pressure below 1 MPa"
-        usable = {name for name, own in sets.items() if has_activity(own, compounds)}
-        short = points.where(np.array([name in usable for name in points["dataset"]], dtype=bool))
-        for pool in short.split(short["source"]).values():
-            if len(pool) >= FEWEST and len(set(pool["x1"])) > 1:
-                solution = Solution(pool, compounds, pooled=True)
-                if cause := _of_solution(solution):
-                    reason = f"{cause.finding.message} Its source's short data sets were judged together."
-                    cause = cause._replace(finding=warning(cause.finding.code, reason))
-                together |= dict.fromkeys(pool["dataset"], (cause, _unchecked(solution, compounds)))
-    found = {}
-    for name, own in sets.items():
-        cause, unchecked = together.get(name, (None, dict.fromkeys((BY_MASS, OFFSET), why)))
-        found[name] = Examined(own, compounds, None, None, cause, unchecked).without(skipped)
-    return found
+        found = {}
+        for source in points.by("source"):
+            found |= _beside_a_salt(source, compounds)
+    else:
+        found = _of_liquids({name: own for name, own in sets.items() if is_long(own)}, compounds)
+    for name in sets.keys() - found.keys():
+        found[name] = Examined(sets[name], compounds, None, None, None, dict.fromkeys((BY_MASS, OFFSET), why))
+    return {name: found[name].without(skipped) for name in sets}
 
 
 def _of_solution(solution: Solution) -> Cause | None:

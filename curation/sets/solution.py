@@ -6,6 +6,7 @@ With x for the solute, Raoult's law is ln a = phi ln(1 - x). The osmotic coeffic
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -145,9 +146,12 @@ class Solution:
         again = f"with them converted from mass to mole fractions it is {converted:.2g}"
         return f"The compositions look like mass fractions: {little}. Its osmotic coefficient {phi}; {again}."
 
-    def by_moles(self) -> bool:
-        """Whether it could be judged, and the solute lowers the pressure enough as it is given."""
-        return bool(self.limits and self._osmotic(self.x) >= self.limits.too_low)
+    @cached_property
+    def too_low(self) -> bool | None:
+        """Whether the solute lowers the pressure too little as it is given; None if that cannot be judged."""
+        if not self.limits or np.isnan(phi := self._osmotic(self.x)):
+            return None
+        return phi < self.limits.too_low
 
     def _osmotic(self, x: Array) -> float:
         """The second lowest phi, since one point may be a slip; against the set's own pure solvent, if it has that."""
