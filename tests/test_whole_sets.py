@@ -315,3 +315,14 @@ def test_a_source_gives_all_its_sets_on_one_basis():
     assert codes(stillroom.curate(weighed[0])) == {"by-mass"}
     assert (stillroom.curate(weighed).points.rule == "by-mass").all()
     assert "by-mass" not in codes(stillroom.curate([weighed[0], *sets[1:]]))
+
+
+def test_a_wrong_pressure_is_not_blamed_on_the_temperature():
+    data = TX[3:6].assign(component_2="glycerol")
+    for wrong, in_celsius in (
+        (data.assign(P_kPa=10264.2), False),
+        (data.assign(T_K=data.T_K - 273.15), True),
+    ):
+        reasons = stillroom.curate(wrong).points.reason
+        assert reasons.str.contains("P may be in another unit").all()
+        assert (reasons.str.contains("degC") == in_celsius).all()

@@ -80,6 +80,15 @@ def off_saturation(points: Points, settings: Settings) -> None:
     points.flag_values(boils & liquid & ~points["phase_stated"], "P", PHASE, remark)
 
 
+def _could_boil(compounds: list[Compound], x: Array, T: float, ln_P: float) -> bool:
+    """Whether all those present can be liquid at T, with P about between their vapour pressures."""
+    present = [compound for compound, share in zip(compounds, x, strict=True) if share > 0]
+    if any((compound.Tc or np.inf) < T for compound in present):
+        return False
+    ln_p = np.nan_to_num([rough_ln_p(compound, np.array([T]))[0] for compound in present], nan=-np.inf)
+    return bool(ln_p.min() - np.log(FACTOR) < ln_P < ln_p.max() + np.log(FACTOR))
+
+
 def boiling(points: Points, settings: Settings) -> None:
     """P must lie between the lowest vapour pressure of those present and the sum of them all."""
     compounds, T, ln_P = compounds_of(points, settings), points["T"], np.log(points["P"])
@@ -98,7 +107,8 @@ def boiling(points: Points, settings: Settings) -> None:
     for k in np.flatnonzero((ln_P > highest + np.log(FACTOR)) | (ln_P < lowest - np.log(FACTOR))):
         known = [(c, ln_p[i, k]) for i, c in enumerate(compounds) if x[i, k] > 0 and not np.isnan(ln_p[i, k])]
         theirs = " and ".join(f"{show('P', float(f'{np.exp(p):.2g}'))} for {c.name}" for c, p in known)
-        celsius = abs(np.mean([rough_ln_p(c, T[k : k + 1] + CELSIUS)[0] for c, _ in known]) - ln_P[k]) < 2
-        hint = "The temperature would make sense in degC." if celsius else "Check the units and the names."
+        hint = "Check the units and the names: P may be in another unit"
+        if _could_boil(compounds, x[:, k], T[k] + CELSIUS, ln_P[k]):
+            hint += ", or the temperature would make sense in degC"
         reason = f"at {points.show(k, 'T')}, where the listed or estimated vapour pressure is about {theirs}."
-        points.flag(k, IMPLAUSIBLE, f"{points.show(k, 'P')} {reason} {hint}")
+        points.flag(k, IMPLAUSIBLE, f"{points.show(k, 'P')} {reason} {hint}.")
