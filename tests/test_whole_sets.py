@@ -326,3 +326,8 @@ def test_a_wrong_pressure_is_not_blamed_on_the_temperature():
         reasons = stillroom.curate(wrong).points.reason
         assert reasons.str.contains("P may be in another unit").all()
         assert (reasons.str.contains("degC") == in_celsius).all()
+
+
+def test_a_large_gap_is_written_out():
+    notes = stillroom.curate(TXY.assign(P_kPa=TXY.P_kPa / 3)).datasets.notes.item()
+    assert "and 1850 % (limit 30)" in notes

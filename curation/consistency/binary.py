@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from curation.points import figures
 from regress.common import TROUTON, Array
 from regress.core import Key
 from regress.models.activity.nrtl import NRTL
@@ -131,7 +132,9 @@ def van_ness(data: Measured) -> Outcome:
     bubble = points.mixture.bubble_pressure(points.x, points.T, values)
     dP = float(100 * np.mean(np.abs(1 - bubble.P / points.P)[points.mixed]))
     dy = float(100 * np.mean(np.abs(points.y[0] - points.x[0] * bubble.K[0])[points.has_y[0]]))
-    return _graded({"van_ness_dP": dP, "van_ness_dy": dy}, [dP, dy], 1, f"dP = {dP:.3g} %, 100 dy = {dy:.3g}")
+    return _graded(
+        {"van_ness_dP": dP, "van_ness_dy": dy}, [dP, dy], 1, f"dP = {figures(dP, 3)} %, 100 dy = {dy:.3g}"
+    )
 
 
 def point(data: Measured) -> Outcome:
@@ -155,14 +158,14 @@ def infinite_dilution(data: Measured) -> Outcome:
     if max(first, second) >= 30 and harmless.all():
         return declined("the mixture is too nearly ideal")
     statistics = {"infinite_dilution_1": first, "infinite_dilution_2": second}
-    return _graded(statistics, [first, second], 30, f"gaps of {first:.3g} and {second:.3g} %")
+    return _graded(statistics, [first, second], 30, f"gaps of {figures(first, 3)} and {figures(second, 3)} %")
 
 
 def pure_component(points: BubblePoints) -> Outcome:
     gaps = {i + 1: 100 * abs(gap) for i, gap in points.end_point_gaps().items()}
     if not gaps:
         return declined("no pure end points", 1.0)
-    text = ", ".join(f"{points.mixture.system[i - 1].name} {gap:.2g} %" for i, gap in gaps.items())
+    text = ", ".join(f"{points.mixture.system[i - 1].name} {figures(gap, 2)} %" for i, gap in gaps.items())
     judged = [gaps.get(i + 1, 0.0) for i in range(len(points.x))]
     text = f"end points off the vapour pressure: {text}"
     return _graded({"pure_component": max(judged)}, judged, 1, text, best=1.0)

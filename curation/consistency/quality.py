@@ -16,7 +16,7 @@ from curation.consistency.binary import (
 )
 from curation.consistency.ternary import mcdermott_ellis
 from curation.kinds import KINDS
-from curation.points import Points
+from curation.points import Points, figures
 from curation.rules import trend
 from curation.settings import Settings
 from regress.common import Row
@@ -121,7 +121,7 @@ def assess(
     if len(system) == 2:
         outcomes = _beside_a_gap(tested, system, outcomes)
     if deviation and (ends := outcomes["pure_component"]).verdict == NOT_RUN:
-        why = f"{ends.text}; the bubble pressures, {deviation:.3g} % off, stand in for them"
+        why = f"{ends.text}; the bubble pressures, {figures(deviation, 3)} % off, stand in for them"
         outcomes["pure_component"] = declined(why, 1 / float(np.clip(deviation, 1, 10)))
     quality = lenient = _quality(outcomes)
     failed = [name for name, outcome in outcomes.items() if outcome.verdict == FAIL]

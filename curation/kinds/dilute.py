@@ -7,7 +7,7 @@ import numpy as np
 from curation import datasets
 from curation.kinds.base import Fault, Kind, Variable
 from curation.kinds.plausible import PHASE, compounds_of
-from curation.points import Points, positions
+from curation.points import Points, figures, positions
 from curation.series import COVERAGE, Compared, Series, Tolerance, curve
 from curation.settings import Settings
 from regress.core import System
@@ -48,7 +48,7 @@ def _against_the_solvent(points: Points, settings: Settings) -> None:
     differences = settings.difference(ratios, solvent.K[0])
     for k in np.flatnonzero(differences > settings.pair_limit):
         own = f"K1 / alpha_ethanol = {points.at(k, 'K1'):.4g} / {points.at(k, 'alpha_ethanol'):.4g}"
-        gap = f"{100 * differences[k]:.3g} % (limit {100 * settings.pair_limit:.3g} %)"
+        gap = f"{figures(100 * differences[k], 3)} % (limit {100 * settings.pair_limit:.3g} %)"
         theirs = f"K_ethanol = {solvent.K[0][k]:.4g} at {points.show(k, 'x_ethanol')}"
         points.flag(k, "k-alpha", f"{own} = {ratios[k]:.4g} differs by {gap} from {theirs}.")
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from curation.kinds.base import Kind
-from curation.points import Points, show
+from curation.points import Points, figures, show
 from curation.rules.robust import distance_from_trend
 from curation.series import Compared, Series
 from curation.settings import Settings
@@ -136,7 +136,7 @@ def _trend(quantity: Compared, k: int, off: float) -> str:
         return show(quantity.name, quantity.on_trend(k, off))
     if quantity.size is None:
         return show(quantity.name, float(f"{quantity.values[k] * np.exp(-off):.5g}"))
-    return f"{100 * abs(np.expm1(off)):.2g} % off"
+    return f"{figures(100 * abs(np.expm1(off)), 2)} % off"
 
 
 def _where(series: Series, k: int) -> str:
@@ -146,5 +146,5 @@ def _where(series: Series, k: int) -> str:
 def _difference(series: Series, k: int, other: int, clash: Comparison) -> str:
     name, values = clash.quantity.name, clash.quantity.values
     own, theirs = (f"{name} = {show(name, values[i])}" for i in (k, other))
-    gap = f"{100 * clash.difference:.4g} %{clash.quantity.remark} (limit {100 * clash.limit:.3g} %)"
+    gap = f"{figures(100 * clash.difference, 4)} %{clash.quantity.remark} (limit {100 * clash.limit:.3g} %)"
     return f"{own} differs by {gap} from {theirs} at the same {_where(series, other)} ({series.points.place(other)})"

@@ -6,7 +6,7 @@ Puentes et al. 2018, supporting information, first criterion.
 import numpy as np
 
 from curation.kinds.base import Kind
-from curation.points import Points, show
+from curation.points import Points, figures, show
 from curation.rules.monotone import Path, Removal
 from curation.rules.robust import distance_from_trend
 from curation.series import FALLING, RISING, Curve, Series
@@ -126,7 +126,7 @@ def _reason(series: Series, curve: Curve, k: int, other: int, sign: int, allowed
     if curve.absolute:
         gap, tolerance = show(name, round(abs(own - theirs), 6)), show(name, float(f"{allowed:.2g}"))
     else:
-        gap = f"{100 * (max(own, theirs) / min(own, theirs) - 1):.3g} %"
+        gap = f"{figures(100 * (max(own, theirs) / min(own, theirs) - 1), 3)} %"
         tolerance = f"{100 * np.expm1(allowed):.3g} %"
     point, rival = (f"{name} = {show(name, measured[i])} at {points.show(i, axis)}" for i in (k, other))
     trend = f"the {'rising' if sign > 0 else 'falling'} trend of {series.label}"

@@ -7,7 +7,7 @@ import numpy as np
 
 from curation import datasets
 from curation.consistency.binary import plateau
-from curation.points import Points, show
+from curation.points import Points, figures, show
 from curation.series import COVERAGE
 from curation.sets.barker import LOW_PRESSURE, RAOULT_LIMIT
 from curation.sets.limits import LEAST, STEEP, Reasons, doubt_x, least_in_P, off_curve, others, slope
@@ -132,5 +132,5 @@ class BubbleLine:
             held = show(self.held, self.T if self.held == "T" else self.P)
             own = f"{point.show(0, self.name)} at {point.show(0, 'x1')}"
             fits = f"{own} lies on the curve through its source's points at {held}"
-            due = f"the difference should move it by about {100 * abs(np.expm1(move)):.2g} % in P"
+            due = f"the difference should move it by about {figures(100 * abs(np.expm1(move)), 2)} % in P"
             yield point.at(0, "point"), f"{point.show(0, self.held)} looks like a slip: {fits}, though {due}."

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from curation.datasets import median
-from curation.points import show
+from curation.points import figures, show
 from curation.series import SAME_X, Curve, Series
 from curation.sets.smooth import WINDOW, Run, expected
 from regress.common import TROUTON, Array
@@ -80,7 +80,7 @@ def _gap(first: Profile, second: Profile) -> Gap:
         return Gap(len(x))
     curve, k, count = first.curve, int(np.argmax(gap * beyond)), int(beyond.sum())
     most, limit = (
-        show(curve.name, float(f"{v:.2g}")) if curve.absolute else f"{100 * np.expm1(v):.3g} %"
+        show(curve.name, float(f"{v:.2g}")) if curve.absolute else f"{figures(100 * np.expm1(v), 3)} %"
         for v in (gap[k], allowed[k])
     )
     where = f"at {count} of {len(x)} points, by up to {most} at x1 = {x[k]:.4g} (tolerance {limit})"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from curation.kinds.plausible import rough_ln_p
-from curation.points import Points
+from curation.points import Points, figures
 from curation.sets.barker import MILD, RAOULT_LIMIT, Barker, Fit, Reading, prepare, unifac
 from curation.sets.solution import Solution, has_activity
 from regress.common import TROUTON, Array
@@ -138,11 +138,14 @@ class Trial:
             # The pure ends tell the size best; without them, the witness that binds most.
             ln_P, kelvins = list(self.fits.values())[0 if np.ptp(self.barker.x) == 1 else -1].offset[-2:]
             deviation, high = float(100 * abs(np.expm1(ln_P))), ("low", "high")
-            P = f"P is {deviation:.3g} % too {high[int(ln_P > 0)]}"
-            T = f"T is {abs(kelvins):.2g} K too {high[int(kelvins > 0)]}"
+            P = f"P is {figures(deviation, 3)} % too {high[int(ln_P > 0)]}"
+            T = f"T is {figures(abs(kelvins), 2)} K too {high[int(kelvins > 0)]}"
             head = f"The values look offset from the vapour pressures, as if {P} or {T} throughout"
             again = f"{reading.free} corrected"
-        falls = [f"from {fit.misfit[0]:.3g} to {fit.misfit[k]:.3g} % by {by}" for by, fit in fits.items()]
+        falls = [
+            f"from {figures(fit.misfit[0], 3)} to {figures(fit.misfit[k], 3)} % by {by}"
+            for by, fit in fits.items()
+        ]
         reason = f"{head}: with {again}, the misfit of its data set goes {', and '.join(falls)}."
         return Cause(warning(names[k], reason), deviation, bool(strong))
 
@@ -293,6 +296,6 @@ def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
     if rise * expected >= 0 or enrichment * expected >= 0 or abs(enrichment) <= min(abs(expected) / 2, 1):
         return None
     light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
-    known = f"the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times that of {heavy}"
+    known = f"the vapour pressure of {light} is {figures(np.exp(abs(expected)), 2)} times that of {heavy}"
     reason = f"The components look swapped: {known}, but from x1 = {x.min():.3g} to {x.max():.3g}"
     return Cause(warning(TURNED, f"{reason} {heavy} is the more volatile."), 100.0)

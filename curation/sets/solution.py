@@ -13,7 +13,7 @@ import numpy as np
 
 from curation.chemistry.nature import ALKALIS
 from curation.kinds.plausible import rough_ln_p
-from curation.points import Points
+from curation.points import Points, figures
 from curation.sets.barker import LOW_PRESSURE
 from regress.common import Array
 from regress.core import Compound
@@ -121,14 +121,14 @@ class Solution:
             return ""
         head, name = "The values look offset from the vapour pressures", self.solvent.name
         if (excess := self.ln_a[:2].min()) > LEAST_ACTIVITY_OFFSET:
-            above = f"P is at least {100 * np.expm1(excess):.3g} % above that of pure {name}, which a solute can only lower"
-            return f"{head}, as if P is too high or T too low throughout: {above}."
+            above = f"P is at least {figures(100 * np.expm1(excess), 3)} % above that of pure {name}"
+            return f"{head}, as if P is too high or T too low throughout: {above}, which a solute can only lower."
         if self.x[0] > DILUTE:
             return ""
         ideal = np.log1p(-np.minimum(self.x, 0.99))
         phi = max(STEEP, np.polyfit(ideal, self.ln_a, 1)[0])
         if (lack := (self.ln_a - phi * ideal)[:2].max()) < -LEAST_ACTIVITY_OFFSET:
-            below = f"carried to pure {name}, P is at least {-100 * np.expm1(lack):.3g} % below its vapour pressure"
+            below = f"carried to pure {name}, P is at least {figures(-100 * np.expm1(lack), 3)} % below its vapour pressure"
             return f"{head}, as if P is too low or T too high throughout: {below}."
         return ""
 

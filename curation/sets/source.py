@@ -12,7 +12,7 @@ import numpy as np
 from curation.consistency.binary import NOT_RUN, Outcome
 from curation.consistency.quality import tests
 from curation.kinds.vle import BINARY
-from curation.points import Points, positions
+from curation.points import Points, figures, positions
 from curation.rules import trend
 from curation.series import Series
 from curation.sets.barker import unifac
@@ -165,7 +165,7 @@ def _worse(first: float, second: float, least: float, factor: float) -> int:
 
 
 def _contrast(weight: int, words: str, first: float, second: float) -> Evidence:
-    text = f"{words} {first:.3g} % for {THIS} and {second:.3g} % for {THAT}"
+    text = f"{words} {figures(first, 3)} % for {THIS} and {figures(second, 3)} % for {THAT}"
     return Evidence(weight, "" if np.isnan(first + second) else text)
 
 
