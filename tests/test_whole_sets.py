@@ -331,3 +331,19 @@ def test_a_wrong_pressure_is_not_blamed_on_the_temperature():
 def test_a_large_gap_is_written_out():
     notes = stillroom.curate(TXY.assign(P_kPa=TXY.P_kPa / 3)).datasets.notes.item()
     assert "and 1850 % (limit 30)" in notes
+
+
+def test_excess_enthalpies_in_the_wrong_unit_are_implausible_down_to_the_smallest():
+    x = np.array([1e-5, 0.1, 0.3, 0.5, 0.9])
+    data = pd.DataFrame({"component_1": "ethanol", "component_2": "water", "T_K": 298.15, "x1": x})
+    hE = -1600 * x * (1 - x)
+    assert not codes(stillroom.curate(data.assign(hE_J_mol=50 * hE)))
+    points = stillroom.curate(data.assign(hE_kJ_mol=hE)).points
+    assert (points.rule == "implausible").all()
+    assert points.reason.str.contains("typically 1600 kJ/mol").all()
+
+
+def test_one_source_s_limiting_coefficients_must_agree_at_one_temperature():
+    data = pd.DataFrame({"T_K": [293.15, 293.15, 303.15, 303.15], "gamma_inf": [3.6, 3.9, 4.36, 26.0]})
+    points = stillroom.curate(data.assign(solute="ethanal", solvent="water")).points
+    assert sorted(points.gamma_inf[points.rule == "implausible"]) == [4.36, 26.0]

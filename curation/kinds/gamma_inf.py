@@ -2,13 +2,29 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from curation.datasets import SAME_T
 from curation.kinds.base import Kind, Variable
-from curation.kinds.plausible import supercritical, too_cold
+from curation.kinds.plausible import IMPLAUSIBLE, supercritical, too_cold
 from curation.points import Points
 from curation.series import PEAK, VALLEY, Series, Tolerance, against_T, curve
 from curation.settings import Settings
 
 TOLERANCE = Tolerance("gamma_inf", 0.10, 0.10)
+APART = 2.0  # the factor by which one source's values at one temperature may differ
+
+
+def _two_values(points: Points, settings: Settings) -> None:
+    """No trend orders points at one temperature, and the point-to-point rule compares only different sources."""
+    for own in points.by("source", "x1"):
+        T, gamma = own["T"], own["gamma_inf"]
+        ratios = np.abs(np.log(gamma / gamma[:, None])) * (np.abs(T - T[:, None]) <= SAME_T)
+        for k in np.flatnonzero(ratios.max(axis=1) > np.log(APART)):
+            j = int(ratios[k].argmax())
+            other = f"{own.show(j, 'gamma_inf')} at {own.show(j, 'T')} ({own.place(j)})"
+            reason = f"is over a factor {APART:g} from its own source's {other}, so one of them is wrong."
+            own.flag(k, IMPLAUSIBLE, f"{own.show(k, 'gamma_inf')} {reason}")
 
 
 def _series(points: Points, settings: Settings) -> Iterator[Series]:
@@ -24,7 +40,7 @@ KIND = Kind(
     reads=("T",),
     needs=("T", "gamma_inf"),
     variables=(Variable("gamma_inf", "number", SPELLINGS, "gamma_inf", ("Activity coefficient", 1.0)),),
-    checks=(too_cold, supercritical),
+    checks=(too_cold, supercritical, _two_values),
     series=_series,
     tolerances=(TOLERANCE,),
 )
