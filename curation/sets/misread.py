@@ -1,6 +1,7 @@
 """The rules `turned`, `by-mass` and `offset`: another reading of a whole data set explains it much better."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from statistics import geometric_mean
 from typing import NamedTuple
 
@@ -45,23 +46,35 @@ class Trial:
         self.barker, self.source = barker, source
         self.names, self.readings = zip(*_readings(barker), strict=True)
         self.alone = barker.fit(self.readings)
-        self.fits = {BARKER: self.alone}
+        self.by_others: dict[str, Fit] = {}
+        self.doubted = bool(self._open({BARKER: self.alone}))
 
-    def ask_unifac(self) -> None:
-        if UNIFAC not in self.fits and self.barker.pinned and (opinion := unifac(self.barker.system)):
+    @cached_property
+    def own_fits(self) -> dict[str, Fit]:
+        """Those of the witnesses that need no other source."""
+        fits = {BARKER: self.alone}
+        if self.barker.pinned and (opinion := unifac(self.barker.system)):
             fit = self.barker.fit(self.readings, opinion)
             if np.isfinite(fit.misfit).all():
-                self.fits[UNIFAC] = fit
+                fits[UNIFAC] = fit
+        return fits
+
+    @property
+    def fits(self) -> dict[str, Fit]:
+        return self.own_fits | self.by_others
+
+    @cached_property
+    def symmetric(self) -> Fit:
+        """Mass fractions skew a curve, which a freer fit would take in its stride."""
+        return self.barker.fit(self.readings, MILD)
 
     def ask(self, other: "Trial") -> None:
         opinion = other.barker.opinion(other.alone)
-        self.fits[f'the data of "{other.source}"'] = self.barker.fit(self.readings, opinion)
+        self.by_others[f'the data of "{other.source}"'] = self.barker.fit(self.readings, opinion)
 
     def misfit(self) -> float:
         """As it is given, and without other sources."""
-        self.ask_unifac()
-        own = [self.fits[name].misfit[0] + NOISE for name in (BARKER, UNIFAC) if name in self.fits]
-        return float(np.prod(own))
+        return float(np.prod([fit.misfit[0] + NOISE for fit in self.own_fits.values()]))
 
     def can_witness(self, other: "Trial") -> bool:
         """It is another source's, at like temperatures, and covers the range."""
@@ -70,48 +83,47 @@ class Trial:
             self.source != other.source and near and self.barker.x[0] < 0.2 and self.barker.x[-1] > 0.8
         )
 
-    def gains(self) -> Array:
-        """(witnesses, readings)."""
-        misfits = np.array([fit.misfit for fit in self.fits.values()]) + NOISE
-        return np.asarray(misfits[:, :1] / misfits)
-
     def open(self) -> list[int]:
-        """The other readings that no witness so far rules out."""
-        allowed = (self.gains().min(axis=0) > VETO) & (self.alone.misfit < EXPLAINED)
+        """The other readings that no witness rules out."""
+        return self._open(self.fits) if self.doubted else []
+
+    def _open(self, fits: dict[str, Fit]) -> list[int]:
+        allowed = (_gains(fits.values()).min(axis=0) > VETO) & (self.alone.misfit < EXPLAINED)
         return [
-            k for k, name in enumerate(self.names) if name and allowed[k] and (name != OFFSET or self._off())
+            k
+            for k, name in enumerate(self.names)
+            if name and allowed[k] and (name != OFFSET or self._off(fits))
         ]
 
-    def _off(self) -> bool:
+    def _off(self, fits: dict[str, Fit]) -> bool:
         """Whether each witness finds an offset worth the name, and in the same direction."""
         # Raoult's law is itself off by about a tenth for each MPa, except at the pure ends.
         least = LEAST_FITTED_OFFSET + 1e-7 * self.barker.P.max() * (np.ptp(self.barker.x) < 1)
-        ln_P, kelvins = np.array([fit.offset[-2:] for fit in self.fits.values()]).T
+        ln_P, kelvins = np.array([fit.offset[-2:] for fit in fits.values()]).T
         return bool(((ln_P > least) & (kelvins < 0)).all() or ((ln_P < -least) & (kelvins > 0)).all())
 
-    def _of_mass(self) -> tuple[float, dict[str, Fit]]:
-        """The gain of mass fractions, and the fits that give it."""
-        self.ask_unifac()
-        # Mass fractions skew a curve, which a freer fit would take in its stride.
-        k, fits = self.names.index(BY_MASS), self.fits | {SYMMETRIC: self.barker.fit(self.readings, MILD)}
-        gain = np.prod([(fit.misfit[0] + NOISE) / (fit.misfit[k] + NOISE) for fit in fits.values()])
-        return float(gain / (LONE if len(self.fits) == 1 else 1)), fits
+    def _of_mass(self) -> float:
+        """The gain of mass fractions."""
+        gains = _gains([*self.fits.values(), self.symmetric])[:, self.names.index(BY_MASS)]
+        return float(gains.prod() / (LONE if len(self.fits) == 1 else 1))
 
     def _mass_gain(self, trials: Iterable["Trial"]) -> float:
         """0 if it is not to be believed. A source gives all its sets on one basis, so they must gain on average."""
-        gain, fits = self._of_mass()
-        if max(fit.misfit[0] for fit in fits.values()) <= WELL_MET:
+        gain = self._of_mass()
+        if max(fit.misfit[0] for fit in (*self.fits.values(), self.symmetric)) <= WELL_MET:
             return 0.0
         if not GAINS[BY_MASS] < gain < CLEAR_GAIN:
             return gain
         if _moves(self.barker, self.readings[self.names.index(BY_MASS)].x).max() < SLIGHT_MOVE:
             return 0.0
-        gains = [own._of_mass()[0] for own in trials if own.source == self.source and BY_MASS in own.names]
+        gains = [own._of_mass() for own in trials if own.source == self.source and BY_MASS in own.names]
         return gain if geometric_mean(gains) > GAINS[BY_MASS] else 0.0
 
     def cause(self, trials: Iterable["Trial"]) -> Cause | None:
         """`trials` are all those of the system."""
-        gains, deviation = self.gains(), max(float(fit.misfit[0]) for fit in self.fits.values())
+        if not self.open():
+            return None
+        gains, deviation = _gains(self.fits.values()), max(float(fit.misfit[0]) for fit in self.fits.values())
         total, names = gains.prod(axis=0) / (LONE if len(gains) == 1 else 1), self.names
         if BY_MASS in (names[k] for k in self.open()):
             total[names.index(BY_MASS)] = self._mass_gain(trials)
@@ -131,9 +143,9 @@ class Trial:
                 "The compositions look like mass fractions, or like volume fractions",
                 "them converted from mass to mole fractions",
             )
-            fits = self._of_mass()[1]
+            fits = fits | {SYMMETRIC: self.symmetric}
             # A poor UNIFAC can mimic this; only another source that then agrees settles it.
-            strong = list(self.fits)[-1] not in (BARKER, UNIFAC) and gains[-1, k] > 2.5
+            strong = bool(self.by_others) and gains[-1, k] > 2.5
         else:
             # The pure ends tell the size best; without them, the witness that binds most.
             ln_P, kelvins = list(self.fits.values())[0 if np.ptp(self.barker.x) == 1 else -1].offset[-2:]
@@ -148,6 +160,12 @@ class Trial:
         ]
         reason = f"{head}: with {again}, the misfit of its data set goes {', and '.join(falls)}."
         return Cause(warning(names[k], reason), deviation, bool(strong))
+
+
+def _gains(fits: Iterable[Fit]) -> Array:
+    """(witnesses, readings)."""
+    misfits = np.array([fit.misfit for fit in fits]) + NOISE
+    return np.asarray(misfits[:, :1] / misfits)
 
 
 def _moves(barker: Barker, x: Array) -> Array:
@@ -213,11 +231,8 @@ def _of_liquids(sets: dict[str, Points], compounds: Sequence[Compound]) -> dict[
     """Long data sets, each by Barker's method if that can run."""
     barkers = {name: prepare(own, compounds) for name, own in sets.items()}
     trials = {name: Trial(own, sets[name].at(0, "source")) for name, own in barkers.items() if own}
-    doubted = {name: own for name, own in trials.items() if own.open()}
-    for trial in doubted.values():
-        trial.ask_unifac()
-    cleared = [own for name, own in trials.items() if name not in doubted or not own.cause(trials.values())]
-    for trial in doubted.values():
+    cleared = [own for own in trials.values() if not own.cause(trials.values())]
+    for trial in trials.values():
         # Of two sets that differ, only the more believable may speak against the other.
         others = [own for own in cleared if own.can_witness(trial)] if trial.open() else []
         if others and (best := min(others, key=Trial.misfit)).misfit() < trial.misfit():
@@ -226,7 +241,7 @@ def _of_liquids(sets: dict[str, Points], compounds: Sequence[Compound]) -> dict[
     for name, own in sets.items():
         if name in trials:
             trial = trials[name]
-            cause = trial.cause(trials.values()) if name in doubted else None
+            cause = trial.cause(trials.values())
             unchecked = _unchecked(trial.barker, compounds)
             found[name] = Examined(own, compounds, trial.barker, trial.alone, cause, unchecked)
         else:
