@@ -347,3 +347,16 @@ def test_one_source_s_limiting_coefficients_must_agree_at_one_temperature():
     data = pd.DataFrame({"T_K": [293.15, 293.15, 303.15, 303.15], "gamma_inf": [3.6, 3.9, 4.36, 26.0]})
     points = stillroom.curate(data.assign(solute="ethanal", solvent="water")).points
     assert sorted(points.gamma_inf[points.rule == "implausible"]) == [4.36, 26.0]
+
+
+def test_a_conversion_that_comes_no_nearer_to_another_source_explains_nothing():
+    """From doi:10.1016/j.fluid.2009.03.011 and doi:10.1016/j.jct.2012.09.032."""
+    pair = {"component_1": "ethanol", "component_2": "glycerol"}
+    x = [0.0107, 0.0244, 0.0759, 0.1114, 0.1646, 0.1974, 0.2479, 0.3149, 0.3546, 0.4493]
+    T = [453.99, 427.23, 406.82, 392.95, 385.67, 379.88, 376.19, 369.9, 368.1, 364.21]
+    odd = pd.DataFrame(pair | {"x1": x, "T_K": T, "P_kPa": 101.0, "source": "odd"})
+    x = [0.0952, 0.1395, 0.1818, 0.3332, 0.4614, 0.5713, 0.6666, 0.7499, 0.8235, 0.8888, 0.9473, 1]
+    T = [397.85, 385.95, 375.85, 359.25, 351.35, 348.35, 346.55, 345.35, 344.15, 343.05, 342.05, 341.15]
+    other = pd.DataFrame(pair | {"x1": x, "T_K": T, "P_kPa": 66.7, "source": "other"})
+    assert "by-mass" in codes(stillroom.curate(odd))
+    assert "by-mass" not in codes(stillroom.curate([odd, other]))

@@ -25,7 +25,7 @@ WELL_MET = 1.0  # %: a set that every fit meets so well as it is given is not by
 UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
 LEAST_MOVE, LEAST_FITTED_OFFSET = 0.03, 0.06  # in ln P
 SLIGHT_MOVE = 0.12  # in ln P: a witness's own error mimics mass fractions that move no point by this much
-CLEAR_GAIN = 3.0  # that mass fractions need if their move is slight, or if their source's other sets speak against them
+CLEAR_GAIN = 3.0  # that mass fractions need if their move is slight, or if other sets speak against them
 FEWEST = 4  # compositions
 NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
 BARKER, UNIFAC, SYMMETRIC = "Barker's method", "modified UNIFAC", "a nearly symmetric excess Gibbs energy"
@@ -114,7 +114,12 @@ class Trial:
             return 0.0
         if not GAINS[BY_MASS] < gain < CLEAR_GAIN:
             return gain
-        if _moves(self.barker, self.readings[self.names.index(BY_MASS)].x).max() < SLIGHT_MOVE:
+        k = self.names.index(BY_MASS)
+        # Another source that stays far off, and comes hardly nearer, shows that the fault is something else.
+        unexplained = any(
+            fit.misfit[k] > max(EXPLAINED, fit.misfit[0] / GAINS[BY_MASS]) for fit in self.by_others.values()
+        )
+        if unexplained or _moves(self.barker, self.readings[k].x).max() < SLIGHT_MOVE:
             return 0.0
         gains = [own._of_mass() for own in trials if own.source == self.source and BY_MASS in own.names]
         return gain if geometric_mean(gains) > GAINS[BY_MASS] else 0.0
