@@ -360,3 +360,16 @@ def test_a_conversion_that_comes_no_nearer_to_another_source_explains_nothing():
     other = pd.DataFrame(pair | {"x1": x, "T_K": T, "P_kPa": 66.7, "source": "other"})
     assert "by-mass" in codes(stillroom.curate(odd))
     assert "by-mass" not in codes(stillroom.curate([odd, other]))
+
+
+def test_boiling_points_tell_the_order_of_terpenes_with_doubtful_vapor_pressures():
+    x = np.linspace(0.05, 0.95, 8)
+    data = pd.DataFrame({"component_1": "beta-pinene", "x1": x, "T_K": 450.4 - 11.5 * x, "P_kPa": 100.7})
+    sound = stillroom.curate(data.assign(component_2="limonene"))
+    assert not codes(sound)
+    assert "turned" not in sound.datasets.notes.item()
+    swapped = stillroom.curate(data.assign(component_2="limonene", x1=1 - x))
+    assert codes(swapped) == {"turned"}
+    assert "K for beta-pinene" in swapped.points.reason[0]
+    unknown = stillroom.curate(data.assign(component_2="2-methyl-4-propyl-1,3-oxathiane"))
+    assert "turned: not run" in unknown.datasets.notes.item()

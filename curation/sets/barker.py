@@ -5,13 +5,13 @@ starts from somebody's opinion, and what it needs beyond that counts against the
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from curation.points import Points
-from regress.common import Array, R
+from regress.common import ATMOSPHERE, Array, R
 from regress.core import Compound, FitError, System, matrices
 from regress.equilibrium.saturation import REACH, choose
 from regress.estimates.unifac import predicted
@@ -27,6 +27,7 @@ FREE = np.array([1.5, 1.05, 0.6, 0.75, 0.75])
 ABOUT_UNIFAC = np.array([0.15, 0.045, 0.015, 0.015, 0.015])
 ABOUT_DATA = np.array([0.05, 0.03, 0.015, 0.015, 0.015])
 TRUSTED, UNEVALUATED, ESTIMATED = 0.05, 0.15, 0.5  # likewise in ln p; the first at most, if it is evaluated
+AT_TB, FROM_TB = 0.03, 0.05  # likewise at a known boiling point, and more for each unit of ln p from there
 STEEP = 0.1  # Wilson's Lambda in the terms for a steep end
 KELVINS = 30.0  # of an offset in T, which cost as much as one of 1 in ln P
 
@@ -95,6 +96,20 @@ class Barker:
     def pinned(self) -> bool:
         """Whether both ends are known, by evaluated vapour pressures or by the set's own pure points."""
         return self.anchored or bool(((self.doubt <= TRUSTED) | [self.x[-1] == 1, self.x[0] == 0]).all())
+
+    def through_boiling_points(self) -> "Barker | None":
+        """With each doubtful vapour pressure scaled to meet its compound's Tb. None if there is none, or it lacks a Tb."""
+        doubtful = self.doubt > TRUSTED
+        shift = np.zeros((2, 1))
+        for i in np.flatnonzero(doubtful):
+            Tb = np.array([self.system[i].Tb or np.nan])
+            with np.errstate(all="ignore"):
+                shift[i] = np.log(ATMOSPHERE) - self.system[i].vapor_pressure.ln_p(Tb)
+        if not doubtful.any() or not np.isfinite(shift).all():
+            return None
+        away = np.abs((self.ln_p + shift).mean(axis=1) - np.log(ATMOSPHERE))
+        doubt = np.where(doubtful, AT_TB + FROM_TB * away, self.doubt)
+        return replace(self, ln_p=self.ln_p + shift, ln_f=self.ln_f + shift, doubt=doubt)
 
     def fit(self, readings: Sequence[Reading], opinion: Opinion = IDEAL) -> Fit:
         """Each reading, by the Gauss-Newton method."""

@@ -9,8 +9,8 @@ import numpy as np
 
 from curation.kinds.plausible import rough_ln_p
 from curation.points import Points, figures
-from curation.sets.barker import MILD, RAOULT_LIMIT, Barker, Fit, Reading, prepare, unifac
-from curation.sets.solution import Solution, has_activity
+from curation.sets.barker import MILD, RAOULT_LIMIT, TRUSTED, Barker, Fit, Reading, prepare, unifac
+from curation.sets.solution import FEWEST_TURNED, Solution, has_activity
 from regress.common import TROUTON, Array
 from regress.core import Compound, Finding, warning
 
@@ -25,10 +25,14 @@ WELL_MET = 1.0  # %: a set that every fit meets so well as it is given is not by
 UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
 LEAST_MOVE, LEAST_FITTED_OFFSET = 0.03, 0.06  # in ln P
 SLIGHT_MOVE = 0.12  # in ln P: a witness's own error mimics mass fractions that move no point by this much
+BOILING_GAIN = (
+    3.0  # that `turned` needs by the boiling points alone; one wrong Tb gives a sound set about 1.4
+)
 CLEAR_GAIN = 3.0  # that mass fractions need if their move is slight, or if other sets speak against them
 FEWEST = 4  # compositions
 NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
 BARKER, UNIFAC, SYMMETRIC = "Barker's method", "modified UNIFAC", "a nearly symmetric excess Gibbs energy"
+SWAPPED = "The components look swapped"
 
 
 class Cause(NamedTuple):
@@ -67,6 +71,12 @@ class Trial:
     def symmetric(self) -> Fit:
         """Mass fractions skew a curve, which a freer fit would take in its stride."""
         return self.barker.fit(self.readings, MILD)
+
+    @cached_property
+    def boiling(self) -> Fit | None:
+        """With the boiling points in place of doubtful vapour pressures. They are trusted only to tell the order."""
+        barker = self.barker.through_boiling_points()
+        return barker.fit(self.readings) if barker else None
 
     def ask(self, other: "Trial") -> None:
         opinion = other.barker.opinion(other.alone)
@@ -135,14 +145,12 @@ class Trial:
         likely = [k for k in self.open() if total[k] > GAINS[names[k]]]
         likely = [k for k in likely if names[k] != OFFSET or deviation > UNEXPLAINED]
         if not likely:
-            return None
+            return self._against_boiling_points()
         k = max(likely, key=lambda k: total[k] / (1.5 if names[k] == OFFSET else 1))
         fits = self.fits
         reading, strong = self.readings[k], total[k] > GAINS[TURNED]
         if names[k] == TURNED:
-            head, again = "The components look swapped", "x1 standing for x2"
-            if np.isfinite(reading.y).any():
-                again += ", and y as it is" if reading.y is self.barker.y else ", and y1 for y2"
+            head, again = SWAPPED, self._turning(reading)
         elif names[k] == BY_MASS:
             head, again = (
                 "The compositions look like mass fractions, or like volume fractions",
@@ -165,6 +173,33 @@ class Trial:
         ]
         reason = f"{head}: with {again}, the misfit of its data set goes {', and '.join(falls)}."
         return Cause(warning(names[k], reason), deviation, bool(strong))
+
+    def _turning(self, reading: Reading) -> str:
+        if not np.isfinite(reading.y).any():
+            return "x1 standing for x2"
+        return f"x1 standing for x2, and {'y as it is' if reading.y is self.barker.y else 'y1 for y2'}"
+
+    def _turned(self) -> dict[int, float]:
+        """The turned readings that are open, each with its gain by the boiling points; 1 if those are not known."""
+        turned = [k for k in self.open() if self.names[k] == TURNED]
+        return {k: float(_gains([self.boiling])[0, k]) if self.boiling else 1.0 for k in turned}
+
+    def _against_boiling_points(self) -> Cause | None:
+        gains = {k: gain for k, gain in self._turned().items() if gain > BOILING_GAIN}
+        if not gains or not self.boiling:
+            return None
+        k, misfit = max(gains, key=lambda k: gains[k]), self.boiling.misfit
+        known = " and ".join(f"{c.Tb:.1f} K for {c.name}" for c in self.barker.system if c.Tb)
+        falls = f"the misfit of its data set goes from {figures(misfit[0], 3)} to {figures(misfit[k], 3)} %"
+        by = f"by Barker's method with the normal boiling points ({known})"
+        reason = f"{SWAPPED}: with {self._turning(self.readings[k])}, {falls} {by}."
+        return Cause(warning(TURNED, reason), float(misfit[0]), strong=False)
+
+    def order_unknown(self) -> bool:
+        """Whether a doubtful vapour pressure leaves it open which component is which."""
+        return bool(self.barker.doubt.max() > TRUSTED) and any(
+            gain > VETO for gain in self._turned().values()
+        )
 
 
 def _gains(fits: Iterable[Fit]) -> Array:
@@ -218,6 +253,8 @@ def _unchecked(judge: Barker | Solution | None, compounds: Sequence[Compound]) -
             (BY_MASS, OFFSET), f"it needs two liquids' vapour pressures, below {RAOULT_LIMIT / 1e6:g} MPa"
         )
     found = {} if judge.anchored else {OFFSET: "it needs evaluated vapour pressures"}
+    if isinstance(judge, Solution) and len(judge.x) < FEWEST_TURNED:
+        found[TURNED] = f"it needs {FEWEST_TURNED} compositions"
     if not all(compound.molar_mass for compound in compounds):
         found[BY_MASS] = "it needs both molar masses"
     elif isinstance(judge, Barker) and not judge.pinned:
@@ -248,9 +285,17 @@ def _of_liquids(sets: dict[str, Points], compounds: Sequence[Compound]) -> dict[
             trial = trials[name]
             cause = trial.cause(trials.values())
             unchecked = _unchecked(trial.barker, compounds)
+            if not cause and trial.order_unknown():
+                unchecked[TURNED] = "the vapour pressures and boiling points cannot tell the compounds apart"
             found[name] = Examined(own, compounds, trial.barker, trial.alone, cause, unchecked)
         else:
-            cause, unchecked = _wrong_way(own, compounds), _unchecked(None, compounds)
+            cause, unchecked = None, _unchecked(None, compounds)
+            if expected := _volatility(own, compounds):
+                cause = _wrong_way(own, compounds, expected)
+            else:
+                unchecked[TURNED] = (
+                    f"{unchecked[OFFSET]}, or half the range of x1 and one far more volatile compound"
+                )
             found[name] = Examined(own, compounds, None, None, cause, unchecked)
     return found
 
@@ -291,7 +336,7 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
     else:
         found = _of_liquids({name: own for name, own in sets.items() if is_long(own)}, compounds)
     for name in sets.keys() - found.keys():
-        found[name] = Examined(sets[name], compounds, None, None, None, dict.fromkeys((BY_MASS, OFFSET), why))
+        found[name] = Examined(sets[name], compounds, None, None, None, dict.fromkeys(NAMES, why))
     return {name: found[name].without(skipped) for name in sets}
 
 
@@ -302,14 +347,20 @@ def _of_solution(solution: Solution) -> Cause | None:
     return None
 
 
-def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
-    """Where Barker's method cannot go, as with a gas, the lighter compound must still raise the pressure."""
-    x, y = points["x1"], points["y1"]
-    if np.ptp(x) < 0.5 or (points.at(0, "series") == "isobar" and points["P"].max() > RAOULT_LIMIT):
+def _volatility(points: Points, compounds: Sequence[Compound]) -> float | None:
+    """ln(p1 / p2), if its sign is beyond doubt and the set should show it."""
+    if np.ptp(points["x1"]) < 0.5 or (
+        points.at(0, "series") == "isobar" and points["P"].max() > RAOULT_LIMIT
+    ):
         return None
     (first, doubt_1), (second, doubt_2) = (rough_ln_p(compound, points["T"]) for compound in compounds)
-    if not abs(expected := float(np.median(first - second))) > 0.4 + np.median(np.hypot(doubt_1, doubt_2)):
-        return None
+    expected = float(np.median(first - second))
+    return expected if abs(expected) > 0.4 + np.median(np.hypot(doubt_1, doubt_2)) else None
+
+
+def _wrong_way(points: Points, compounds: Sequence[Compound], expected: float) -> Cause | None:
+    """Where Barker's method cannot go, as with a gas, the lighter compound must still raise the pressure."""
+    x, y = points["x1"], points["y1"]
     enrichment = rise = np.polyfit(x, np.log(points["P"]) - TROUTON * np.log(points["T"]), 1)[0]
     if (both := (x > 0) & (x < 1) & (y > 0) & (y < 1)).sum() > 3:
         enrichment = np.mean(np.log(y[both] * (1 - x[both]) / x[both] / (1 - y[both])))
@@ -317,5 +368,5 @@ def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
         return None
     light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
     known = f"the vapour pressure of {light} is {figures(np.exp(abs(expected)), 2)} times that of {heavy}"
-    reason = f"The components look swapped: {known}, but from x1 = {x.min():.3g} to {x.max():.3g}"
+    reason = f"{SWAPPED}: {known}, but from x1 = {x.min():.3g} to {x.max():.3g}"
     return Cause(warning(TURNED, f"{reason} {heavy} is the more volatile."), 100.0)

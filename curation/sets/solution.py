@@ -19,6 +19,7 @@ from regress.common import Array
 from regress.core import Compound
 from regress.equilibrium.saturation import evaluated
 
+FEWEST_TURNED = 3  # compositions
 P_RISE = 0.03  # in ln P: more than the scatter of a flat line
 LEAST_ACTIVITY_OFFSET = 0.1  # in ln P
 DOUBT = 0.02  # in ln P, by which a sound point may be too high
@@ -106,7 +107,7 @@ class Solution:
 
     def turned(self) -> str:
         """The solute can only lower the solvent's activity: steadily, or after a plateau."""
-        if len(self.x) < 3 or not np.ptp(self.ln_a) > P_RISE:
+        if len(self.x) < FEWEST_TURNED or not np.ptp(self.ln_a) > P_RISE:
             return ""
         half = len(self.x) // 2
         rise = np.median(self.ln_a[-half:]) - np.median(self.ln_a[:half])
