@@ -101,7 +101,7 @@ class Barker:
         """With each doubtful vapour pressure scaled to meet its compound's Tb. None if there is none, or it lacks a Tb."""
         doubtful = self.doubt > TRUSTED
         shift = np.zeros((2, 1))
-        for i in np.flatnonzero(doubtful):
+        for i in np.flatnonzero(doubtful).tolist():
             Tb = np.array([self.system[i].Tb or np.nan])
             with np.errstate(all="ignore"):
                 shift[i] = np.log(ATMOSPHERE) - self.system[i].vapor_pressure.ln_p(Tb)

@@ -330,7 +330,7 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
     why = f"it needs {FEWEST} compositions"
     if sum(compound.involatile for compound in compounds) == 1:
         why += f", or {FEWEST} points at two in its source's short sets, with an evaluated vapour pressure below 1 MPa"
-        found = {}
+        found: dict[str, Examined] = {}
         for source in points.by("source"):
             found |= _beside_a_salt(source, compounds)
     else:
