@@ -17,7 +17,7 @@ from regress.common import TROUTON
 WHOLE = ("turned", "by-mass", "offset")
 COLUMNS = {"T": "T_K", "P": "P_kPa", "x": "x1", "y": "y1", "hE": "hE_kJ_mol"}
 SOUND = 2.0  # % in P, on average
-ROUNDS = 2
+DRAWS, DRAWS_WITH_Y = 2, 8  # wrong digits tried in each set, one at a time; sets with y are few
 
 
 def half(table, tuning):
@@ -145,7 +145,7 @@ def wrong_digit(rows, rng):
 
 def slips(sets, skip, seed):
     rng, found = np.random.default_rng(seed), []
-    for _ in range(ROUNDS):
+    for _ in range(DRAWS_WITH_Y if "y1" in sets[0] else DRAWS):
         planted = list(filter(None, (wrong_digit(own, rng) for own in sets)))
         verdicts = curated([own for own, _, _ in planted], skip)
         for (own, k, name), (rejected, _) in zip(planted, verdicts, strict=True):
