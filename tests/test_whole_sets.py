@@ -373,3 +373,26 @@ def test_boiling_points_tell_the_order_of_terpenes_with_doubtful_vapor_pressures
     assert "K for beta-pinene" in swapped.points.reason[0]
     unknown = stillroom.curate(data.assign(component_2="2-methyl-4-propyl-1,3-oxathiane"))
     assert "turned: not run" in unknown.datasets.notes.item()
+
+
+def test_a_vapor_pressure_that_misses_the_pure_point_hides_no_slip():
+    x = [
+        0.0,
+        0.0798,
+        0.1596,
+        0.21,
+        0.2702,
+        0.3881,
+        0.4702,
+        0.5697,
+        0.7063,
+        0.7987,
+        0.8417,
+        0.9196,
+        0.9726,
+        1.0,
+    ]
+    P = [8.45, 8.99, 9.41, 9.71, 9.98, 10.4, 10.57, 10.825, 10.13, 10.755, 10.695, 10.525, 10.355, 10.17]
+    data = pd.DataFrame({"component_1": "1,4-dioxane", "component_2": "1-chloropentane", "x1": x, "P_kPa": P})
+    points = stillroom.curate(data.assign(T_K=313.15)).points
+    assert points.reason[points.status == "rejected"].str.contains("they give 10.8").tolist() == [True]

@@ -100,9 +100,16 @@ class BubbleLine:
             # Beside two liquids the curve has a kink, which no smooth one foresees.
             if gap > FAR or plateau(x, 0 * x, line["T"], line["P"]).any():
                 least[order[k]] = np.inf
-        for place, value, spread in slips(run, np.append(least, [0.0] * len(self.ends))[order], odds):
-            if (k := order[place]) >= len(x):
-                continue
+        least, own = np.append(least, [0.0] * len(self.ends))[order], order < len(x)
+        found = [slip for slip in slips(run, least, odds) if own[slip.k]]
+        # A vapour pressure that misses the set's own pure point passes for scatter, in which a slip can hide.
+        disputed = ~own & np.isin(run.x, off)
+        if disputed.any() and not found:
+            rest = np.flatnonzero(~disputed)
+            again = slips(run.where(rest), least[rest], odds[rest])
+            found = [slip._replace(k=rest[slip.k]) for slip in again if own[rest[slip.k]]]
+        for place, value, spread in found:
+            k = order[place]
             self.good[k] = False
             if self.name == "T":
                 wanted = 1 / (1 / line.at(k, "T") - (values[k] - value) / TROUTON / self.T)
