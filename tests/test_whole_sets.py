@@ -167,7 +167,7 @@ def test_a_source_s_short_sets_beside_a_salt_are_judged_together():
         assert code not in codes(stillroom.curate(faulty, skip_rules=[code]))
 
 
-def test_mass_fractions_must_show_in_all_of_a_source_s_sets():
+def test_mass_fractions_must_show_in_most_of_a_source_s_sets():
     x, p = np.linspace(0.1, 0.4, 6), vapor_pressure("water")
     cold, warm = (
         pd.DataFrame(NITRATE | {"T_K": T, "x1": x, "P_Pa": p(T) * (1 - x) ** phi})
@@ -175,6 +175,13 @@ def test_mass_fractions_must_show_in_all_of_a_source_s_sets():
     )
     assert not codes(stillroom.curate(pd.concat([cold, warm])))
     assert codes(stillroom.curate(pd.concat([cold, warm.assign(source="other")]))) == {"by-mass"}
+    colder = cold.assign(T_K=290.0, P_Pa=p(290.0) * (1 - x) ** 0.55)
+    points = stillroom.curate(pd.concat([colder, cold, warm])).points
+    assert set(points["T"][points.rule == "by-mass"]) == {290, 300}
+    short = pd.concat([cold[::2], colder[::2]])
+    assert codes(stillroom.curate(short)) == {"by-mass"}
+    warmer = warm.assign(T_K=350.0, P_Pa=p(350.0) * (1 - x) ** 0.8)
+    assert not codes(stillroom.curate(pd.concat([short, warm, warmer])))
 
 
 def test_one_source_s_short_sets_do_not_accuse_another_s():
@@ -308,3 +315,84 @@ def test_a_source_gives_all_its_sets_on_one_basis():
     assert codes(stillroom.curate(weighed[0])) == {"by-mass"}
     assert (stillroom.curate(weighed).points.rule == "by-mass").all()
     assert "by-mass" not in codes(stillroom.curate([weighed[0], *sets[1:]]))
+
+
+def test_a_wrong_pressure_is_not_blamed_on_the_temperature():
+    data = TX[3:6].assign(component_2="glycerol")
+    for wrong, in_celsius in (
+        (data.assign(P_kPa=10264.2), False),
+        (data.assign(T_K=data.T_K - 273.15), True),
+    ):
+        reasons = stillroom.curate(wrong).points.reason
+        assert reasons.str.contains("P may be in another unit").all()
+        assert (reasons.str.contains("degC") == in_celsius).all()
+
+
+def test_a_large_gap_is_written_out():
+    notes = stillroom.curate(TXY.assign(P_kPa=TXY.P_kPa / 3)).datasets.notes.item()
+    assert "and 1850 % (limit 30)" in notes
+
+
+def test_excess_enthalpies_in_the_wrong_unit_are_implausible_down_to_the_smallest():
+    x = np.array([1e-5, 0.1, 0.3, 0.5, 0.9])
+    data = pd.DataFrame({"component_1": "ethanol", "component_2": "water", "T_K": 298.15, "x1": x})
+    hE = -1600 * x * (1 - x)
+    assert not codes(stillroom.curate(data.assign(hE_J_mol=50 * hE)))
+    points = stillroom.curate(data.assign(hE_kJ_mol=hE)).points
+    assert (points.rule == "implausible").all()
+    assert points.reason.str.contains("typically 1600 kJ/mol").all()
+
+
+def test_one_source_s_limiting_coefficients_must_agree_at_one_temperature():
+    data = pd.DataFrame({"T_K": [293.15, 293.15, 303.15, 303.15], "gamma_inf": [3.6, 3.9, 4.36, 26.0]})
+    points = stillroom.curate(data.assign(solute="ethanal", solvent="water")).points
+    assert sorted(points.gamma_inf[points.rule == "implausible"]) == [4.36, 26.0]
+
+
+def test_a_conversion_that_comes_no_nearer_to_another_source_explains_nothing():
+    """From doi:10.1016/j.fluid.2009.03.011 and doi:10.1016/j.jct.2012.09.032."""
+    pair = {"component_1": "ethanol", "component_2": "glycerol"}
+    x = [0.0107, 0.0244, 0.0759, 0.1114, 0.1646, 0.1974, 0.2479, 0.3149, 0.3546, 0.4493]
+    T = [453.99, 427.23, 406.82, 392.95, 385.67, 379.88, 376.19, 369.9, 368.1, 364.21]
+    odd = pd.DataFrame(pair | {"x1": x, "T_K": T, "P_kPa": 101.0, "source": "odd"})
+    x = [0.0952, 0.1395, 0.1818, 0.3332, 0.4614, 0.5713, 0.6666, 0.7499, 0.8235, 0.8888, 0.9473, 1]
+    T = [397.85, 385.95, 375.85, 359.25, 351.35, 348.35, 346.55, 345.35, 344.15, 343.05, 342.05, 341.15]
+    other = pd.DataFrame(pair | {"x1": x, "T_K": T, "P_kPa": 66.7, "source": "other"})
+    assert "by-mass" in codes(stillroom.curate(odd))
+    assert "by-mass" not in codes(stillroom.curate([odd, other]))
+
+
+def test_boiling_points_tell_the_order_of_terpenes_with_doubtful_vapor_pressures():
+    x = np.linspace(0.05, 0.95, 8)
+    data = pd.DataFrame({"component_1": "beta-pinene", "x1": x, "T_K": 450.4 - 11.5 * x, "P_kPa": 100.7})
+    sound = stillroom.curate(data.assign(component_2="limonene"))
+    assert not codes(sound)
+    assert "turned" not in sound.datasets.notes.item()
+    swapped = stillroom.curate(data.assign(component_2="limonene", x1=1 - x))
+    assert codes(swapped) == {"turned"}
+    assert "K for beta-pinene" in swapped.points.reason[0]
+    unknown = stillroom.curate(data.assign(component_2="2-methyl-4-propyl-1,3-oxathiane"))
+    assert "turned: not run" in unknown.datasets.notes.item()
+
+
+def test_a_vapor_pressure_that_misses_the_pure_point_hides_no_slip():
+    x = [
+        0.0,
+        0.0798,
+        0.1596,
+        0.21,
+        0.2702,
+        0.3881,
+        0.4702,
+        0.5697,
+        0.7063,
+        0.7987,
+        0.8417,
+        0.9196,
+        0.9726,
+        1.0,
+    ]
+    P = [8.45, 8.99, 9.41, 9.71, 9.98, 10.4, 10.57, 10.825, 10.13, 10.755, 10.695, 10.525, 10.355, 10.17]
+    data = pd.DataFrame({"component_1": "1,4-dioxane", "component_2": "1-chloropentane", "x1": x, "P_kPa": P})
+    points = stillroom.curate(data.assign(T_K=313.15)).points
+    assert points.reason[points.status == "rejected"].str.contains("they give 10.8").tolist() == [True]

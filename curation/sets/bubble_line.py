@@ -7,7 +7,7 @@ import numpy as np
 
 from curation import datasets
 from curation.consistency.binary import plateau
-from curation.points import Points, show
+from curation.points import Points, figures, show
 from curation.series import COVERAGE
 from curation.sets.barker import LOW_PRESSURE, RAOULT_LIMIT
 from curation.sets.limits import LEAST, STEEP, Reasons, doubt_x, least_in_P, off_curve, others, slope
@@ -100,9 +100,16 @@ class BubbleLine:
             # Beside two liquids the curve has a kink, which no smooth one foresees.
             if gap > FAR or plateau(x, 0 * x, line["T"], line["P"]).any():
                 least[order[k]] = np.inf
-        for place, value, spread in slips(run, np.append(least, [0.0] * len(self.ends))[order], odds):
-            if (k := order[place]) >= len(x):
-                continue
+        least, own = np.append(least, [0.0] * len(self.ends))[order], order < len(x)
+        found = [slip for slip in slips(run, least, odds) if own[slip.k]]
+        # A vapour pressure that misses the set's own pure point passes for scatter, in which a slip can hide.
+        disputed = ~own & np.isin(run.x, off)
+        if disputed.any() and not found:
+            rest = np.flatnonzero(~disputed)
+            again = slips(run.where(rest), least[rest], odds[rest])
+            found = [slip._replace(k=rest[slip.k]) for slip in again if own[rest[slip.k]]]
+        for place, value, spread in found:
+            k = order[place]
             self.good[k] = False
             if self.name == "T":
                 wanted = 1 / (1 / line.at(k, "T") - (values[k] - value) / TROUTON / self.T)
@@ -132,5 +139,5 @@ class BubbleLine:
             held = show(self.held, self.T if self.held == "T" else self.P)
             own = f"{point.show(0, self.name)} at {point.show(0, 'x1')}"
             fits = f"{own} lies on the curve through its source's points at {held}"
-            due = f"the difference should move it by about {100 * abs(np.expm1(move)):.2g} % in P"
+            due = f"the difference should move it by about {figures(100 * abs(np.expm1(move)), 2)} % in P"
             yield point.at(0, "point"), f"{point.show(0, self.held)} looks like a slip: {fits}, though {due}."

@@ -1,15 +1,16 @@
 """The rules `turned`, `by-mass` and `offset`: another reading of a whole data set explains it much better."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from statistics import geometric_mean
 from typing import NamedTuple
 
 import numpy as np
 
 from curation.kinds.plausible import rough_ln_p
-from curation.points import Points
-from curation.sets.barker import MILD, RAOULT_LIMIT, Barker, Fit, Reading, prepare, unifac
-from curation.sets.solution import Solution, has_activity
+from curation.points import Points, figures
+from curation.sets.barker import MILD, RAOULT_LIMIT, TRUSTED, Barker, Fit, Reading, prepare, unifac
+from curation.sets.solution import FEWEST_TURNED, Solution, has_activity
 from regress.common import TROUTON, Array
 from regress.core import Compound, Finding, warning
 
@@ -24,10 +25,14 @@ WELL_MET = 1.0  # %: a set that every fit meets so well as it is given is not by
 UNEXPLAINED = 4.0  # %, the least misfit that calls for an offset
 LEAST_MOVE, LEAST_FITTED_OFFSET = 0.03, 0.06  # in ln P
 SLIGHT_MOVE = 0.12  # in ln P: a witness's own error mimics mass fractions that move no point by this much
-CLEAR_GAIN = 3.0  # that mass fractions need if their move is slight, or if their source's other sets speak against them
+BOILING_GAIN = (
+    3.0  # that `turned` needs by the boiling points alone; one wrong Tb gives a sound set about 1.4
+)
+CLEAR_GAIN = 3.0  # that mass fractions need if their move is slight, or if other sets speak against them
 FEWEST = 4  # compositions
 NEAR_T = 40.0  # K, over which another source's activity coefficients are carried
 BARKER, UNIFAC, SYMMETRIC = "Barker's method", "modified UNIFAC", "a nearly symmetric excess Gibbs energy"
+SWAPPED = "The components look swapped"
 
 
 class Cause(NamedTuple):
@@ -45,23 +50,41 @@ class Trial:
         self.barker, self.source = barker, source
         self.names, self.readings = zip(*_readings(barker), strict=True)
         self.alone = barker.fit(self.readings)
-        self.fits = {BARKER: self.alone}
+        self.by_others: dict[str, Fit] = {}
+        self.doubted = bool(self._open({BARKER: self.alone}))
 
-    def ask_unifac(self) -> None:
-        if UNIFAC not in self.fits and self.barker.pinned and (opinion := unifac(self.barker.system)):
+    @cached_property
+    def own_fits(self) -> dict[str, Fit]:
+        """Those of the witnesses that need no other source."""
+        fits = {BARKER: self.alone}
+        if self.barker.pinned and (opinion := unifac(self.barker.system)):
             fit = self.barker.fit(self.readings, opinion)
             if np.isfinite(fit.misfit).all():
-                self.fits[UNIFAC] = fit
+                fits[UNIFAC] = fit
+        return fits
+
+    @property
+    def fits(self) -> dict[str, Fit]:
+        return self.own_fits | self.by_others
+
+    @cached_property
+    def symmetric(self) -> Fit:
+        """Mass fractions skew a curve, which a freer fit would take in its stride."""
+        return self.barker.fit(self.readings, MILD)
+
+    @cached_property
+    def boiling(self) -> Fit | None:
+        """With the boiling points in place of doubtful vapour pressures. They are trusted only to tell the order."""
+        barker = self.barker.through_boiling_points()
+        return barker.fit(self.readings) if barker else None
 
     def ask(self, other: "Trial") -> None:
         opinion = other.barker.opinion(other.alone)
-        self.fits[f'the data of "{other.source}"'] = self.barker.fit(self.readings, opinion)
+        self.by_others[f'the data of "{other.source}"'] = self.barker.fit(self.readings, opinion)
 
     def misfit(self) -> float:
         """As it is given, and without other sources."""
-        self.ask_unifac()
-        own = [self.fits[name].misfit[0] + NOISE for name in (BARKER, UNIFAC) if name in self.fits]
-        return float(np.prod(own))
+        return float(np.prod([fit.misfit[0] + NOISE for fit in self.own_fits.values()]))
 
     def can_witness(self, other: "Trial") -> bool:
         """It is another source's, at like temperatures, and covers the range."""
@@ -70,81 +93,119 @@ class Trial:
             self.source != other.source and near and self.barker.x[0] < 0.2 and self.barker.x[-1] > 0.8
         )
 
-    def gains(self) -> Array:
-        """(witnesses, readings)."""
-        misfits = np.array([fit.misfit for fit in self.fits.values()]) + NOISE
-        return np.asarray(misfits[:, :1] / misfits)
-
     def open(self) -> list[int]:
-        """The other readings that no witness so far rules out."""
-        allowed = (self.gains().min(axis=0) > VETO) & (self.alone.misfit < EXPLAINED)
+        """The other readings that no witness rules out."""
+        return self._open(self.fits) if self.doubted else []
+
+    def _open(self, fits: dict[str, Fit]) -> list[int]:
+        allowed = (_gains(fits.values()).min(axis=0) > VETO) & (self.alone.misfit < EXPLAINED)
         return [
-            k for k, name in enumerate(self.names) if name and allowed[k] and (name != OFFSET or self._off())
+            k
+            for k, name in enumerate(self.names)
+            if name and allowed[k] and (name != OFFSET or self._off(fits))
         ]
 
-    def _off(self) -> bool:
+    def _off(self, fits: dict[str, Fit]) -> bool:
         """Whether each witness finds an offset worth the name, and in the same direction."""
         # Raoult's law is itself off by about a tenth for each MPa, except at the pure ends.
         least = LEAST_FITTED_OFFSET + 1e-7 * self.barker.P.max() * (np.ptp(self.barker.x) < 1)
-        ln_P, kelvins = np.array([fit.offset[-2:] for fit in self.fits.values()]).T
+        ln_P, kelvins = np.array([fit.offset[-2:] for fit in fits.values()]).T
         return bool(((ln_P > least) & (kelvins < 0)).all() or ((ln_P < -least) & (kelvins > 0)).all())
 
-    def _of_mass(self) -> tuple[float, dict[str, Fit]]:
-        """The gain of mass fractions, and the fits that give it."""
-        self.ask_unifac()
-        # Mass fractions skew a curve, which a freer fit would take in its stride.
-        k, fits = self.names.index(BY_MASS), self.fits | {SYMMETRIC: self.barker.fit(self.readings, MILD)}
-        gain = np.prod([(fit.misfit[0] + NOISE) / (fit.misfit[k] + NOISE) for fit in fits.values()])
-        return float(gain / (LONE if len(self.fits) == 1 else 1)), fits
+    def _of_mass(self) -> float:
+        """The gain of mass fractions."""
+        gains = _gains([*self.fits.values(), self.symmetric])[:, self.names.index(BY_MASS)]
+        return float(gains.prod() / (LONE if len(self.fits) == 1 else 1))
 
     def _mass_gain(self, trials: Iterable["Trial"]) -> float:
         """0 if it is not to be believed. A source gives all its sets on one basis, so they must gain on average."""
-        gain, fits = self._of_mass()
-        if max(fit.misfit[0] for fit in fits.values()) <= WELL_MET:
+        gain = self._of_mass()
+        if max(fit.misfit[0] for fit in (*self.fits.values(), self.symmetric)) <= WELL_MET:
             return 0.0
         if not GAINS[BY_MASS] < gain < CLEAR_GAIN:
             return gain
-        if _moves(self.barker, self.readings[self.names.index(BY_MASS)].x).max() < SLIGHT_MOVE:
+        k = self.names.index(BY_MASS)
+        # Another source that stays far off, and comes hardly nearer, shows that the fault is something else.
+        unexplained = any(
+            fit.misfit[k] > max(EXPLAINED, fit.misfit[0] / GAINS[BY_MASS]) for fit in self.by_others.values()
+        )
+        if unexplained or _moves(self.barker, self.readings[k].x).max() < SLIGHT_MOVE:
             return 0.0
-        gains = [own._of_mass()[0] for own in trials if own.source == self.source and BY_MASS in own.names]
+        gains = [own._of_mass() for own in trials if own.source == self.source and BY_MASS in own.names]
         return gain if geometric_mean(gains) > GAINS[BY_MASS] else 0.0
 
     def cause(self, trials: Iterable["Trial"]) -> Cause | None:
         """`trials` are all those of the system."""
-        gains, deviation = self.gains(), max(float(fit.misfit[0]) for fit in self.fits.values())
+        if not self.open():
+            return None
+        gains, deviation = _gains(self.fits.values()), max(float(fit.misfit[0]) for fit in self.fits.values())
         total, names = gains.prod(axis=0) / (LONE if len(gains) == 1 else 1), self.names
         if BY_MASS in (names[k] for k in self.open()):
             total[names.index(BY_MASS)] = self._mass_gain(trials)
         likely = [k for k in self.open() if total[k] > GAINS[names[k]]]
         likely = [k for k in likely if names[k] != OFFSET or deviation > UNEXPLAINED]
         if not likely:
-            return None
+            return self._against_boiling_points()
         k = max(likely, key=lambda k: total[k] / (1.5 if names[k] == OFFSET else 1))
         fits = self.fits
         reading, strong = self.readings[k], total[k] > GAINS[TURNED]
         if names[k] == TURNED:
-            head, again = "The components look swapped", "x1 standing for x2"
-            if np.isfinite(reading.y).any():
-                again += ", and y as it is" if reading.y is self.barker.y else ", and y1 for y2"
+            head, again = SWAPPED, self._turning(reading)
         elif names[k] == BY_MASS:
             head, again = (
                 "The compositions look like mass fractions, or like volume fractions",
                 "them converted from mass to mole fractions",
             )
-            fits = self._of_mass()[1]
+            fits = fits | {SYMMETRIC: self.symmetric}
             # A poor UNIFAC can mimic this; only another source that then agrees settles it.
-            strong = list(self.fits)[-1] not in (BARKER, UNIFAC) and gains[-1, k] > 2.5
+            strong = bool(self.by_others) and gains[-1, k] > 2.5
         else:
             # The pure ends tell the size best; without them, the witness that binds most.
             ln_P, kelvins = list(self.fits.values())[0 if np.ptp(self.barker.x) == 1 else -1].offset[-2:]
             deviation, high = float(100 * abs(np.expm1(ln_P))), ("low", "high")
-            P = f"P is {deviation:.3g} % too {high[int(ln_P > 0)]}"
-            T = f"T is {abs(kelvins):.2g} K too {high[int(kelvins > 0)]}"
+            P = f"P is {figures(deviation, 3)} % too {high[int(ln_P > 0)]}"
+            T = f"T is {figures(abs(kelvins), 2)} K too {high[int(kelvins > 0)]}"
             head = f"The values look offset from the vapour pressures, as if {P} or {T} throughout"
             again = f"{reading.free} corrected"
-        falls = [f"from {fit.misfit[0]:.3g} to {fit.misfit[k]:.3g} % by {by}" for by, fit in fits.items()]
+        falls = [
+            f"from {figures(fit.misfit[0], 3)} to {figures(fit.misfit[k], 3)} % by {by}"
+            for by, fit in fits.items()
+        ]
         reason = f"{head}: with {again}, the misfit of its data set goes {', and '.join(falls)}."
         return Cause(warning(names[k], reason), deviation, bool(strong))
+
+    def _turning(self, reading: Reading) -> str:
+        if not np.isfinite(reading.y).any():
+            return "x1 standing for x2"
+        return f"x1 standing for x2, and {'y as it is' if reading.y is self.barker.y else 'y1 for y2'}"
+
+    def _turned(self) -> dict[int, float]:
+        """The turned readings that are open, each with its gain by the boiling points; 1 if those are not known."""
+        turned = [k for k in self.open() if self.names[k] == TURNED]
+        return {k: float(_gains([self.boiling])[0, k]) if self.boiling else 1.0 for k in turned}
+
+    def _against_boiling_points(self) -> Cause | None:
+        gains = {k: gain for k, gain in self._turned().items() if gain > BOILING_GAIN}
+        if not gains or not self.boiling:
+            return None
+        k, misfit = max(gains, key=lambda k: gains[k]), self.boiling.misfit
+        known = " and ".join(f"{c.Tb:.1f} K for {c.name}" for c in self.barker.system if c.Tb)
+        falls = f"the misfit of its data set goes from {figures(misfit[0], 3)} to {figures(misfit[k], 3)} %"
+        by = f"by Barker's method with the normal boiling points ({known})"
+        reason = f"{SWAPPED}: with {self._turning(self.readings[k])}, {falls} {by}."
+        return Cause(warning(TURNED, reason), float(misfit[0]), strong=False)
+
+    def order_unknown(self) -> bool:
+        """Whether a doubtful vapour pressure leaves it open which component is which."""
+        return bool(self.barker.doubt.max() > TRUSTED) and any(
+            gain > VETO for gain in self._turned().values()
+        )
+
+
+def _gains(fits: Iterable[Fit]) -> Array:
+    """(witnesses, readings)."""
+    misfits = np.array([fit.misfit for fit in fits]) + NOISE
+    return np.asarray(misfits[:, :1] / misfits)
 
 
 def _moves(barker: Barker, x: Array) -> Array:
@@ -192,6 +253,8 @@ def _unchecked(judge: Barker | Solution | None, compounds: Sequence[Compound]) -
             (BY_MASS, OFFSET), f"it needs two liquids' vapour pressures, below {RAOULT_LIMIT / 1e6:g} MPa"
         )
     found = {} if judge.anchored else {OFFSET: "it needs evaluated vapour pressures"}
+    if isinstance(judge, Solution) and len(judge.x) < FEWEST_TURNED:
+        found[TURNED] = f"it needs {FEWEST_TURNED} compositions"
     if not all(compound.molar_mass for compound in compounds):
         found[BY_MASS] = "it needs both molar masses"
     elif isinstance(judge, Barker) and not judge.pinned:
@@ -201,69 +264,80 @@ def _unchecked(judge: Barker | Solution | None, compounds: Sequence[Compound]) -
     return found
 
 
-def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str]) -> dict[str, Examined]:
-    """Each data set of one binary that is long enough to be judged alone, by its name."""
-    sets = points.split(points["dataset"])
-    sets = {name: sets[name] for name in sorted(sets) if len(set(sets[name]["x1"])) >= FEWEST}
+def is_long(points: Points) -> bool:
+    """Whether a data set can be judged alone."""
+    return len(set(points["x1"])) >= FEWEST
+
+
+def _of_liquids(sets: dict[str, Points], compounds: Sequence[Compound]) -> dict[str, Examined]:
+    """Long data sets, each by Barker's method if that can run."""
     barkers = {name: prepare(own, compounds) for name, own in sets.items()}
     trials = {name: Trial(own, sets[name].at(0, "source")) for name, own in barkers.items() if own}
-    doubted = {name: own for name, own in trials.items() if own.open()}
-    for trial in doubted.values():
-        trial.ask_unifac()
-    cleared = [own for name, own in trials.items() if name not in doubted or not own.cause(trials.values())]
-    for trial in doubted.values():
+    cleared = [own for own in trials.values() if not own.cause(trials.values())]
+    for trial in trials.values():
         # Of two sets that differ, only the more believable may speak against the other.
         others = [own for own in cleared if own.can_witness(trial)] if trial.open() else []
         if others and (best := min(others, key=Trial.misfit)).misfit() < trial.misfit():
             trial.ask(best)
-    salted = sum(compound.involatile for compound in compounds) == 1
-    solutions = {
-        name: Solution(own, compounds) for name, own in sets.items() if salted and name not in trials
-    }
-    # A source gives all its sets of a system on one basis, so one that is sound in mole fractions clears the rest.
-    by_moles = {sets[name].at(0, "source") for name, own in solutions.items() if own.by_moles()}
     found = {}
     for name, own in sets.items():
-        judge: Barker | Solution | None = barkers[name]
         if name in trials:
-            alone = trials[name].alone
-            cause = trials[name].cause(trials.values()) if name in doubted else None
-        elif name in solutions:
-            alone, cause = None, _of_solution(judge := solutions[name])
-            if cause and cause.finding.code == BY_MASS and own.at(0, "source") in by_moles:
-                cause = None
+            trial = trials[name]
+            cause = trial.cause(trials.values())
+            unchecked = _unchecked(trial.barker, compounds)
+            if not cause and trial.order_unknown():
+                unchecked[TURNED] = "the vapour pressures and boiling points cannot tell the compounds apart"
+            found[name] = Examined(own, compounds, trial.barker, trial.alone, cause, unchecked)
         else:
-            alone, cause = None, _wrong_way(own, compounds)
-        unchecked = _unchecked(judge, compounds)
-        found[name] = Examined(own, compounds, barkers[name], alone, cause, unchecked).without(skipped)
+            cause, unchecked = None, _unchecked(None, compounds)
+            if expected := _volatility(own, compounds):
+                cause = _wrong_way(own, compounds, expected)
+            else:
+                unchecked[TURNED] = (
+                    f"{unchecked[OFFSET]}, or half the range of x1 and one far more volatile compound"
+                )
+            found[name] = Examined(own, compounds, None, None, cause, unchecked)
     return found
 
 
-def examine_short(
-    points: Points, compounds: Sequence[Compound], skipped: Sequence[str]
-) -> dict[str, Examined]:
-    """The data sets that `examine` leaves. Beside an involatile solute, those of one source are judged together."""
-    sets = {
-        name: own for name, own in points.split(points["dataset"]).items() if len(set(own["x1"])) < FEWEST
-    }
+def _beside_a_salt(points: Points, compounds: Sequence[Compound]) -> dict[str, Examined]:
+    """One source's long data sets each alone, and its short ones together."""
+    sets = points.split(points["dataset"])
+    solutions = {name: Solution(own, compounds) for name, own in sets.items() if is_long(own)}
+    short = [name for name, own in sets.items() if not is_long(own) and has_activity(own, compounds)]
+    pool = points.where(np.isin(points["dataset"], short))
+    if len(pool) >= FEWEST and len(set(pool["x1"])) > 1:
+        solutions |= dict.fromkeys(short, Solution(pool, compounds, pooled=True))
+    causes = {own: _of_solution(own) for own in set(solutions.values())}
+    # A source gives all its sets of a system on one basis, so most of those that can tell must look by mass.
+    too_low = [own.too_low for own in solutions.values() if own.too_low is not None]
+    by_moles = 2 * sum(too_low) <= len(too_low)
+    found = {}
+    for name, solution in solutions.items():
+        cause = causes[solution]
+        if cause and cause.finding.code == BY_MASS and by_moles:
+            cause = None
+        if cause and name in short:
+            reason = f"{cause.finding.message} Its source's short data sets were judged together."
+            cause = cause._replace(finding=warning(cause.finding.code, reason))
+        found[name] = Examined(sets[name], compounds, None, None, cause, _unchecked(solution, compounds))
+    return found
+
+
+def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str]) -> dict[str, Examined]:
+    """Each data set of one binary, by its name."""
+    sets = dict(sorted(points.split(points["dataset"]).items()))
     why = f"it needs {FEWEST} compositions"
-    together: dict[str, tuple[Cause | None, dict[str, str]]] = {}
     if sum(compound.involatile for compound in compounds) == 1:
         why += f", or {FEWEST} points at two in its source's short sets, with an evaluated vapour pressure below 1 MPa"
-        usable = {name for name, own in sets.items() if has_activity(own, compounds)}
-        short = points.where(np.array([name in usable for name in points["dataset"]], dtype=bool))
-        for pool in short.split(short["source"]).values():
-            if len(pool) >= FEWEST and len(set(pool["x1"])) > 1:
-                solution = Solution(pool, compounds, pooled=True)
-                if cause := _of_solution(solution):
-                    reason = f"{cause.finding.message} Its source's short data sets were judged together."
-                    cause = cause._replace(finding=warning(cause.finding.code, reason))
-                together |= dict.fromkeys(pool["dataset"], (cause, _unchecked(solution, compounds)))
-    found = {}
-    for name, own in sets.items():
-        cause, unchecked = together.get(name, (None, dict.fromkeys((BY_MASS, OFFSET), why)))
-        found[name] = Examined(own, compounds, None, None, cause, unchecked).without(skipped)
-    return found
+        found: dict[str, Examined] = {}
+        for source in points.by("source"):
+            found |= _beside_a_salt(source, compounds)
+    else:
+        found = _of_liquids({name: own for name, own in sets.items() if is_long(own)}, compounds)
+    for name in sets.keys() - found.keys():
+        found[name] = Examined(sets[name], compounds, None, None, None, dict.fromkeys(NAMES, why))
+    return {name: found[name].without(skipped) for name in sets}
 
 
 def _of_solution(solution: Solution) -> Cause | None:
@@ -273,20 +347,26 @@ def _of_solution(solution: Solution) -> Cause | None:
     return None
 
 
-def _wrong_way(points: Points, compounds: Sequence[Compound]) -> Cause | None:
-    """Where Barker's method cannot go, as with a gas, the lighter compound must still raise the pressure."""
-    x, y = points["x1"], points["y1"]
-    if np.ptp(x) < 0.5 or (points.at(0, "series") == "isobar" and points["P"].max() > RAOULT_LIMIT):
+def _volatility(points: Points, compounds: Sequence[Compound]) -> float | None:
+    """ln(p1 / p2), if its sign is beyond doubt and the set should show it."""
+    if np.ptp(points["x1"]) < 0.5 or (
+        points.at(0, "series") == "isobar" and points["P"].max() > RAOULT_LIMIT
+    ):
         return None
     (first, doubt_1), (second, doubt_2) = (rough_ln_p(compound, points["T"]) for compound in compounds)
-    if not abs(expected := float(np.median(first - second))) > 0.4 + np.median(np.hypot(doubt_1, doubt_2)):
-        return None
+    expected = float(np.median(first - second))
+    return expected if abs(expected) > 0.4 + np.median(np.hypot(doubt_1, doubt_2)) else None
+
+
+def _wrong_way(points: Points, compounds: Sequence[Compound], expected: float) -> Cause | None:
+    """Where Barker's method cannot go, as with a gas, the lighter compound must still raise the pressure."""
+    x, y = points["x1"], points["y1"]
     enrichment = rise = np.polyfit(x, np.log(points["P"]) - TROUTON * np.log(points["T"]), 1)[0]
     if (both := (x > 0) & (x < 1) & (y > 0) & (y < 1)).sum() > 3:
         enrichment = np.mean(np.log(y[both] * (1 - x[both]) / x[both] / (1 - y[both])))
     if rise * expected >= 0 or enrichment * expected >= 0 or abs(enrichment) <= min(abs(expected) / 2, 1):
         return None
     light, heavy = (c.name for c in (compounds if expected > 0 else compounds[::-1]))
-    known = f"the vapour pressure of {light} is {np.exp(abs(expected)):.2g} times that of {heavy}"
-    reason = f"The components look swapped: {known}, but from x1 = {x.min():.3g} to {x.max():.3g}"
+    known = f"the vapour pressure of {light} is {figures(np.exp(abs(expected)), 2)} times that of {heavy}"
+    reason = f"{SWAPPED}: {known}, but from x1 = {x.min():.3g} to {x.max():.3g}"
     return Cause(warning(TURNED, f"{reason} {heavy} is the more volatile."), 100.0)

@@ -6,18 +6,20 @@ With x for the solute, Raoult's law is ln a = phi ln(1 - x). The osmotic coeffic
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from curation.chemistry.nature import ALKALIS
 from curation.kinds.plausible import rough_ln_p
-from curation.points import Points
+from curation.points import Points, figures
 from curation.sets.barker import LOW_PRESSURE
 from regress.common import Array
 from regress.core import Compound
 from regress.equilibrium.saturation import evaluated
 
+FEWEST_TURNED = 3  # compositions
 P_RISE = 0.03  # in ln P: more than the scatter of a flat line
 LEAST_ACTIVITY_OFFSET = 0.1  # in ln P
 DOUBT = 0.02  # in ln P, by which a sound point may be too high
@@ -105,7 +107,7 @@ class Solution:
 
     def turned(self) -> str:
         """The solute can only lower the solvent's activity: steadily, or after a plateau."""
-        if len(self.x) < 3 or not np.ptp(self.ln_a) > P_RISE:
+        if len(self.x) < FEWEST_TURNED or not np.ptp(self.ln_a) > P_RISE:
             return ""
         half = len(self.x) // 2
         rise = np.median(self.ln_a[-half:]) - np.median(self.ln_a[:half])
@@ -120,14 +122,14 @@ class Solution:
             return ""
         head, name = "The values look offset from the vapour pressures", self.solvent.name
         if (excess := self.ln_a[:2].min()) > LEAST_ACTIVITY_OFFSET:
-            above = f"P is at least {100 * np.expm1(excess):.3g} % above that of pure {name}, which a solute can only lower"
-            return f"{head}, as if P is too high or T too low throughout: {above}."
+            above = f"P is at least {figures(100 * np.expm1(excess), 3)} % above that of pure {name}"
+            return f"{head}, as if P is too high or T too low throughout: {above}, which a solute can only lower."
         if self.x[0] > DILUTE:
             return ""
         ideal = np.log1p(-np.minimum(self.x, 0.99))
         phi = max(STEEP, np.polyfit(ideal, self.ln_a, 1)[0])
         if (lack := (self.ln_a - phi * ideal)[:2].max()) < -LEAST_ACTIVITY_OFFSET:
-            below = f"carried to pure {name}, P is at least {-100 * np.expm1(lack):.3g} % below its vapour pressure"
+            below = f"carried to pure {name}, P is at least {figures(-100 * np.expm1(lack), 3)} % below its vapour pressure"
             return f"{head}, as if P is too low or T too high throughout: {below}."
         return ""
 
@@ -145,9 +147,12 @@ class Solution:
         again = f"with them converted from mass to mole fractions it is {converted:.2g}"
         return f"The compositions look like mass fractions: {little}. Its osmotic coefficient {phi}; {again}."
 
-    def by_moles(self) -> bool:
-        """Whether it could be judged, and the solute lowers the pressure enough as it is given."""
-        return bool(self.limits and self._osmotic(self.x) >= self.limits.too_low)
+    @cached_property
+    def too_low(self) -> bool | None:
+        """Whether the solute lowers the pressure too little as it is given; None if that cannot be judged."""
+        if not self.limits or np.isnan(phi := self._osmotic(self.x)):
+            return None
+        return phi < self.limits.too_low
 
     def _osmotic(self, x: Array) -> float:
         """The second lowest phi, since one point may be a slip; against the set's own pure solvent, if it has that."""
