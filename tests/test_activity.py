@@ -222,3 +222,15 @@ def test_the_error_in_an_enthalpy_is_shown_in_joules(tmp_path):
     assert "AAE" not in results.summary()
     results.export("markdown", table := tmp_path / "table.md")
     assert f"hE: N = 9, RMSE {rmse} J/mol\n" in table.read_text()
+
+
+def test_enthalpies_do_not_widen_the_range_of_validity(tmp_path):
+    heats = pd.DataFrame(PAIR | {"T_K": [298.15, 450.0, 523.2], "x1": [0.1, 0.5, 0.9], "hE_J_mol": 400.0})
+    fix = {"b12": -29.0, "b21": 625.0}
+    results = stillroom.fit("nrtl", [simulated_binary(x=[0.2, 0.3, 0.4], T=330.0), heats], fix=fix)
+    assert results.fits.loc[0, ["T_min", "T_max", "x1_min", "x1_max"]].tolist() == [330, 330, 0.2, 0.4]
+    assert "T outside the data" in results.predict(T=450, x1=0.3).note.item()
+    results.export("aspen", tmp_path / "a.inp")
+    assert (tmp_path / "a.inp").read_text().count(" 330.00 330.00\n") == 2
+    alone = stillroom.fit("nrtl", heats, fix=fix)  # ethanol is critical at 514.7 K
+    assert alone.fits.loc[0, ["T_min", "T_max"]].tolist() == [298.15, 450]

@@ -75,8 +75,9 @@ def _settle_uncertainty(solved: Solved, choice: str) -> None:
 
 
 def _validity(solved: Solved) -> dict[str, float]:
-    data, count = solved.data, len(solved.mixture.system)
-    fitted = [solved.observed.of_residuals(numbered("x", i)) for i in range(count)]
+    data, count = ranges.vouching(solved.mixture.system, solved.data), len(solved.mixture.system)
+    counted = np.isin(solved.observed.of_residuals("point"), data["point"])
+    fitted = [solved.observed.of_residuals(numbered("x", i))[counted] for i in range(count)]
     x = np.hstack([fitted, *measured_liquids(data, count)])
     return span(
         T=data["T"], P=data.of_kind(*BubblePoints.KINDS)["P"], **dict(zip(("x1", "x2"), x[:-1], strict=False))

@@ -1,11 +1,12 @@
 """The temperatures at which each pair, and each branch of a gap, was measured: a fit's own range may be far wider."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from regress.common import Array
-from regress.core import Finding, warning
+from regress.core import Data, Finding, System, warning
 from regress.fits.activity.pairs import PairData
 from regress.fits.recipe import Marks
 from regress.fits.stored import Range, Stored
@@ -13,9 +14,31 @@ from regress.fits.stored import Range, Stored
 NEAR, FAR = 15.0, 30.0  # K beyond a range, from which a predicted row is marked; and from which a fit warns
 
 
+def vouching(system: System, data: Data) -> Data:
+    """The rows that set a range of validity.
+
+    Enthalpies give only the slope of G^E in T, so they count only where no mixture's equilibrium was measured.
+    Neither they nor limiting coefficients count above a component's critical temperature, unless all lie there.
+    """
+    heat, limit = data["kind"] == "excess_enthalpy", data["kind"] == "gamma_inf"
+    critical = np.array([[compound.Tc or np.inf] for compound in system])
+    above = ((data.fractions("member", len(system)) == 1) & (data["T"] > critical)).any(axis=0)
+    counted = ~((heat | limit) & above)
+    mixed = limit | (data.fractions("x", len(system)).max(axis=0) < 1)
+    if (counted & mixed & ~heat).any():
+        counted &= ~heat
+    return data.where(counted) if counted.any() else data
+
+
+def _vouched(pair: PairData) -> PairData:
+    points = vouching(pair.system, Data.join([pair.own, pair.mixed]))["point"]
+    own, mixed = (rows.where(np.isin(rows["point"], points)) for rows in (pair.own, pair.mixed))
+    return replace(pair, own=own, mixed=mixed)
+
+
 def of_pairs(pairs: Iterable[PairData]) -> list[Range]:
     found = []
-    for pair in pairs:
+    for pair in map(_vouched, pairs):
         names = (pair.system[pair.i].name, pair.system[pair.j].name)
         spans = {"": np.append(pair.own["T"], pair.mixed["T"])}
         if len(pair.solubilities):
