@@ -37,3 +37,8 @@ def plural(count: int, noun: str) -> str:
 def some(items: Collection[object], most: int = 5, separator: str = ", ") -> str:
     """The first few, and a sign that there are more."""
     return separator.join([*map(str, islice(items, most)), *(["..."] if len(items) > most else [])])
+
+
+def percent(share: float, sign: str = "") -> str:
+    """To two digits, and never as 1e+02. `sign` is "+" to show that of a positive share."""
+    return f"{float(f'{100 * share:.2g}'):{sign}g} %"

@@ -112,6 +112,8 @@ class Results(Tables):
         exported = export(self, format, Path(out), fit, model, system)
         if exported.refused:
             warnings.warn(f"not exported: {'; '.join(exported.refused)}", stacklevel=2)
+        for text in exported.warnings:
+            warnings.warn(text, stacklevel=2)
         return exported
 
     def figures(self, system: str) -> dict[str, "Figure"]:

@@ -9,10 +9,11 @@ import feos
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
 import teqp
 import thermo
-from helpers import KAMIHAMA, nrtl_gammas, values
+from helpers import KAMIHAMA, nrtl_gammas, simulated_binary, values
 from si_units import KELVIN, KILOGRAM, METER, PASCAL
 from test_saft import ETHANOL, MIXTURE, simulated
 
@@ -21,7 +22,7 @@ from regress.models.eos import pcsaft
 from stillroom.views.exporters import FORMATS, entries
 from stillroom.views.exporters.tables import printed
 
-pytestmark = pytest.mark.filterwarnings("ignore:not exported")
+pytestmark = pytest.mark.filterwarnings("ignore:not exported", "ignore:this export has")
 R = 1.98720425864  # cal/(mol K)
 VECTOR = {"b12": -29.166654, "b21": 624.867622, "c": 0.2937}
 
@@ -193,3 +194,31 @@ def test_published_parameters_in_each_convention(convention, fix):
 def test_a_fit_without_parameters_makes_no_empty_table(tmp_path):
     with pytest.raises(stillroom.InputError, match="no parameters to list"):
         stillroom.fit("unifac", KAMIHAMA).export("csv", tmp_path / "a.csv")
+
+
+def test_two_vapour_pressures_of_one_compound_are_warned_of_in_every_format(command, tmp_path):
+    data = [
+        simulated_binary(x=[0.2, 0.5], T=330.0, names=(name, "water")) for name in ("ethanol", "methanol")
+    ]
+    results = stillroom.fit("nrtl", data, fix={"b": 300.0}, curate=False)
+    assert not results.export("aspen", tmp_path / "same").warnings
+    records = results._tables["fits"].to_pylist()
+    compounds = json.loads(records[1]["compounds"])
+    compounds[1]["vapor_pressures"][0]["coefficients"]["a0"] += np.log(1.25)
+    records[1]["compounds"] = json.dumps(compounds)
+    results._tables["fits"] = pa.Table.from_pylist(records, results._tables["fits"].schema)
+    for target in FORMATS.keys() - {"feos", "teqp"}:
+        path = tmp_path / f"out.{target}"
+        with pytest.warns(UserWarning, match="2 vapour pressures of water.*up to 25 % off"):
+            assert len(results.export(target, path).warnings) == 1
+        text = (
+            pd.read_excel(path, "findings", engine="openpyxl").to_csv()
+            if target == "xlsx"
+            else path.read_text()
+        )
+        text = " ".join(re.sub(r"\n[;#]|\\", " ", text).split())
+        assert "up to 25 % off" in text and "up to 20 % off" in text, target
+    assert not results.export("aspen", tmp_path / "one", system="methanol + water").warnings
+    results.save(tmp_path / "saved")
+    status, out, _ = command("export", "saved", "--format", "aspen", "--out", "out.inp")
+    assert status == 0 and "warning: this export has 2 vapour pressures of water" in out

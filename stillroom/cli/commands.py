@@ -308,6 +308,8 @@ def export(
     say(f"Wrote {plural(len(exported.fits), 'fit')} to {', '.join(map(str, exported.files))}.")
     for name, cause in exported.refused.items():
         say(f"  refused {name}: {cause}")
+    for text in exported.warnings:
+        say(f"  warning: {text}")
     raise typer.Exit(int(bool(exported.refused)))
 
 

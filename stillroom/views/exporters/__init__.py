@@ -8,7 +8,7 @@ from regress.common import InputError
 from stillroom.store import folder as store
 from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.views import filters
-from stillroom.views.exporters import libraries, simulators, tables
+from stillroom.views.exporters import conflicts, libraries, simulators, tables
 from stillroom.views.exporters.entry import Entry, Files
 
 FORMATS: dict[str, Callable[[Sequence[Entry]], Files]] = {
@@ -33,6 +33,8 @@ class Exported(NamedTuple):
     fits: list[str]
     refused: dict[str, str]
     """The fits that the format cannot hold, and why."""
+    warnings: Sequence[str] = ()
+    """About the fits that were written, taken together."""
 
 
 def entries(results: Tables, names: set[str]) -> list[Entry]:
@@ -50,6 +52,10 @@ def export(
     chosen = filters.fits(results.fits, results.compounds, fit, model, system)
     found = entries(results, set(chosen.fit))
     files = FORMATS[target](found) if found else {}
+    held = [entry for entry in found if not entry.refusal]
+    # Only the format knows which fits it holds, so it is written again if those disagree.
+    if warnings := conflicts.warn_of_vapor_pressures(held):
+        files = FORMATS[target](found)
     refused = dict.fromkeys(chosen.fit[chosen.status == "failed"], "the fit failed")
     refused |= {entry.name: entry.refusal for entry in found if entry.refusal}
     if len(refused) == len(chosen):
@@ -61,4 +67,4 @@ def export(
     out.parent.mkdir(parents=True, exist_ok=True)
     for tail, content in files.items():
         paths[tail].write_bytes(content.encode() if isinstance(content, str) else content)
-    return Exported(list(paths.values()), [entry.name for entry in found if not entry.refusal], refused)
+    return Exported(list(paths.values()), [entry.name for entry in held], refused, warnings)

@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from regress.common import Row
-from regress.core import NOTE, Compound, Matrices, matrices
+from regress.core import NOTE, Compound, Finding, Matrices, matrices
 from regress.fits import MODELS
 from regress.models.activity.base import FURTHER, ActivityModel
 from regress.models.activity.nrtl import NRTL
@@ -37,6 +37,12 @@ class Entry:
         self.parameters, self.statistics, self.covariance, self.findings = tables
         self.stored = stored(record, self.parameters)
         self.compounds = self.stored.system
+
+    def add(self, finding: Finding) -> None:
+        """A warning that is of this export, and not of the stored fit."""
+        about = {"fit": self.name, "dataset": None, "point": None, "system": self.record["system"]}
+        self.findings = [vars(finding) | about, *self.findings]
+        self.record = self.record | {"message": f"{finding.message}\n{self.record['message']}".strip()}
 
     def refuse(self) -> Refusal:
         return Refusal(f"this format has no place for {self.model}")
