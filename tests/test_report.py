@@ -207,7 +207,8 @@ def test_a_flag_on_a_whole_set_is_one_row_of_the_report(tmp_path):
     data = pd.read_csv(KAMIHAMA).query("0 < x1 < 1")
     stillroom.curate(data.assign(x1=1 - data.x1, y1=1 - data.y1)).report(tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text()
-    assert page.count("The components look swapped") == 1
+    attention, page = page.split("<h2>Systems</h2>")
+    assert attention.count("The components look swapped") == page.count("The components look swapped") == 1
     assert f"and {len(data) - 1} more of its data set" in page
 
 
@@ -241,3 +242,15 @@ def test_each_of_many_sources_is_in_the_key_with_a_look_of_its_own():
     assert [at[looks[keys.index(source)]] for source in sources] == pytest.approx(data.x1.tolist())
     figure.draw_without_rendering()
     assert figure.axes[0].get_position().height * figure.get_figheight() > 2.5
+
+
+def test_the_diagnosis_of_a_data_set_comes_before_the_poor_fit_that_it_causes(tmp_path, monkeypatch):
+    data = pd.read_csv(KAMIHAMA).query("0 < x1 < 1")
+    by_mass = {name: 46.07 * data[name] / (18.02 + 28.05 * data[name]) for name in ("x1", "y1")}
+    monkeypatch.setattr("stillroom.views.report.MOST_PLOTTED", 0)
+    stillroom.fit("nrtl", data.assign(**by_mass), fix={"b12": -29.0, "b21": 625.0}).report(
+        tmp_path / "r.html"
+    )
+    rows = (tmp_path / "r.html").read_text().split("<h2>Systems</h2>")[0].split("<tr>")[1:]
+    assert "look like mass fractions" in rows[0] and f"{len(data)} of the points" in rows[0]
+    assert "poor fit" in rows[1] and "a data set looks given by mass" in rows[1]

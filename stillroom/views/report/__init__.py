@@ -13,6 +13,8 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from regress.common import Row
+from regress.core import NOTE
+from regress.core.findings import CODES
 from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.views import audit, exporters, filters
 from stillroom.views.exporters.tables import printed
@@ -66,19 +68,35 @@ def _judged(points: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(override=overrides).sort_values("status", ascending=False, kind="stable")
 
 
+def _diagnoses(results: Tables) -> dict[str, list[Row]]:
+    """By system: each data set that looks misread, once. That is the cause of most other warnings."""
+    found = results.findings
+    found = found.loc[found.code.isin(audit.MISREAD) & (found.severity != NOTE), ["point", "code", "message"]]
+    rows = found.merge(results.points[["point", "system", "dataset"]])
+    groups = rows.groupby(["system", "dataset", "code"], as_index=False)
+    return _by_system(groups.agg(message=("message", "first"), n=("point", "nunique")))
+
+
+def _warned(findings: Sequence[Row]) -> list[str]:
+    """In a few words each, the warnings of a fit after its first."""
+    codes = dict.fromkeys(row["code"] for row in findings if row["severity"] != NOTE)
+    return [CODES.get(code, code) for code in codes][1:]
+
+
 def page(results: Tables, wanted: Sequence[str]) -> str:
     systems = filters.all_systems(results)
     plotted = {name for text in wanted for name in filters.by_system(systems, text, results.compounds).system}
     if not wanted and len(systems) <= MOST_PLOTTED:
         plotted = set(systems.system)
     points = _by_system(_judged(results.points))
+    diagnoses = _diagnoses(results)
     fits, sets = _by_system(results.fits), _by_system(results.datasets)
     entries = {entry.name: entry for entry in exporters.entries(results, set(results.fits.fit))}
     sections = []
     for k, name in enumerate(systems.system, 1):
         plots = figures(results, name) if name in plotted else {}
         section = {"number": k, "name": name, "points": points[name], "fits": fits[name]}
-        section["datasets"] = sets[name]
+        section["datasets"], section["diagnoses"] = sets[name], diagnoses[name]
         section["rejected"] = sum(len(row["alike"]) for row in points[name] if row["status"] == "rejected")
         section["statuses"] = sorted({fit["status"] for fit in fits[name]})
         section["doubtful"] = [s for s in sets[name] if "fail" in s.values()]
@@ -90,6 +108,7 @@ def page(results: Tables, wanted: Sequence[str]) -> str:
         sections=sections,
         entries=entries,
         findings=rows_by_fit(results, "findings"),
+        warned=_warned,
         printed=printed,
         number=number,
         aae=aae,
