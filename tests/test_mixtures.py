@@ -154,3 +154,11 @@ def test_a_joined_mixture_is_judged_on_measurements_of_the_whole():
 def test_a_wrong_hold_is_refused(options, cause):
     with pytest.raises(stillroom.InputError, match=cause):
         stillroom.fit("nrtl", [isobar(0, 1, 3, count=4), isobar(0, 3, count=4)], **options)
+
+
+def test_a_remainder_of_rounding_gives_no_k_to_judge():
+    data = isobar(0, 1, 3).drop(columns=["x3", "y3"], errors="ignore").round(3)
+    data.loc[0, "y2"] = round(0.999 - data.y1[0], 3)
+    data.loc[1, "y2"] = round(0.998 - data.y1[1], 3)
+    results = stillroom.fit("nrtl", data, fix=expected(0, 1, 3), curate=False)
+    assert [statistic(results, name, "n") for name in ("K1", "K2", "K3", "y3")] == [12, 12, 11, 12]

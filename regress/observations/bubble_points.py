@@ -23,6 +23,18 @@ def unmeasured(x: Array, y: Array) -> Array:
     return (y == 0) & (x > TRACE) & ((y > 0).sum(axis=0) < 2)
 
 
+def within_rounding(fractions: Array, datasets: Array) -> Array:
+    """Fractions no larger than what the rounding of the others can leave over, as 0.001 beside 0.612 and 0.387.
+
+    A row has the decimals that it shows, or those of most rows of its data set if they are more.
+    """
+    decimals = 2 + sum((np.abs(fractions - fractions.round(k)) > 1e-11).any(axis=0) for k in range(2, 10))
+    sets = np.unique(datasets, return_inverse=True)[1]
+    usual = np.array([np.median(np.asarray(decimals)[sets == k]) for k in np.unique(sets)])
+    others = (fractions > 0).sum(axis=0) - 1
+    return np.asarray(fractions <= 0.5001 * others * 10.0 ** -np.maximum(decimals, np.ceil(usual[sets])))
+
+
 def without_pressure(system: System) -> Array:
     """A column: which components have a vapour pressure of exactly 0."""
     return np.array([[any(e.equation == ZERO for e in compound.vapor_pressures)] for compound in system])
@@ -104,7 +116,10 @@ class BubblePoints(Observation):
         y = np.where(self.has_y, self.y, np.nan)
         pairs = {"T": (self.T, at_P.T), "P": (self.P, at_T.P)}
         pairs |= {f"y{i + 1}": (y[i], self.x[i] * K[i]) for i in range(len(K) if len(K) > 2 else 1)}
-        pairs |= {f"K{i + 1}": (self.K[i], K[i]) for i in range(len(K))}
+        rounded = within_rounding(self.x, self.data["dataset"]) | within_rounding(
+            self.y, self.data["dataset"]
+        )
+        pairs |= {f"K{i + 1}": (np.where(rounded[i], np.nan, self.K[i]), K[i]) for i in range(len(K))}
         return compare(self.data, pairs)
 
     def end_point_gaps(self) -> dict[int, float]:
