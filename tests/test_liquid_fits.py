@@ -291,3 +291,14 @@ def test_one_set_boils_and_splits_butanol_and_water(chosen):
         assert [found.x1_I, 1 - found.x1_II] == pytest.approx(
             [near.x1_I.median(), 1 - near.x1_II.median()], rel=0.15
         )
+
+
+def test_a_cloud_point_deep_inside_the_calculated_gap_is_compared_with_its_edge():
+    rows = solubilities(binary(b=(250.0, 600.0)), [290.0, 310, 330, 345, 355, 360], 0.35)
+    lone = table(PAIR, [(T, end, None) for T, *ends in rows for end in ends])
+    results = stillroom.fit("nrtl", lone, fix={"a": 0, "e": 0, "c": 0.2, "b12": 500.0, "b21": 1100.0})
+    assert "one liquid at" not in said(results)
+    at = results.residuals[results.residuals.variable == "x1_I"].merge(results.points[["point", "T"]])
+    edges = results.predict(T=360, x1=0.35).iloc[0]
+    assert len(at) == 12
+    assert sorted(at.calculated[at["T"] == 360]) == pytest.approx([edges.x1_I, edges.x1_II], rel=1e-6)

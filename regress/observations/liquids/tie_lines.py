@@ -170,17 +170,17 @@ class TieLines(Observation):
     def calculated(self, values: Values) -> tuple[Array, Array]:
         """The liquids as they are reported, and the rows that the model does not split.
 
-        A midpoint that no tie line like the measured one passes through has its stable liquids.
+        A midpoint or a lone liquid that no tie line like the measured one passes through has its stable liquids.
+        That is usual near a critical point, where a search from the narrow measured gap misses a wide calculated one.
         """
         liquids, of_many = self.solved(values), self.whole & ~self.binary
         lost = (liquids.phases != 2) | (of_many & ((liquids.share <= 0) | (liquids.share >= 1)))
         found = np.where(lost, np.where(self.whole, self.feed, np.nan), self._nearest(liquids, values))
-        if (lost & self.whole).any():
-            stable = flash(self.mixture.one_liquid, self.feed, self.T, values).along(
-                self.ends[1] - self.ends[0]
-            )
-            split = lost & self.whole & (stable.phases >= 2)
-            found, lost = np.where(split, stable[:2], found), lost & ~split
+        if lost.any():
+            feed = np.where(self.whole, self.feed, np.nansum(self.measured, axis=0))
+            stable = flash(self.mixture.one_liquid, feed, self.T, values).along(self.ends[1] - self.ends[0])
+            split = lost & (stable.phases >= 2)
+            found, lost = np.where(split, self._nearest(stable, values), found), lost & ~split
         return found, lost
 
     def figures(self, values: Values) -> Array:
