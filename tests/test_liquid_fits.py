@@ -302,3 +302,14 @@ def test_a_cloud_point_deep_inside_the_calculated_gap_is_compared_with_its_edge(
     edges = results.predict(T=360, x1=0.35).iloc[0]
     assert len(at) == 12
     assert sorted(at.calculated[at["T"] == 360]) == pytest.approx([edges.x1_I, edges.x1_II], rel=1e-6)
+
+
+def test_a_heteroazeotrope_that_misses_the_liquids_measured_there_says_so():
+    boiling = RAW / "butan-1-ol_water_lladosa2008_Tx.csv"
+    fix = {"a": 0, "e": 0, "c": 0.3, "b12": 11.0, "b21": 1318.0}
+    rows = pd.DataFrame({"T_K": [340.0, 366.0], "x1_I": [0.016, np.nan], "x1_II": [0.43, 0.36]})
+    rows = rows.assign(component_1="butan-1-ol", component_2="water")
+    results = stillroom.fit("nrtl", [boiling, rows], fix=fix, curate=False)
+    calculated = derived(results, "heteroazeotrope_x1_II")
+    assert f"has x1_II = {calculated:.4g}, but 0.36 was measured" in said(results)
+    assert "has x1_I =" not in said(results)

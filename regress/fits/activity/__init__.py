@@ -187,6 +187,8 @@ def _as_a_whole(result: Fit, solved: Solved, held_pairs: set[frozenset[str]]) ->
     if bubbles := solved.part(BubblePoints):
         found, notes = derived.of_azeotropes(solved.mixture, bubbles.data, solved.solution)
         result.derived, result.findings = result.derived + found, result.findings + notes
+        if lines:
+            result.findings += derived.missed_liquids(lines, found)
     result.ranges = ranges.of_pairs(edge.pair for edge in own)
     return {edge.pair.names for edge in own if len(edge.pair.mixed.of_kind("lle")) and not edge.pair.boils}
 

@@ -1,5 +1,6 @@
 """Single figures of a fit: its azeotropes, and how close its liquids come."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,10 @@ from regress.optimize.solver import Solution
 
 POOR_RMSD, POOR_SOLUBILITY = 2.0, 20.0  # mol %; and percent of the minor component
 TRACE, TRACE_FACTOR = 0.01, 10.0
+NEAR, MISSED = (
+    3.0,
+    0.1,
+)  # K from a heteroazeotrope; and the share of the minor component that its liquids may miss
 
 
 def _condition(bubbles: Data) -> tuple[str, float, float]:
@@ -80,6 +85,25 @@ def of_azeotropes(mixture: Mixture, bubbles: Data, solution: Solution) -> tuple[
             if ((at < low) | (at > high)).any():
                 findings.append(note("outside-data", f"the {kind} at x1 = {at[0]:.3g} lies outside the data"))
     return derived, findings
+
+
+def missed_liquids(lines: TieLines, figures: Sequence[Derived]) -> list[Finding]:
+    """A binary's heteroazeotrope against the liquids measured there: the mean error of a branch hides a local one."""
+    by_name, found = {own.property: own for own in figures}, []
+    if len(lines.members) > 2 or "heteroazeotrope_T" not in by_name:
+        return []
+    T = by_name["heteroazeotrope_T"].value
+    for liquid, branch in zip(LIQUIDS, ((1, 0), (0, 1)), strict=True):
+        near = lines.branches.get(branch, False) & (np.abs(lines.T - T) <= NEAR) & lines.given
+        if not near.any():
+            continue
+        name, measured = numbered(liquid, 0), float(np.median(lines.measured[:, 0][near]))
+        own = by_name[f"heteroazeotrope_{name}"]
+        if abs(own.value - measured) > np.fmax(MISSED * min(measured, 1 - measured), 2 * own.stderr):
+            text = f"poor fit: the heteroazeotrope at {T:.1f} K has {name} = {own.value:.4g}, but {measured:.4g} was "
+            text += f"measured within {NEAR:g} K of it (the median of {near.sum()}). For a decanter, fit only the "
+            found.append(warning("poor-fit", f"{text}solubilities near its temperature"))
+    return found
 
 
 def _of_tie_lines(lines: TieLines, calculated: Array) -> tuple[list[Derived], list[Finding]]:

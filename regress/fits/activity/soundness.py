@@ -215,7 +215,9 @@ def open_domes(mixture: Mixture, edges: Sequence[Edge], values: Values) -> list[
             if (reach := len(list(takewhile(split.__contains__, beyond)))) > OVERSHOOT:
                 text = f"the measured gap of {pair.name} closes near {beyond[0].T - sign:.0f} K, but the calculated one"
                 text += f" goes on {'past' if reach == len(beyond) else 'to'} {beyond[reach - 1].T:.0f} K"
-                found.append(warning("liquid-split", f"{text}: do not use it near the critical point"))
+                text += ": do not use it near the critical point. The liquids' compositions far from there may be off"
+                text += " too, by more than their intervals: see the residuals, or fit only the solubilities near the"
+                found.append(warning("liquid-split", f"{text} temperatures that you need"))
     return found
 
 
