@@ -10,7 +10,8 @@ from thermo import NRTL
 
 import stillroom
 from regress.equilibrium.flash import flash
-from stillroom.views.report import binodal
+from stillroom.views.report import binodal, liquids
+from stillroom.views.report.canvas import Canvas
 
 
 @pytest.mark.parametrize(
@@ -254,3 +255,12 @@ def test_the_diagnosis_of_a_data_set_comes_before_the_poor_fit_that_it_causes(tm
     rows = (tmp_path / "r.html").read_text().split("<h2>Systems</h2>")[0].split("<tr>")[1:]
     assert "look like mass fractions" in rows[0] and f"{len(data)} of the points" in rows[0]
     assert "poor fit" in rows[1] and "a data set looks given by mass" in rows[1]
+
+
+def test_a_fit_of_auto_is_called_that(tmp_path, monkeypatch):
+    rows = pd.DataFrame({"T_K": [300.0, 320.0], "x1_I": [0.019, 0.017], "x1_II": [0.48, 0.46]})
+    rows = rows.assign(component_1="butan-1-ol", component_2="water")
+    results = stillroom.fit("auto", rows, fix={"a": 0, "e": 0, "c": 0.3, "b12": 100.0, "b21": 1100.0})
+    assert "Residuals of the liquids, auto" in dict(liquids.residuals(Canvas(results, "butan-1-ol + water")))
+    monkeypatch.setattr("stillroom.views.report.MOST_PLOTTED", 0)
+    assert "<td>auto</td>" in results.report(tmp_path / "r.html").read_text()

@@ -67,6 +67,11 @@ def of_auto(table: pd.DataFrame) -> pd.Series:
     return table.options.str.contains('"prior"', na=False)
 
 
+def as_asked(table: pd.DataFrame) -> pd.Series:
+    """The model of each fit as the user named it."""
+    return table.model.mask(of_auto(table), "auto")
+
+
 def fits(
     table: pd.DataFrame, compounds: pd.DataFrame, fit: str | None, model: str | None, system: str | None
 ) -> pd.DataFrame:

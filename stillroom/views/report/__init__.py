@@ -90,7 +90,8 @@ def page(results: Tables, wanted: Sequence[str]) -> str:
         plotted = set(systems.system)
     points = _by_system(_judged(results.points))
     diagnoses = _diagnoses(results)
-    fits, sets = _by_system(results.fits), _by_system(results.datasets)
+    fits = _by_system(results.fits.assign(model=filters.as_asked(results.fits)))
+    sets = _by_system(results.datasets)
     entries = {entry.name: entry for entry in exporters.entries(results, set(results.fits.fit))}
     sections = []
     for k, name in enumerate(systems.system, 1):

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from regress.common import Row
 from regress.observations.liquids.branches import upper_branch
+from stillroom.views import filters
 from stillroom.views.report import binodal
 from stillroom.views.report.canvas import MOST, Canvas, Plots, finish, log_axis, panels
 
@@ -110,7 +111,8 @@ def _errors(canvas: Canvas, rows: pd.DataFrame) -> Iterator[tuple[tuple[str, str
 def residuals(canvas: Canvas) -> Plots:
     """Of each model's first fit: a binary's minor components in percent, or else every mole fraction."""
     rows = canvas.residuals[canvas.residuals.variable.str.fullmatch(r"x\d_II?")].dropna(subset="calculated")
-    fits = canvas.fits[canvas.fits.fit.isin(rows.fit)].drop_duplicates("model")[:MOST]
+    fits = canvas.fits.assign(model=filters.as_asked(canvas.fits))
+    fits = fits[fits.fit.isin(rows.fit)].drop_duplicates("model")[:MOST]
     for fit, model in zip(fits.fit, fits.model, strict=True):
         if errors := dict(_errors(canvas, rows[rows.fit == fit])):
             figure, axes = panels(*errors)

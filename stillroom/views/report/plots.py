@@ -129,11 +129,16 @@ def _against_T(canvas: Canvas) -> Plots:
 
 def _residuals(canvas: Canvas) -> Plots:
     """Of the first fit of each model; Tait's fits, one a composition, go together."""
-    rows = canvas.residuals.merge(canvas.fits[["fit", "model"]])
-    rows = rows[(rows.model == "tait") | rows.fit.isin(canvas.fits.drop_duplicates("model").fit)]
+    fits = canvas.fits.assign(model=filters.as_asked(canvas.fits))
+    rows = canvas.residuals.merge(fits[["fit", "model"]])
+    rows = rows[(rows.model == "tait") | rows.fit.isin(fits.drop_duplicates("model").fit)]
     for model, own in list(rows.groupby("model", sort=False))[:MOST]:
         # A mixture's fit also holds rows of its binaries, whose x1 is another component's.
-        own = own[own.system == canvas.system] if model in ACTIVITY and len(canvas.names) > 2 else own
+        own = (
+            own[own.system == canvas.system]
+            if model in (*ACTIVITY, "auto") and len(canvas.names) > 2
+            else own
+        )
         wanted = ("T", "P", "y1", "alpha_ethanol", "rho", "cp", "dCp", "gamma_inf", "hE", "hvap")
         if not (names := [name for name in wanted if name in set(own.variable)][:3]):
             continue
@@ -150,8 +155,7 @@ def _residuals(canvas: Canvas) -> Plots:
             shown = gap if name in units else 100 * gap / chosen.measured.abs()
             panel.axhline(0, color="black", lw=0.7)
             canvas.scatter(panel, chosen, chosen[axis], shown)
-        of_auto = own.fit.isin(canvas.fits.fit[filters.of_auto(canvas.fits)]).any()
-        yield finish(figure, f"Residuals, {'auto' if of_auto else model}")
+        yield finish(figure, f"Residuals, {model}")
 
 
 def figures(results: Tables, system: str) -> dict[str, Figure]:
