@@ -272,3 +272,11 @@ def test_a_fit_warns_of_a_mistyped_temperature():
     results = stillroom.fit("nrtl", data, skip_rules=["outlier"])
     assert "1 point flagged as breaking a trend" in results.fits.message.item()
     assert stillroom.curate(data).audit(status="rejected").row.tolist() == [7]
+
+
+def test_end_points_are_judged_source_by_source():
+    sound = simulated_binary(x=[0.3, 0.6, 1.0], T=330.0)
+    high = sound.assign(P_Pa=sound.P_Pa / 0.95, source="high")
+    results = stillroom.fit("nrtl", [sound, high], fix={"b12": -29.0, "b21": 625.0}, curate=False)
+    told = "ethanol is -5 % off the pure end points of high, but within 3 % of those of simulated"
+    assert told in results.fits.message.item()

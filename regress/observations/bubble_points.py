@@ -122,21 +122,36 @@ class BubblePoints(Observation):
         pairs |= {f"K{i + 1}": (np.where(rounded[i], np.nan, self.K[i]), K[i]) for i in range(len(K))}
         return compare(self.data, pairs)
 
-    def end_point_gaps(self) -> dict[int, float]:
+    def end_point_gaps(self, rows: Array | bool = True) -> dict[int, float]:
         """By component: how far its vapour pressure is off the pressure of its pure end points, relatively."""
         gaps = [np.exp(compound.vapor_pressure.ln_p(self.T)) / self.P - 1 for compound in self.mixture.system]
-        return {i: float(np.median(gaps[i][pure])) for i, pure in enumerate(self.x == 1) if pure.any()}
+        return {
+            i: float(np.median(gaps[i][pure])) for i, pure in enumerate((self.x == 1) & rows) if pure.any()
+        }
+
+    def _of_end_points(self) -> list[Finding]:
+        """Each source is judged alone: a median would lie between a sound one and a faulty one."""
+        source, found = self.data["source"], []
+        gaps = {name: self.end_point_gaps(source == name) for name in np.unique(source[~self.mixed])}
+        for i, compound in enumerate(self.mixture.system):
+            own = {name: each[i] for name, each in gaps.items() if i in each}
+            worst_first = sorted(own, key=lambda name: -abs(own[name]))
+            if not (far := [name for name in worst_first if abs(own[name]) > END_POINT_LIMIT]):
+                continue
+            listed = some([f"{100 * own[name]:+.3g} % off the pure end points of {name}" for name in far], 3)
+            text = f"the vapour pressure used for {compound.name} is {listed}"
+            if met := worst_first[len(far) :]:
+                text += f", but within {100 * END_POINT_LIMIT:g} % of those of {some(met, 3)}"
+            remedy = "check the compound, the order of the components and the units"
+            found.append(warning("end-points", f"{text}: {remedy}"))
+        return found
 
     def findings(self, comparisons: list[Comparison]) -> list[Finding]:
         found = []
         if lost := len(self.data) - sum(len(c.points) for c in comparisons if c.variable == "T"):
             text = f"no bubble temperature for {plural(lost, 'point')}, which the statistics of T leave out"
             found.append(warning("no-solution", text))
-        for i, gap in self.end_point_gaps().items():
-            if abs(gap) > END_POINT_LIMIT:
-                head = f"the vapour pressure used for {self.mixture.system[i].name} is {100 * gap:+.3g} %"
-                remedy = "check the compound, the order of the components and the units"
-                found.append(warning("end-points", f"{head} off the pure end points of these data: {remedy}"))
+        found += self._of_end_points()
         for compound, y in zip(self.mixture.system, self.y, strict=True):
             if compound.involatile and (y > TRACE).any():
                 text = f"{compound.name} is taken as involatile, but makes up {np.nanmax(y):.3g} of a measured vapour"
