@@ -18,6 +18,7 @@ from si_units import KELVIN, KILOGRAM, METER, PASCAL
 from test_saft import ETHANOL, MIXTURE, simulated
 
 import stillroom
+from regress.core.vapor_pressure import EQUATIONS, FORMS
 from regress.models.eos import pcsaft
 from stillroom.views.exporters import FORMATS, entries
 from stillroom.views.exporters.tables import printed
@@ -222,3 +223,25 @@ def test_two_vapour_pressures_of_one_compound_are_warned_of_in_every_format(comm
     results.save(tmp_path / "saved")
     status, out, _ = command("export", "saved", "--format", "aspen", "--out", "out.inp")
     assert status == 0 and "warning: this export has 2 vapour pressures of water" in out
+
+
+@pytest.mark.parametrize("name", sorted(EQUATIONS.keys() - {"zero"}))
+def test_an_equation_as_it_is_written_out_gives_our_vapour_pressure(name):
+    p = {"A": 2.0, "B": -3.0, "C": 0.5, "D": 1e-3, "E": 1.2, "Tc": 500.0, "Pc": 4e6, "P0": 1e5, "T0": 298.15}
+    p |= {"A0": 2.0, "A1": 1e-3, "A2": 1e-6, "dG": 9e3, "dH": 4e4, "dCp": -50.0, "dCp_dT": 0.1}
+    if name == "log-polynomial":
+        p = {"offset": -3.0, "scale": 0.01, "a0": 9.0, "a1": 2.0, "a2": -0.3}
+    text = FORMS[name].replace(" + ...", "").replace("^", "**").replace(", with ", " and ")
+    text = re.sub(r"(ln|log10) (\w)", r"\1(\2)", text)
+    text = re.sub(r"(?<=[\w)]) (?=[\w(])", "*", text.replace(" and ", ";"))
+    names = p | {"T": 350.0, "ln": np.log, "log10": np.log10, "exp": np.exp}
+    (left, right), *defined = (part.split(" = ") for part in text.split(";"))
+    names |= {key: eval(value, names) for key, value in defined}
+    names["p"] = np.exp(EQUATIONS[name](np.array([350.0]), p)).item()
+    assert eval(left, names) == pytest.approx(eval(right, names), rel=1e-9)
+
+
+@pytest.mark.parametrize("target", ["aspen", "csv", "json"])
+def test_an_export_writes_out_the_equations_that_it_names(target, tmp_path):
+    stillroom.fit("nrtl", KAMIHAMA, fix=VECTOR, curate=False).export(target, tmp_path / "out")
+    assert "log-polynomial (Pa, K) is ln p = a0 + a1 z" in (tmp_path / "out").read_text()

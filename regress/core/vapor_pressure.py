@@ -89,6 +89,19 @@ EQUATIONS: dict[str, Callable[[Array, Values], Array]] = {
     "log-polynomial": log_polynomial,
     ZERO: zero,
 }
+FORMS = {
+    "antoine": "log10 p = A - B/(T + C)",
+    "riedel": "ln p = A + B/T + C ln T + D T^E",
+    "wagner": "ln(p/Pc) = (A t + B t^1.5 + C t^2.5 + D t^5) Tc/T, with t = 1 - T/Tc",
+    "wagner-3-6": "ln(p/Pc) = (A t + B t^1.5 + C t^3 + D t^6) Tc/T, with t = 1 - T/Tc",
+    "cox": "ln(p/P0) = (1 - T0/T) exp(A0 + A1 T + A2 T^2)",
+    "clarke-glew": (
+        "R ln(p/100000) = -dG/T0 + dH (1/T0 - 1/T) + dCp (T0/T - 1 + ln(T/T0)) "
+        "+ dCp_dT T0/2 (T/T0 - T0/T - 2 ln(T/T0)), with T0 = 298.15 and R = 8.314462618"
+    ),
+    "log-polynomial": "ln p = a0 + a1 z + a2 z^2 + ..., with z = offset + scale T",
+}
+"""Each equation as an export writes it out, in Pa and K."""
 
 Origin = Literal["user", "fitted", "packaged", "estimated", "supplied", "involatile", "adjusted"]
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from regress.common import Row
 from regress.core import NOTE, Compound, Finding, Matrices, matrices
+from regress.core.vapor_pressure import FORMS
 from regress.fits import MODELS
 from regress.models.activity.base import FURTHER, ActivityModel
 from regress.models.activity.nrtl import NRTL
@@ -85,6 +86,12 @@ class Entry:
         ]
 
     @property
+    def forms(self) -> list[str]:
+        """Of the vapour-pressure equations that it names."""
+        names = dict.fromkeys(c.vapor_pressure.equation for c in self.compounds if c.vapor_pressures)
+        return [f"{name} (Pa, K) is {FORMS[name]}" for name in names if name in FORMS]
+
+    @property
     def remarks(self) -> list[str]:
         return [row["message"] for row in self.findings if row["severity"] == NOTE]
 
@@ -94,6 +101,7 @@ class Entry:
         return [
             *self.basis,
             *(f"vapour pressure of {line}" for line in self.record["vapor_pressures"].splitlines()),
+            *self.forms,
             *(f"WARNING: {line}" for line in self.record["message"].splitlines()),
             *(f"note: {line}" for line in self.remarks),
             *(f"source: {line}" for line in self.record["sources"].splitlines()),

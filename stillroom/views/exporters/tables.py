@@ -53,7 +53,7 @@ def _only(row: Row, *names: str) -> Row:
 
 
 def _carried(entry: Entry) -> Row:
-    notes = {"notes": "\n".join([*entry.basis, *entry.remarks])}
+    notes = {"notes": "\n".join([*entry.basis, *entry.forms, *entry.remarks])}
     return (
         _only(entry.record, *CARRIED, *CARRIED_TEXT) | notes | _only(entry.record, "expected_error_percent")
     )
@@ -97,6 +97,7 @@ def to_json(entries: Sequence[Entry]) -> Files:
     for entry in entries:
         fit = {name: value for name, value in entry.record.items() if name not in ("key", "trust")}
         fit |= {name: json.loads(fit[name]) for name in ("compounds", "options")}
+        fit["notes"] = [*entry.basis, *entry.forms]
         fits.append(fit | {name: getattr(entry, name) for name in PARTS})
     return {"": as_json(fits)}
 
