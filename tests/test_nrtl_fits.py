@@ -280,3 +280,8 @@ def test_end_points_are_judged_source_by_source():
     results = stillroom.fit("nrtl", [sound, high], fix={"b12": -29.0, "b21": 625.0}, curate=False)
     told = "ethanol is -5 % off the pure end points of high, but within 3 % of those of simulated"
     assert told in results.fits.message.item()
+
+
+def test_an_unknown_compound_can_be_named_by_its_cas_number():
+    data = simulated_binary(x=[0.2, 0.5, 0.8]).assign(component_1="oil 7")
+    assert 'cas = "..."' in stillroom.fit("nrtl", data).fits.message.item()

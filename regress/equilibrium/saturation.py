@@ -89,6 +89,8 @@ def choose(compound: Compound, low: float, high: float) -> tuple[Compound, list[
     if not compound.vapor_pressures:
         table = f'[compounds."{compound.name}"]'
         remedy = f"in a study file give {table} a vapor_pressure or a Tb_K, or say involatile = true"
+        if not compound.cas:
+            remedy += '. If it is a known compound under another name, give it cas = "..." there'
         text = f"no vapour pressure for {compound.name}, and no estimate: add measurements, or {remedy}"
         if compound.involatile:
             text = f"{compound.name} is involatile: only an activity model's fit can do without its vapour pressure"
