@@ -18,10 +18,12 @@ from si_units import KELVIN, KILOGRAM, METER, PASCAL
 from test_saft import ETHANOL, MIXTURE, simulated
 
 import stillroom
+from regress.common import percent
 from regress.core.vapor_pressure import EQUATIONS, FORMS
 from regress.models.eos import pcsaft
 from stillroom.views.exporters import FORMATS, entries
 from stillroom.views.exporters.tables import printed
+from stillroom.views.text import expected
 
 pytestmark = pytest.mark.filterwarnings("ignore:not exported", "ignore:this export has")
 R = 1.98720425864  # cal/(mol K)
@@ -245,3 +247,8 @@ def test_an_equation_as_it_is_written_out_gives_our_vapour_pressure(name):
 def test_an_export_writes_out_the_equations_that_it_names(target, tmp_path):
     stillroom.fit("nrtl", KAMIHAMA, fix=VECTOR, curate=False).export(target, tmp_path / "out")
     assert "log-polynomial (Pa, K) is ln p = a0 + a1 z" in (tmp_path / "out").read_text()
+
+
+def test_a_large_percentage_has_no_exponent():
+    assert [percent(share) for share in (0.00153, 0.997, 6.54)] == ["0.15 %", "100 %", "650 %"]
+    assert "about 100 % in P" in expected(99.7)

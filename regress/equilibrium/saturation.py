@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from regress.common import percent
 from regress.core import NOTE, WARNING, Compound, Finding, FitError, note, warning
 from regress.core.vapor_pressure import REFERENCE_ERROR, VaporPressure
 
@@ -58,20 +59,20 @@ def conflict(compound: Compound, own: VaporPressure, low: float, high: float, gr
     other = evaluated(compound, low, high) or evaluated(compound, *[(low + high) / 2] * 2)
     if not other or abs(gap := _gap(own, other, low, high)) <= own.error + other.error:
         return []
-    text = f"your vapour pressure of {compound.name} ({own.source}) is up to {100 * np.expm1(gap):+.2g} % off the "
+    text = f"your vapour pressure of {compound.name} ({own.source}) is up to {percent(np.expm1(gap), '+')} off the "
     text += f"packaged one ({other.source}): check the compound, the units and the calibration"
     return [Finding("vapor-pressure-conflict", WARNING if abs(gap) > grave else NOTE, text)]
 
 
 def _reason(own: VaporPressure, used: VaporPressure, low: float, high: float) -> str:
     if used.origin == "fitted":
-        return f"is yours ({used.source}), precise to {100 * used.error:.2g} %"
+        return f"is yours ({used.source}), precise to {percent(used.error)}"
     if own.shortfall(low, high) > REACH:
         why = f"your measurements do not reach {low:.0f} to {high:.0f} K"
     elif own.caution:
         why = f"yours {own.caution}"
     else:
-        why = f"yours is precise to {100 * own.error:.2g} % and up to {100 * _gap(own, used, low, high):+.2g} % off it"
+        why = f"yours is precise to {percent(own.error)} and up to {percent(_gap(own, used, low, high), '+')} off it"
     return f"is the {used.origin} one ({used.source}), since {why}"
 
 

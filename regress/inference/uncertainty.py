@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from regress.common import Array, Evaluate, Values
+from regress.common import Array, Evaluate, Values, percent
 from regress.core import note, quantity
 from regress.optimize.solver import Solution
 
@@ -84,7 +84,7 @@ def excuse(solution: Solution, evaluate: Callable[[Values], Array], limit: float
     """Loose parameters are only worth a note if what they are for, the logarithm of `what`, is still firm."""
     if solution.regular or not (reach := looseness(solution, evaluate)) <= limit:
         return
-    excused = f"the set as a whole gives {what} to {100 * np.expm1(reach):.2g} %"
+    excused = f"the set as a whole gives {what} to {percent(np.expm1(reach))}"
     for k, finding in enumerate(solution.findings):
         if finding.code in ("undetermined", "rival-minimum"):
             solution.findings[k] = note(finding.code, f"{finding.message}; {excused}")

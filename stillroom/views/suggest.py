@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from regress.common import Array, InputError, R, Row
+from regress.common import Array, InputError, R, Row, percent
 from regress.core import numbered
 from regress.equilibrium.stability import grid
 from regress.fits import MODELS
@@ -213,7 +213,7 @@ def text(found: pd.DataFrame, refused: Mapping[str, str]) -> Iterator[str]:
         own, first = own.dropna(axis=1, how="all"), own.iloc[0]
         fractions = [name for name in own if name[0] == "x"]
         yield f"{fit}  (x1 is of {first.system.split(' + ')[0]})"
-        widths = f"+- {first.P_before_percent:.2g} % in P and {first.y_before:.2g} in y"
+        widths = f"+- {percent(first.P_before_percent / 100)} in P and {first.y_before:.2g} in y"
         yield f"  From {first.T_min:.0f} to {first.T_max:.0f} K the parameters leave {widths}."
         rows = [
             [KINDS[row["kind"]], f"{row['T']:.1f}", number(row.get("P", np.nan) / 1e3, 4)]

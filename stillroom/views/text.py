@@ -29,7 +29,7 @@ def wrapped(text: str, indent: int = 2) -> str:
 def number(value: float | None, digits: int = 3) -> str:
     if value is None or math.isnan(value):
         return "-"
-    return f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
+    return f"{value:.0f}" if 10**digits - 0.5 <= abs(value) < 1e9 else f"{value:.{digits}g}"
 
 
 def aae(variable: str, percent: float | None) -> str:

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from regress.common import Array, InputError, Values
+from regress.common import Array, InputError, Values, percent
 from regress.core import Compound, Finding, Key, System, note, warning
 from regress.equilibrium.mixture import Mixture
 from regress.fits.activity.soundness import Edge, broken
@@ -43,7 +43,7 @@ def _with_theirs(compound: Compound, basis: Sequence[Stored]) -> tuple[Compound,
     for stored, other in theirs[1:]:
         T = np.array(stored.ends("T"))
         if (gap := np.abs(used.ln_p(T) - other.ln_p(T)).max()) > SAME_VAPOR_PRESSURE:
-            text = f'the vapour pressure of {compound.name} is that of "{first.name}", and {100 * gap:.2g} % off that of '
+            text = f'the vapour pressure of {compound.name} is that of "{first.name}", and {percent(gap)} off that of '
             text += f'"{stored.name}": give one under [compounds."{compound.name}".vapor_pressure]'
             found.append(warning("vapor-pressure-conflict", text))
     return replace(compound, vapor_pressures=(used,)), found

@@ -10,7 +10,7 @@ from string import Template
 
 import numpy as np
 
-from regress.common import Row
+from regress.common import Row, percent
 from stillroom.store.tables import label
 from stillroom.views.exporters.entry import Entry, Files, one_line
 
@@ -133,7 +133,7 @@ def _footnotes(entry: Entry) -> list[str]:
     agreement = []
     for s in entry.statistics:
         rmse = f"{s['rmse']:.3g} {s['unit']}".rstrip()
-        share = "" if s["variable"] == "hE" else f", AAE {s['aae_percent'] or 0:.2g} %"
+        share = "" if s["variable"] == "hE" else f", AAE {percent((s['aae_percent'] or 0) / 100)}"
         agreement.append(f"{s['variable']}: N = {s['n']}, RMSE {rmse}{share}")
     return [note for note in (entry.notes[0], "; ".join(agreement), *entry.notes[1:]) if note]
 
