@@ -19,6 +19,8 @@ from helpers import (
 )
 
 import stillroom
+from regress.core import Compound, FitError
+from regress.equilibrium.saturation import choose
 from regress.equilibrium.solvent import PUBLISHED as SOLVENT
 from regress.fits.activity import search
 
@@ -283,5 +285,5 @@ def test_end_points_are_judged_source_by_source():
 
 
 def test_an_unknown_compound_can_be_named_by_its_cas_number():
-    data = simulated_binary(x=[0.2, 0.5, 0.8]).assign(component_1="oil 7")
-    assert 'cas = "..."' in stillroom.fit("nrtl", data).fits.message.item()
+    with pytest.raises(FitError, match="give it cas = "):
+        choose(Compound("oil 7"), 350, 390)
