@@ -253,7 +253,7 @@ def test_the_diagnosis_of_a_data_set_comes_before_the_poor_fit_that_it_causes(tm
         tmp_path / "r.html"
     )
     rows = (tmp_path / "r.html").read_text().split("<h2>Systems</h2>")[0].split("<tr>")[1:]
-    assert "look like mass fractions" in rows[0] and f"{len(data)} of the points" in rows[0]
+    assert "look like mass fractions" in rows[0] and f"Points: {len(data)}." in rows[0]
     assert "poor fit" in rows[1] and "a data set looks given by mass" in rows[1]
 
 
