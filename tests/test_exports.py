@@ -9,19 +9,23 @@ import feos
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
 import teqp
 import thermo
-from helpers import KAMIHAMA, nrtl_gammas, values
+from helpers import KAMIHAMA, nrtl_gammas, simulated_binary, values
 from si_units import KELVIN, KILOGRAM, METER, PASCAL
 from test_saft import ETHANOL, MIXTURE, simulated
 
 import stillroom
+from regress.common import percent
+from regress.core.vapor_pressure import EQUATIONS, FORMS
 from regress.models.eos import pcsaft
 from stillroom.views.exporters import FORMATS, entries
 from stillroom.views.exporters.tables import printed
+from stillroom.views.text import expected
 
-pytestmark = pytest.mark.filterwarnings("ignore:not exported")
+pytestmark = pytest.mark.filterwarnings("ignore:not exported", "ignore:this export has")
 R = 1.98720425864  # cal/(mol K)
 VECTOR = {"b12": -29.166654, "b21": 624.867622, "c": 0.2937}
 
@@ -193,3 +197,58 @@ def test_published_parameters_in_each_convention(convention, fix):
 def test_a_fit_without_parameters_makes_no_empty_table(tmp_path):
     with pytest.raises(stillroom.InputError, match="no parameters to list"):
         stillroom.fit("unifac", KAMIHAMA).export("csv", tmp_path / "a.csv")
+
+
+def test_two_vapour_pressures_of_one_compound_are_warned_of_in_every_format(command, tmp_path):
+    data = [
+        simulated_binary(x=[0.2, 0.5], T=330.0, names=(name, "water")) for name in ("ethanol", "methanol")
+    ]
+    results = stillroom.fit("nrtl", data, fix={"b": 300.0}, curate=False)
+    assert not results.export("aspen", tmp_path / "same").warnings
+    records = results._tables["fits"].to_pylist()
+    compounds = json.loads(records[1]["compounds"])
+    compounds[1]["vapor_pressures"][0]["coefficients"]["a0"] += np.log(1.25)
+    records[1]["compounds"] = json.dumps(compounds)
+    results._tables["fits"] = pa.Table.from_pylist(records, results._tables["fits"].schema)
+    for target in FORMATS.keys() - {"feos", "teqp"}:
+        path = tmp_path / f"out.{target}"
+        with pytest.warns(UserWarning, match="2 vapour pressures of water.*up to 25 % off"):
+            assert len(results.export(target, path).warnings) == 1
+        text = (
+            pd.read_excel(path, "findings", engine="openpyxl").to_csv()
+            if target == "xlsx"
+            else path.read_text()
+        )
+        text = " ".join(re.sub(r"\n[;#]|\\", " ", text).split())
+        assert "up to 25 % off" in text and "up to 20 % off" in text, target
+    assert not results.export("aspen", tmp_path / "one", system="methanol + water").warnings
+    results.save(tmp_path / "saved")
+    status, out, _ = command("export", "saved", "--format", "aspen", "--out", "out.inp")
+    assert status == 0 and "warning: this export has 2 vapour pressures of water" in out
+
+
+@pytest.mark.parametrize("name", sorted(EQUATIONS.keys() - {"zero"}))
+def test_an_equation_as_it_is_written_out_gives_our_vapour_pressure(name):
+    p = {"A": 2.0, "B": -3.0, "C": 0.5, "D": 1e-3, "E": 1.2, "Tc": 500.0, "Pc": 4e6, "P0": 1e5, "T0": 298.15}
+    p |= {"A0": 2.0, "A1": 1e-3, "A2": 1e-6, "dG": 9e3, "dH": 4e4, "dCp": -50.0, "dCp_dT": 0.1}
+    if name == "log-polynomial":
+        p = {"offset": -3.0, "scale": 0.01, "a0": 9.0, "a1": 2.0, "a2": -0.3}
+    text = FORMS[name].replace(" + ...", "").replace("^", "**").replace(", with ", " and ")
+    text = re.sub(r"(ln|log10) (\w)", r"\1(\2)", text)
+    text = re.sub(r"(?<=[\w)]) (?=[\w(])", "*", text.replace(" and ", ";"))
+    names = p | {"T": 350.0, "ln": np.log, "log10": np.log10, "exp": np.exp}
+    (left, right), *defined = (part.split(" = ") for part in text.split(";"))
+    names |= {key: eval(value, names) for key, value in defined}
+    names["p"] = np.exp(EQUATIONS[name](np.array([350.0]), p)).item()
+    assert eval(left, names) == pytest.approx(eval(right, names), rel=1e-9)
+
+
+@pytest.mark.parametrize("target", ["aspen", "csv", "json"])
+def test_an_export_writes_out_the_equations_that_it_names(target, tmp_path):
+    stillroom.fit("nrtl", KAMIHAMA, fix=VECTOR, curate=False).export(target, tmp_path / "out")
+    assert "log-polynomial (Pa, K) is ln p = a0 + a1 z" in (tmp_path / "out").read_text()
+
+
+def test_a_large_percentage_has_no_exponent():
+    assert [percent(share) for share in (0.00153, 0.997, 6.54)] == ["0.15 %", "100 %", "650 %"]
+    assert "about 100 % in P" in expected(99.7)

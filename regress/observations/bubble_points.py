@@ -23,6 +23,18 @@ def unmeasured(x: Array, y: Array) -> Array:
     return (y == 0) & (x > TRACE) & ((y > 0).sum(axis=0) < 2)
 
 
+def within_rounding(fractions: Array, datasets: Array) -> Array:
+    """Fractions no larger than what the rounding of the others can leave over, as 0.001 beside 0.612 and 0.387.
+
+    A row has the decimals that it shows, or those of most rows of its data set if they are more.
+    """
+    decimals = 2 + sum((np.abs(fractions - fractions.round(k)) > 1e-11).any(axis=0) for k in range(2, 10))
+    sets = np.unique(datasets, return_inverse=True)[1]
+    usual = np.array([np.median(np.asarray(decimals)[sets == k]) for k in np.unique(sets)])
+    others = (fractions > 0).sum(axis=0) - 1
+    return np.asarray(fractions <= 0.5001 * others * 10.0 ** -np.maximum(decimals, np.ceil(usual[sets])))
+
+
 def without_pressure(system: System) -> Array:
     """A column: which components have a vapour pressure of exactly 0."""
     return np.array([[any(e.equation == ZERO for e in compound.vapor_pressures)] for compound in system])
@@ -104,24 +116,42 @@ class BubblePoints(Observation):
         y = np.where(self.has_y, self.y, np.nan)
         pairs = {"T": (self.T, at_P.T), "P": (self.P, at_T.P)}
         pairs |= {f"y{i + 1}": (y[i], self.x[i] * K[i]) for i in range(len(K) if len(K) > 2 else 1)}
-        pairs |= {f"K{i + 1}": (self.K[i], K[i]) for i in range(len(K))}
+        rounded = within_rounding(self.x, self.data["dataset"]) | within_rounding(
+            self.y, self.data["dataset"]
+        )
+        pairs |= {f"K{i + 1}": (np.where(rounded[i], np.nan, self.K[i]), K[i]) for i in range(len(K))}
         return compare(self.data, pairs)
 
-    def end_point_gaps(self) -> dict[int, float]:
+    def end_point_gaps(self, rows: Array | bool = True) -> dict[int, float]:
         """By component: how far its vapour pressure is off the pressure of its pure end points, relatively."""
         gaps = [np.exp(compound.vapor_pressure.ln_p(self.T)) / self.P - 1 for compound in self.mixture.system]
-        return {i: float(np.median(gaps[i][pure])) for i, pure in enumerate(self.x == 1) if pure.any()}
+        return {
+            i: float(np.median(gaps[i][pure])) for i, pure in enumerate((self.x == 1) & rows) if pure.any()
+        }
+
+    def _of_end_points(self) -> list[Finding]:
+        """Each source is judged alone: a median would lie between a sound one and a faulty one."""
+        source, found = self.data["source"], []
+        gaps = {name: self.end_point_gaps(source == name) for name in np.unique(source[~self.mixed])}
+        for i, compound in enumerate(self.mixture.system):
+            own = {name: each[i] for name, each in gaps.items() if i in each}
+            worst_first = sorted(own, key=lambda name: -abs(own[name]))
+            if not (far := [name for name in worst_first if abs(own[name]) > END_POINT_LIMIT]):
+                continue
+            listed = some([f"{100 * own[name]:+.3g} % off the pure end points of {name}" for name in far], 3)
+            text = f"the vapour pressure used for {compound.name} is {listed}"
+            if met := worst_first[len(far) :]:
+                text += f", but within {100 * END_POINT_LIMIT:g} % of those of {some(met, 3)}"
+            remedy = "check the compound, the order of the components and the units"
+            found.append(warning("end-points", f"{text}: {remedy}"))
+        return found
 
     def findings(self, comparisons: list[Comparison]) -> list[Finding]:
         found = []
         if lost := len(self.data) - sum(len(c.points) for c in comparisons if c.variable == "T"):
             text = f"no bubble temperature for {plural(lost, 'point')}, which the statistics of T leave out"
             found.append(warning("no-solution", text))
-        for i, gap in self.end_point_gaps().items():
-            if abs(gap) > END_POINT_LIMIT:
-                head = f"the vapour pressure used for {self.mixture.system[i].name} is {100 * gap:+.3g} %"
-                remedy = "check the compound, the order of the components and the units"
-                found.append(warning("end-points", f"{head} off the pure end points of these data: {remedy}"))
+        found += self._of_end_points()
         for compound, y in zip(self.mixture.system, self.y, strict=True):
             if compound.involatile and (y > TRACE).any():
                 text = f"{compound.name} is taken as involatile, but makes up {np.nanmax(y):.3g} of a measured vapour"

@@ -75,8 +75,9 @@ def _settle_uncertainty(solved: Solved, choice: str) -> None:
 
 
 def _validity(solved: Solved) -> dict[str, float]:
-    data, count = solved.data, len(solved.mixture.system)
-    fitted = [solved.observed.of_residuals(numbered("x", i)) for i in range(count)]
+    data, count = ranges.vouching(solved.mixture.system, solved.data), len(solved.mixture.system)
+    counted = np.isin(solved.observed.of_residuals("point"), data["point"])
+    fitted = [solved.observed.of_residuals(numbered("x", i))[counted] for i in range(count)]
     x = np.hstack([fitted, *measured_liquids(data, count)])
     return span(
         T=data["T"], P=data.of_kind(*BubblePoints.KINDS)["P"], **dict(zip(("x1", "x2"), x[:-1], strict=False))
@@ -186,6 +187,8 @@ def _as_a_whole(result: Fit, solved: Solved, held_pairs: set[frozenset[str]]) ->
     if bubbles := solved.part(BubblePoints):
         found, notes = derived.of_azeotropes(solved.mixture, bubbles.data, solved.solution)
         result.derived, result.findings = result.derived + found, result.findings + notes
+        if lines:
+            result.findings += derived.missed_liquids(lines, found)
     result.ranges = ranges.of_pairs(edge.pair for edge in own)
     return {edge.pair.names for edge in own if len(edge.pair.mixed.of_kind("lle")) and not edge.pair.boils}
 

@@ -5,7 +5,8 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from regress.common import Row
-from regress.core import NOTE, Compound, Matrices, matrices
+from regress.core import NOTE, Compound, Finding, Matrices, matrices
+from regress.core.vapor_pressure import FORMS
 from regress.fits import MODELS
 from regress.models.activity.base import FURTHER, ActivityModel
 from regress.models.activity.nrtl import NRTL
@@ -37,6 +38,12 @@ class Entry:
         self.parameters, self.statistics, self.covariance, self.findings = tables
         self.stored = stored(record, self.parameters)
         self.compounds = self.stored.system
+
+    def add(self, finding: Finding) -> None:
+        """A warning that is of this export, and not of the stored fit."""
+        about = {"fit": self.name, "dataset": None, "point": None, "system": self.record["system"]}
+        self.findings = [vars(finding) | about, *self.findings]
+        self.record = self.record | {"message": f"{finding.message}\n{self.record['message']}".strip()}
 
     def refuse(self) -> Refusal:
         return Refusal(f"this format has no place for {self.model}")
@@ -79,6 +86,12 @@ class Entry:
         ]
 
     @property
+    def forms(self) -> list[str]:
+        """Of the vapour-pressure equations that it names."""
+        names = dict.fromkeys(c.vapor_pressure.equation for c in self.compounds if c.vapor_pressures)
+        return [f"{name} (Pa, K) is {FORMS[name]}" for name in names if name in FORMS]
+
+    @property
     def remarks(self) -> list[str]:
         return [row["message"] for row in self.findings if row["severity"] == NOTE]
 
@@ -88,6 +101,7 @@ class Entry:
         return [
             *self.basis,
             *(f"vapour pressure of {line}" for line in self.record["vapor_pressures"].splitlines()),
+            *self.forms,
             *(f"WARNING: {line}" for line in self.record["message"].splitlines()),
             *(f"note: {line}" for line in self.remarks),
             *(f"source: {line}" for line in self.record["sources"].splitlines()),

@@ -10,7 +10,7 @@ from string import Template
 
 import numpy as np
 
-from regress.common import Row
+from regress.common import Row, percent
 from stillroom.store.tables import label
 from stillroom.views.exporters.entry import Entry, Files, one_line
 
@@ -53,7 +53,7 @@ def _only(row: Row, *names: str) -> Row:
 
 
 def _carried(entry: Entry) -> Row:
-    notes = {"notes": "\n".join([*entry.basis, *entry.remarks])}
+    notes = {"notes": "\n".join([*entry.basis, *entry.forms, *entry.remarks])}
     return (
         _only(entry.record, *CARRIED, *CARRIED_TEXT) | notes | _only(entry.record, "expected_error_percent")
     )
@@ -97,6 +97,7 @@ def to_json(entries: Sequence[Entry]) -> Files:
     for entry in entries:
         fit = {name: value for name, value in entry.record.items() if name not in ("key", "trust")}
         fit |= {name: json.loads(fit[name]) for name in ("compounds", "options")}
+        fit["notes"] = [*entry.basis, *entry.forms]
         fits.append(fit | {name: getattr(entry, name) for name in PARTS})
     return {"": as_json(fits)}
 
@@ -132,7 +133,7 @@ def _footnotes(entry: Entry) -> list[str]:
     agreement = []
     for s in entry.statistics:
         rmse = f"{s['rmse']:.3g} {s['unit']}".rstrip()
-        share = "" if s["variable"] == "hE" else f", AAE {s['aae_percent'] or 0:.2g} %"
+        share = "" if s["variable"] == "hE" else f", AAE {percent((s['aae_percent'] or 0) / 100)}"
         agreement.append(f"{s['variable']}: N = {s['n']}, RMSE {rmse}{share}")
     return [note for note in (entry.notes[0], "; ".join(agreement), *entry.notes[1:]) if note]
 
