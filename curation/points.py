@@ -243,11 +243,6 @@ class Points:
         return Data(columns)
 
 
-def figures(value: float, digits: int) -> str:
-    """Rounded to that many significant digits, and written out: 100, not 1e+02."""
-    return f"{float(f'{value:.{digits}g}'):g}"
-
-
 def show(name: str, value: float) -> str:
     """A value in the unit that a reader of reasons expects."""
     unit = quantity(name).unit

@@ -39,6 +39,10 @@ def some(items: Collection[object], most: int = 5, separator: str = ", ") -> str
     return separator.join([*map(str, islice(items, most)), *(["..."] if len(items) > most else [])])
 
 
+def figures(value: float, digits: int, sign: str = "") -> str:
+    """Rounded to that many significant digits, and written out: 100, not 1e+02. `sign` is "+" to always show one."""
+    return f"{float(f'{value:.{digits}g}'):{sign}g}"
+
+
 def percent(share: float, sign: str = "") -> str:
-    """To two digits, and never as 1e+02. `sign` is "+" to show that of a positive share."""
-    return f"{float(f'{100 * share:.2g}'):{sign}g} %"
+    return f"{figures(100 * share, 2, sign)} %"

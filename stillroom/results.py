@@ -109,10 +109,10 @@ class Results(Tables):
         """Write parameters for people, simulators or libraries. docs/exports.md lists the formats."""
         from stillroom.views.exporters import export
 
-        exported = export(self, format, Path(out), fit, model, system)
+        exported, conflicts = export(self, format, Path(out), fit, model, system)
         if exported.refused:
             warnings.warn(f"not exported: {'; '.join(exported.refused)}", stacklevel=2)
-        for text in exported.warnings:
+        for text in conflicts:
             warnings.warn(text, stacklevel=2)
         return exported
 

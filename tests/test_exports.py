@@ -204,7 +204,8 @@ def test_two_vapour_pressures_of_one_compound_are_warned_of_in_every_format(comm
         simulated_binary(x=[0.2, 0.5], T=330.0, names=(name, "water")) for name in ("ethanol", "methanol")
     ]
     results = stillroom.fit("nrtl", data, fix={"b": 300.0}, curate=False)
-    assert not results.export("aspen", tmp_path / "same").warnings
+    (file,), _, _ = results.export("aspen", tmp_path / "same")
+    assert "this export has" not in file.read_text()
     records = results._tables["fits"].to_pylist()
     compounds = json.loads(records[1]["compounds"])
     compounds[1]["vapor_pressures"][0]["coefficients"]["a0"] += np.log(1.25)
@@ -213,7 +214,7 @@ def test_two_vapour_pressures_of_one_compound_are_warned_of_in_every_format(comm
     for target in FORMATS.keys() - {"feos", "teqp"}:
         path = tmp_path / f"out.{target}"
         with pytest.warns(UserWarning, match="2 vapour pressures of water.*up to 25 % off"):
-            assert len(results.export(target, path).warnings) == 1
+            results.export(target, path)
         text = (
             pd.read_excel(path, "findings", engine="openpyxl").to_csv()
             if target == "xlsx"
@@ -221,7 +222,8 @@ def test_two_vapour_pressures_of_one_compound_are_warned_of_in_every_format(comm
         )
         text = " ".join(re.sub(r"\n[;#]|\\", " ", text).split())
         assert "up to 25 % off" in text and "up to 20 % off" in text, target
-    assert not results.export("aspen", tmp_path / "one", system="methanol + water").warnings
+    (file,) = results.export("aspen", tmp_path / "one", system="methanol + water").files
+    assert "this export has" not in file.read_text()
     results.save(tmp_path / "saved")
     status, out, _ = command("export", "saved", "--format", "aspen", "--out", "out.inp")
     assert status == 0 and "warning: this export has 2 vapour pressures of water" in out

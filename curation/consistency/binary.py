@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from curation.points import figures
-from regress.common import TROUTON, Array
+from regress.common import TROUTON, Array, figures
 from regress.core import Key
 from regress.models.activity.nrtl import NRTL
 from regress.observations.bubble_points import BubblePoints

@@ -16,10 +16,10 @@ from curation.consistency.binary import (
 )
 from curation.consistency.ternary import mcdermott_ellis
 from curation.kinds import KINDS
-from curation.points import Points, figures
+from curation.points import Points
 from curation.rules import trend
 from curation.settings import Settings
-from regress.common import Row
+from regress.common import Row, figures
 from regress.core import ERROR, NOTE, WARNING, Compound, Finding, FitError, System
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.models.activity.nrtl import NRTL

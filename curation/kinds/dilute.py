@@ -7,9 +7,10 @@ import numpy as np
 from curation import datasets
 from curation.kinds.base import Fault, Kind, Variable
 from curation.kinds.plausible import PHASE, compounds_of
-from curation.points import Points, figures, positions
+from curation.points import Points, positions
 from curation.series import COVERAGE, Compared, Series, Tolerance, curve
 from curation.settings import Settings
+from regress.common import figures
 from regress.core import System
 from regress.equilibrium.mixture import Bubble
 from regress.equilibrium.solvent import solvent_bubble

@@ -4,8 +4,9 @@ import numpy as np
 
 from curation.kinds.base import Kind, Variable
 from curation.kinds.plausible import IMPLAUSIBLE, beyond_any_liquid, off_saturation, supercritical, too_cold
-from curation.points import Points, figures
+from curation.points import Points
 from curation.settings import Settings
+from regress.common import figures
 
 LARGEST = 1e5  # J/mol, for one point
 LARGEST_REDUCED = 2e5  # J/mol, in hE / (x1 x2): an acid that neutralises a base stays below it

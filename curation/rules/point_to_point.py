@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from curation.kinds.base import Kind
-from curation.points import Points, figures, show
+from curation.points import Points, show
 from curation.rules.robust import distance_from_trend
 from curation.series import Compared, Series
 from curation.settings import Settings
-from regress.common import Array, Row
+from regress.common import Array, Row, figures
 
 NAME = "point-to-point"
 

@@ -6,12 +6,12 @@ Puentes et al. 2018, supporting information, first criterion.
 import numpy as np
 
 from curation.kinds.base import Kind
-from curation.points import Points, figures, show
+from curation.points import Points, show
 from curation.rules.monotone import Path, Removal
 from curation.rules.robust import distance_from_trend
 from curation.series import FALLING, RISING, Curve, Series
 from curation.settings import Settings
-from regress.common import Array
+from regress.common import Array, figures
 from regress.core import ERROR, WARNING
 
 NAME = "trend"

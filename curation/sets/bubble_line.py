@@ -7,12 +7,12 @@ import numpy as np
 
 from curation import datasets
 from curation.consistency.binary import plateau
-from curation.points import Points, figures, show
+from curation.points import Points, show
 from curation.series import COVERAGE
 from curation.sets.barker import LOW_PRESSURE, RAOULT_LIMIT
 from curation.sets.limits import LEAST, STEEP, Reasons, doubt_x, least_in_P, off_curve, others, slope
 from curation.sets.smooth import WINDOW, Run, expected, plain, slips
-from regress.common import TROUTON, Array
+from regress.common import TROUTON, Array, figures
 from regress.core import Compound
 from regress.equilibrium.saturation import evaluated
 

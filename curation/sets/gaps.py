@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from curation.datasets import median
-from curation.points import figures, show
+from curation.points import show
 from curation.series import SAME_X, Curve, Series
 from curation.sets.smooth import WINDOW, Run, expected
-from regress.common import TROUTON, Array
+from regress.common import TROUTON, Array, figures
 
 FEWEST = 5  # compositions that make a curve
 MANY = 3  # points beyond the tolerance make a wide gap,

@@ -13,9 +13,9 @@ import numpy as np
 
 from curation.chemistry.nature import ALKALIS
 from curation.kinds.plausible import rough_ln_p
-from curation.points import Points, figures
+from curation.points import Points
 from curation.sets.barker import LOW_PRESSURE
-from regress.common import Array
+from regress.common import Array, figures
 from regress.core import Compound
 from regress.equilibrium.saturation import evaluated
 

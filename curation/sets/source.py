@@ -12,14 +12,15 @@ import numpy as np
 from curation.consistency.binary import NOT_RUN, Outcome
 from curation.consistency.quality import tests
 from curation.kinds.vle import BINARY
-from curation.points import Points, figures, positions
+from curation.points import Points, positions
 from curation.rules import trend
 from curation.series import Series
 from curation.sets.barker import unifac
 from curation.sets.gaps import FEWEST, MANY, Gap, Profile, between
-from curation.sets.misread import BARKER, Examined
+from curation.sets.misread import Examined
+from curation.sets.trial import BARKER
 from curation.settings import Settings
-from regress.common import Array
+from regress.common import Array, figures
 from regress.core import ERROR, WARNING, Finding, System
 
 NAME = "source"

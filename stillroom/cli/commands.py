@@ -304,11 +304,13 @@ def export(
     system: System = None,
 ) -> None:
     """Write parameters for people, simulators or libraries."""
-    exported = stillroom.load(folder).export(target, out, fit=fit, model=model, system=system)
+    from stillroom.views import exporters
+
+    exported, conflicts = exporters.export(stillroom.load(folder), target, out, fit, model, system)
     say(f"Wrote {plural(len(exported.fits), 'fit')} to {', '.join(map(str, exported.files))}.")
     for name, cause in exported.refused.items():
         say(f"  refused {name}: {cause}")
-    for text in exported.warnings:
+    for text in conflicts:
         say(f"  warning: {text}")
     raise typer.Exit(int(bool(exported.refused)))
 

@@ -16,10 +16,8 @@ from regress.optimize.solver import Solution
 
 POOR_RMSD, POOR_SOLUBILITY = 2.0, 20.0  # mol %; and percent of the minor component
 TRACE, TRACE_FACTOR = 0.01, 10.0
-NEAR, MISSED = (
-    3.0,
-    0.1,
-)  # K from a heteroazeotrope; and the share of the minor component that its liquids may miss
+NEAR = 3.0  # K from a heteroazeotrope
+MISSED = 0.1  # the share of the minor component that its liquids may miss
 
 
 def _condition(bubbles: Data) -> tuple[str, float, float]:

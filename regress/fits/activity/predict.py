@@ -1,8 +1,5 @@
 """From a stored activity-model fit: the stable liquids, and their bubble or dew points."""
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 from regress.common import ATMOSPHERE, Array, InputError, R, Values
@@ -141,15 +138,6 @@ def _cannot_boil(system: System, x: Array, T: Array) -> Array:
     return np.asarray(~volatile.any(axis=0) | (above & system.has_involatile))
 
 
-def _across_split(intervals: Callable[[Array], State], x: Array, liquids: Liquids) -> State:
-    """All feeds of one tie line are one state, so they share the envelope of the ranges at its two liquids."""
-    first, second = (intervals(np.where(liquids.phases == 2, end, x)) for end in liquids[:2])
-    return {
-        name: (np.minimum if name.endswith("_low") else np.maximum)(first[name], second[name])
-        for name in first
-    }
-
-
 def _bubble(stored: Stored, mixture: Mixture, given: State, boils: bool) -> Prediction:
     (state, x), near = _composition(len(stored.system), given, "x"), float(np.mean(stored.ends("T")))
     stable, liquids_only = StableMixture.of(mixture), not boils or state.keys() >= {"T", "P"}
@@ -201,8 +189,9 @@ def _bubble(stored: Stored, mixture: Mixture, given: State, boils: bool) -> Pred
     def unseen() -> dict[str, Array]:
         if liquids_only or not stored.trust:
             return {}
-        at = partial(trust.intervals, stored.trust, stable if any_split else mixture, stored.values, T=T)
-        return _across_split(at, x, best) if any_split else at(x)
+        # All feeds of one tie line are one state, and so share the range at its middle.
+        middle = np.where(best.phases == 2, (best[0] + best[1]) / 2, x)
+        return trust.intervals(stored.trust, stable if any_split else mixture, stored.values, middle, T)
 
     phases = np.where(np.isnan(T) | dry | (best.phases == UNSOLVED), np.nan, best.phases)
     labels = {"phases": phases if np.isnan(phases).any() else best.phases}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regress.common import Values, plural
+from regress.common import Values, percent, plural
 from regress.core import Finding, FitError, note, warning
 from regress.fits import activity
 from regress.fits.auto.solving import recommended
@@ -52,7 +52,7 @@ def _missed_sources(task: Task, result: Fit) -> list[Finding]:
 
 def _wide_range(task: Task, result: Fit) -> list[Finding]:
     if result.trust and (error := result.trust.expected_percent) > WIDE:
-        text = f"expect another laboratory's pressures to be {float(f'{error:.2g}'):g} % off"
+        text = f"expect another laboratory's pressures to be {percent(error / 100)} off"
         return [warning("wide-range", f"{text}: `stillroom suggest` says what to measure")]
     boils = "P_min" in result.validity or any("P_min" in stored.validity for stored in task.basis)
     if boils and not result.trust:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from regress.common import ATMOSPHERE, Array, Values, plural
+from regress.common import ATMOSPHERE, Array, Values, percent, plural
 from regress.core import Compound, Data, Finding, Parameter, System, note, warning
 from regress.core.vapor_pressure import VaporPressure
 from regress.equilibrium.mixture import Bubble, Mixture
@@ -181,7 +181,7 @@ def _told(own: Correction, values: Values, error: float) -> Finding:
     known = ["its boiling point"] * len(own.Tb) + [plural(len(own.pure), "pure point")] * bool(len(own.pure))
     basis = f"{', '.join(known)} and " if known else ""
     text = f"the vapour pressure of {own.compound.name} ({own.compound.vapor_pressure.source}) is moved by {moves}, "
-    text += f"to suit {basis}the mixtures. It may still be {100 * np.expm1(error):.2g} % off, and the parameters hold "
+    text += f"to suit {basis}the mixtures. It may still be {percent(np.expm1(error))} off, and the parameters hold "
     text += "only with this equation"
     if doubt := _doubt(own, values):
         text += f". {doubt}"

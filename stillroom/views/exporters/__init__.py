@@ -33,8 +33,6 @@ class Exported(NamedTuple):
     fits: list[str]
     refused: dict[str, str]
     """The fits that the format cannot hold, and why."""
-    warnings: Sequence[str] = ()
-    """About the fits that were written, taken together."""
 
 
 def entries(results: Tables, names: set[str]) -> list[Entry]:
@@ -46,7 +44,7 @@ def entries(results: Tables, names: set[str]) -> list[Entry]:
 
 def export(
     results: Tables, target: str, out: Path, fit: str | None, model: str | None, system: str | None
-) -> Exported:
+) -> tuple[Exported, list[str]]:
     if target not in FORMATS:
         raise InputError(f'unknown format "{target}"; the formats are {", ".join(FORMATS)}')
     chosen = filters.fits(results.fits, results.compounds, fit, model, system)
@@ -67,4 +65,4 @@ def export(
     out.parent.mkdir(parents=True, exist_ok=True)
     for tail, content in files.items():
         paths[tail].write_bytes(content.encode() if isinstance(content, str) else content)
-    return Exported(list(paths.values()), [entry.name for entry in held], refused, warnings)
+    return Exported(list(paths.values()), [entry.name for entry in held], refused), warnings
