@@ -11,7 +11,8 @@ from regress.common import Array, Values
 from regress.core import Data, System, numbered
 from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.stability import grid
-from regress.fits.activity import excess, misfit
+from regress.fits.activity import excess
+from regress.fits.activity.trust import misfit
 from regress.fits.stored import Stored
 from regress.inference.unseen import Boiling, Factors, Trust, calibration, vapor_doubt
 from regress.observations.base import Comparison
