@@ -307,3 +307,9 @@ def test_only_a_lone_source_against_unifac_warns():
     second = isotherm(b12=-100.0, b21=-100.0, T=345.0, source="simulated again")
     assert findings(stillroom.fit("auto", rows, curate=False))["against-unifac"] == "warning"
     assert "against-unifac" not in findings(stillroom.fit("auto", [rows, second], curate=False))
+
+
+def test_a_fit_to_misread_data_alone_disowns_its_expected_error():
+    results = stillroom.fit("auto", isotherm().assign(x1=1 - X))
+    assert "turned" in set(results.findings.code)
+    assert "the expected error and the ranges do not hold" in said(results)

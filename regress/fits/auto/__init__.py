@@ -51,6 +51,9 @@ def _missed_sources(task: Task, result: Fit) -> list[Finding]:
 
 
 def _wide_range(task: Task, result: Fit) -> list[Finding]:
+    if result.trust and result.trust.suspect > 0.5:
+        text = "most of its VLE looks misread or implausible. If it is, the expected error and the ranges do not hold"
+        return [warning("wide-range", f"{text}: correct the data, or accept them with an override")]
     if result.trust and (error := result.trust.expected_percent) > WIDE:
         text = f"expect another laboratory's pressures to be {percent(error / 100)} off"
         return [warning("wide-range", f"{text}: `stillroom suggest` says what to measure")]
