@@ -156,6 +156,7 @@ class Trust:
         )
         # Beside a salt, by how much the pressure lies below the solvent's
         lowering = np.abs(ln_p.max(axis=0) - np.log(at.P)) * (len(ln_p) < len(system))
+        wide = np.minimum(np.ptp(ln_p, axis=0), 8)
         causes = {
             "floor": one,
             "misfit": self.misfit_near(at),
@@ -170,7 +171,9 @@ class Trust:
             "other T": mixing * along,
             "other T, apart": mixing * along * max(self.apart_h or 0.0, self.lacks_unifac),
             "enrichment": np.abs(at.y - at.x).max(axis=0),
-            "wide boiling": np.minimum(np.ptp(ln_p, axis=0), 8),
+            "wide boiling": wide,
+            # Where a trace of the light compound makes most of P, samples are hardest to take and NRTL is least apt.
+            "wide boiling, mixing": mixing * wide * (variable == "P"),
             "vapor pressure": vapor,
             "lowering": lowering,
             "lowering, other x": lowering * across,
