@@ -309,6 +309,16 @@ def test_a_hydrophobic_salt_is_judged_in_a_polar_solvent(solvent, grams, judged)
     assert ("by-mass" in codes(stillroom.curate(data.assign(x1=by_mass(x, 419.4, grams))))) == judged
 
 
+@pytest.mark.parametrize("limiting", [1.2, 4.0])
+def test_a_hydrophobic_salt_in_an_alcohol_is_judged_where_it_is_most_of_the_liquid(limiting):
+    """Margules's equation, with the limiting coefficients between which ethanol lies in such salts."""
+    x = np.linspace(0.04, 0.6, 10)
+    P = vapor_pressure("ethanol")(333.15) * (1 - x) * limiting ** (x**2)
+    data = pd.DataFrame(IMIDE | {"component_2": "ethanol", "x1": x, "P_Pa": P})
+    assert not codes(stillroom.curate(data))
+    assert codes(stillroom.curate(data.assign(x1=by_mass(x, 419.4, 46.07)))) == {"by-mass"}
+
+
 def test_a_source_gives_all_its_sets_on_one_basis():
     sets = [simulated_binary(T=T).drop(columns="y1") for T in (345.0, 352.0, 359.0)]
     weighed = [own.assign(x1=by_mass(own.x1)) for own in sets]

@@ -48,6 +48,10 @@ def _unchecked(judge: Barker | Solution | None, compounds: Sequence[Compound]) -
         found[BY_MASS] = "it needs a pure point or an evaluated vapour pressure at each end"
     elif isinstance(judge, Solution) and not judge.limits:
         found[BY_MASS] = "too little is known of how far this solute should lower the pressure"
+    elif isinstance(judge, Solution) and judge.limits and judge.too_low is None:
+        found[BY_MASS] = (
+            f"it needs two compositions with a share of {judge.limits.start:g} or more of the solute"
+        )
     return found
 
 

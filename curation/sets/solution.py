@@ -27,7 +27,9 @@ ACTIVITY_LIMIT = 1e6  # Pa, beyond which P / p is no activity
 DILUTE = 0.1  # in x: below it the pure solvent is in sight, and the solute does too little to be judged
 STEEP = 3.0  # the phi that a dilute solution is always allowed
 WATER = "7732-18-5"
-POLAR = 20.0  # in relative permittivity: a solvent without OH or NH then mixes with salts of weak anions
+POLAR = (
+    20.0  # in relative permittivity: a solvent with one OH or NH at most then dissolves well in ionic liquids
+)
 # Anions that shun water: those with four or more fluorine atoms or with boron, and tricyanomethanide.
 WEAK_ANION = re.compile(r"F(?:[4-9]|\d\d)|B(?![a-z])|C4N3")
 # Chlorides, bromides and iodides of the alkali and alkaline-earth metals, as an InChI's formula has them.
@@ -40,9 +42,13 @@ class Osmotic(NamedTuple):
 
     too_low: float
     plausible: float
+    start: float = DILUTE
+    """The x from which they hold."""
 
 
 ORGANIC = Osmotic(0.55, 0.75)  # in a solvent other than water
+# A small polar solvent may split from an ionic liquid, but its limiting activity coefficient there is hardly ever above 5.
+RICH_IN_SALT = Osmotic(0.25, 0.35, 0.5)
 
 
 def _polar(solvent: Compound) -> bool:
@@ -59,11 +65,11 @@ def expected(solvent: Compound, formula: str | None) -> Osmotic | None:
     weak = not formula or (
         WEAK_ANION.search(formula) and ALKALIS.isdisjoint(re.findall("[A-Z][a-z]?", formula))
     )
-    if not solvent.donors:
-        salt = formula and "." in formula and (weak or "F3" in formula)
-        return ORGANIC if salt and _polar(solvent) else None
-    if weak:
-        return None
+    polar_and_salt = "." in (formula or "") and solvent.cas != WATER and _polar(solvent)
+    if not solvent.donors and polar_and_salt:
+        return ORGANIC if weak or "F3" in (formula or "") else RICH_IN_SALT
+    if weak or not solvent.donors:
+        return RICH_IN_SALT if polar_and_salt and solvent.donors == 1 else None
     if solvent.cas == WATER and formula and STRONG_SALT.fullmatch(formula):
         ions = 3 if "2" in formula else 2
         return Osmotic(0.65 * ions, 0.8 * ions)
@@ -139,7 +145,7 @@ class Solution:
         if not limits or not solute.molar_mass or not solvent.molar_mass:
             return ""
         moles = self.x / (self.x + (1 - self.x) * solute.molar_mass / solvent.molar_mass)
-        given, converted = self._osmotic(self.x), self._osmotic(moles)
+        given, converted = self._osmotic(self.x, limits), self._osmotic(moles, limits)
         if not (given < limits.too_low and converted > limits.plausible):
             return ""
         little = f"{solute.name} lowers the pressure of {solvent.name} too little"
@@ -150,12 +156,12 @@ class Solution:
     @cached_property
     def too_low(self) -> bool | None:
         """Whether the solute lowers the pressure too little as it is given; None if that cannot be judged."""
-        if not self.limits or np.isnan(phi := self._osmotic(self.x)):
+        if not self.limits or np.isnan(phi := self._osmotic(self.x, self.limits)):
             return None
         return phi < self.limits.too_low
 
-    def _osmotic(self, x: Array) -> float:
+    def _osmotic(self, x: Array, limits: Osmotic) -> float:
         """The second lowest phi, since one point may be a slip; against the set's own pure solvent, if it has that."""
         ln_a = self.ln_a - (self.ln_a[0] if x[0] == 0 else 0) - DOUBT
-        judged = (self.x >= DILUTE) & (self.x < 1)
+        judged = (self.x >= limits.start) & (self.x < 1)
         return float(np.sort(ln_a[judged] / np.log1p(-x[judged]))[1]) if judged.sum() > 1 else np.nan
