@@ -21,11 +21,13 @@ from regress.core import (
     symbol,
     worst,
 )
+from regress.observations.bubble_points import unmeasured
 
 MOST_COMPONENTS = 9  # that a table can be read with: a header counts them with one digit
 Position = int | np.integer[Any]
 LABELS = ("point", "kind", "source", "dataset", "series", "phase")
-SUSPECT = ("implausible", "turned", "by-mass", "offset")  # the rules whose flag means "most likely wrong"
+MISREAD = ("turned", "by-mass", "offset")
+SUSPECT = ("implausible", *MISREAD)  # the rules whose flag means "most likely wrong"
 
 
 def objects(items: Iterable[Any]) -> Array:
@@ -223,9 +225,6 @@ class Points:
         columns = {name: column for name, column in columns.items() if not np.isnan(column).all()}
         columns |= {name: points[name].astype(str) for name in LABELS}
         if len(system) > 1:
-            columns["suspect"] = np.array(
-                [any(f.code in SUSPECT for f in own) for own in points["findings"]], bool
-            )
             columns |= {name: points[name] for name in ("inconsistent", "anonymous")}
         groups = positions(points["components"]) if len(system) > 1 else {}
         liquids = LIQUIDS if any(np.isfinite(points[numbered(own, 0)]).any() for own in LIQUIDS) else ()
@@ -240,7 +239,18 @@ class Points:
                     if component in components:
                         column[rows] = points.where(rows)[numbered(phase, components.index(component))]
                 columns[numbered(phase, k)] = column
+        if len(system) > 1:
+            columns["suspect"] = _suspect(points["findings"], Data(columns), len(system))
         return Data(columns)
+
+
+def _suspect(findings: Array, data: Data, count: int) -> Array:
+    """A y of 0 for "not measured" is flagged as implausible too, and casts no doubt on T and P."""
+    blank = unmeasured(data.fractions("x", count), data.fractions("y", count))
+    codes = (MISREAD if own.any() else SUSPECT for own in blank.T)
+    return np.array(
+        [any(f.code in grave for f in own) for own, grave in zip(findings, codes, strict=True)], bool
+    )
 
 
 def show(name: str, value: float) -> str:

@@ -302,6 +302,67 @@ def test_data_that_leave_the_known_boiling_point_warn_and_the_range_holds_both(t
     assert found.T_lab_low < 351.4 < 353.3 < found.T_lab_high
 
 
+def test_a_slope_that_is_only_assumed_warns_and_widens_the_range():
+    """Nothing is known of the compound but its pure point."""
+    rows = isotherm(T=310.0, x=np.linspace(0, 1, 12)).assign(component_1="product Q")
+    for adjust in (True, False):
+        results = stillroom.fit("auto", rows, options={"adjust_vapor_pressures": adjust})
+        assert results.fits.status.item() == "warning"
+        found = results.predict(T=[310, 330, 350], x1=1)
+        assert found["T"].map(vapor_pressure("ethanol")).between(found.P_lab_low, found.P_lab_high).all()
+        assert found.P_lab_high[0] < 1.06 * found.P[0]
+
+
+def test_an_estimate_that_the_mixtures_cannot_test_stays_an_estimate():
+    x = np.linspace(0.05, 0.6, 10)
+    rows = pd.DataFrame({"x1": x, "P_Pa": (1 - x) * np.exp(-0.6 * x**2) * vapor_pressure("water")(350)})
+    rows = rows.assign(component_1="triethylene glycol", component_2="water", T_K=350.0, source="simulated")
+    said_of_it = findings(stillroom.fit("auto", rows))
+    assert "vapor-pressure-estimated" in said_of_it
+    assert "vapor-pressure-adjusted" not in said_of_it
+
+
+def test_a_wrong_gauge_does_not_vanish_into_two_doubtful_vapour_pressures():
+    pair = {"component_1": "alpha-pinene", "component_2": "limonene", "source": "simulated"}
+    x = np.linspace(0.05, 0.95, 12)
+    seed = pd.DataFrame(pair | {"T_K": 365.0, "P_Pa": 1e4, "x1": x})
+    true = stillroom.fit("unifac", seed, curate=False).predict(P=1e4, x1=x)
+    rows = seed.assign(T_K=true["T"], y1=true.y1)
+    assert "the same way" not in said(stillroom.fit("auto", rows))
+    results = stillroom.fit("auto", rows.assign(P_Pa=1.1e4))
+    assert findings(results)["vapor-pressure-adjusted"] == "warning"
+    assert "wrong gauge" in said(results)
+    found = results.predict(P=1e4, x1=x)
+    assert true["T"].between(found.T_lab_low, found.T_lab_high).all()
+
+
+def test_outvoted_data_do_not_vouch_for_a_range():
+    sound = isotherm(T=350.0, x=np.linspace(0.5, 0.95, 10))
+    results = stillroom.fit("auto", [sound, isotherm(T=310.0, source="turned").assign(x1=1 - X)])
+    assert results.fits[["T_min", "x1_min"]].iloc[0].tolist() == [350, 0.5]
+    assert "T outside the data" in results.predict(T=310, x1=0.6).note.item()
+
+
+def test_a_misread_sources_short_sets_do_not_outvote_its_long_one():
+    rows = pd.concat([isotherm(), *(isotherm(T=T, x=[0.1, 0.3, 0.6]) for T in (320.0, 340.0, 350.0))])
+    results = stillroom.fit("auto", rows.assign(x1=1 - rows.x1))
+    assert (results.points.rule == "turned").all()
+    assert "the expected error and the ranges do not hold" in said(results)
+
+
+def test_zeros_for_unmeasured_vapours_do_not_raise_the_expected_error():
+    blank, zero = (stillroom.fit("auto", isotherm().assign(y1=y)) for y in (np.nan, 0.0))
+    assert zero.fits.expected_error_percent.item() == pytest.approx(blank.fits.expected_error_percent.item())
+
+
+def test_enthalpies_with_the_wrong_sign_warn():
+    """Acetone + chloroform gives off about 1.9 kJ/mol at x1 = 0.5."""
+    pair = {"component_1": "acetone", "component_2": "chloroform", "T_K": 298.15, "source": "simulated"}
+    for sign, warns in ((-1, False), (1, True)):
+        results = stillroom.fit("auto", pd.DataFrame(pair | {"x1": X, "hE_kJ_mol": sign * 7.6 * X * (1 - X)}))
+        assert ("with the other sign" in said(results)) == warns
+
+
 def test_only_a_lone_source_against_unifac_warns():
     rows = isotherm(b12=-100.0, b21=-100.0, T=350.0)
     second = isotherm(b12=-100.0, b21=-100.0, T=345.0, source="simulated again")

@@ -1,6 +1,7 @@
 """The rules `turned`, `by-mass` and `offset`: another reading of a whole data set explains it much better."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -115,6 +116,21 @@ def _beside_a_salt(points: Points, compounds: Sequence[Compound]) -> dict[str, E
     return found
 
 
+def _of_sources(examined: Iterable[Examined]) -> dict[str, Cause]:
+    """By source, the misreading that all its judged sets share. Else its short sets would outvote them."""
+    causes = defaultdict(list)
+    for own in examined:
+        causes[own.points.at(0, "source")].append(own.cause)
+    found = {}
+    for source, (first, *others) in causes.items():
+        if first and all(own and own.finding.code == first.finding.code for own in others):
+            head = "Its data set is too short to judge, but every longer one of its source is flagged so."
+            found[source] = first._replace(
+                finding=warning(first.finding.code, f"{head} Of the first: {first.finding.message}")
+            )
+    return found
+
+
 def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str]) -> dict[str, Examined]:
     """Each data set of one binary, by its name."""
     sets = dict(sorted(points.split(points["dataset"]).items()))
@@ -126,8 +142,12 @@ def examine(points: Points, compounds: Sequence[Compound], skipped: Sequence[str
             found |= _beside_a_salt(source, compounds)
     else:
         found = _of_liquids({name: own for name, own in sets.items() if is_long(own)}, compounds)
+    shared = _of_sources(found.values())
     for name in sets.keys() - found.keys():
-        found[name] = Examined(sets[name], compounds, None, None, None, dict.fromkeys(NAMES, why))
+        cause = shared.get(sets[name].at(0, "source"))
+        found[name] = Examined(
+            sets[name], compounds, None, None, cause, {} if cause else dict.fromkeys(NAMES, why)
+        )
     return {name: found[name].without(skipped) for name in sets}
 
 

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from curation.points import MISREAD
 from curation.sets.barker import MILD, TRUSTED, Barker, Fit, Reading, unifac
 from regress.common import TROUTON, Array, figures
 from regress.core import Finding, warning
 
-TURNED, BY_MASS, OFFSET = NAMES = ("turned", "by-mass", "offset")
+TURNED, BY_MASS, OFFSET = NAMES = MISREAD
 # By how much a reading must lower the misfits, multiplied over the witnesses. An offset is fitted, so always gains.
 GAINS = {TURNED: 4.0, BY_MASS: 1.25, OFFSET: 3.0}
 LONE = 1.3  # by which that is raised where Barker's method is the only witness

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -64,12 +64,14 @@ def log_polynomial(T: Array, p: Values) -> Array:
             value += coefficient
             value *= z
     value += a[0]
-    # The polynomial is of high order and holds for -1 <= z <= 1; beyond, it goes on along its tangent.
+    # The polynomial is of high order and holds for -1 <= z <= 1; beyond, it goes on straight in 1/T.
     for end in (-1, 1):
         if (beyond := end * np.real(z) > 1).any():
             there = sum(c * end**k for k, c in enumerate(a))
             slope = sum(k * c * end ** (k + 1) for k, c in enumerate(a))
-            value = np.where(beyond, there + slope * (z - end), value)
+            value = np.where(
+                beyond, there + slope * (z - end) * (end - p["offset"]) / (z - p["offset"]), value
+            )
     return value
 
 
@@ -99,11 +101,30 @@ FORMS = {
         "R ln(p/100000) = -dG/T0 + dH (1/T0 - 1/T) + dCp (T0/T - 1 + ln(T/T0)) "
         "+ dCp_dT T0/2 (T/T0 - T0/T - 2 ln(T/T0)), with T0 = 298.15 and R = 8.314462618"
     ),
-    "log-polynomial": "ln p = a0 + a1 z + a2 z^2 + ..., with z = offset + scale T",
+    "log-polynomial": "ln p = a0 + a1 z + a2 z^2 + ..., with z = offset + scale T; beyond |z| = 1, straight in 1/T",
 }
 """Each equation as an export writes it out, in Pa and K."""
 
 Origin = Literal["user", "fitted", "packaged", "estimated", "supplied", "involatile", "adjusted"]
+
+
+class Pivot(NamedTuple):
+    """Where an equation that was drawn through data is surest, and the standard deviations there."""
+
+    T: float
+    level: float
+    """Of ln p."""
+    slope: float
+    """Of its slope against 1/T, in K. It is independent of the level's."""
+
+    @staticmethod
+    def of(T0: float, covariance: Array) -> "Pivot":
+        """From the covariance of a and b in ln p = a + b (T0/T - 1)."""
+        (aa, ab), (_, bb) = covariance.tolist()
+        return Pivot(T0 / (1 - ab / bb), math.sqrt(max(aa - ab**2 / bb, 0)), T0 * math.sqrt(bb))
+
+    def by_slope(self, T: Array) -> Array:
+        return np.asarray(self.slope * np.abs(1 / T - 1 / self.T))
 
 
 @dataclass(frozen=True)
@@ -120,6 +141,8 @@ class VaporPressure:
     """Why a fit that rests on this equation should be checked, if it should."""
     error: float = EVALUATED_ERROR
     """How far off ln p may be within its range. For a fitted equation, its widest 95 % interval."""
+    pivot: list[float] = field(default_factory=list)
+    """The fields of its `Pivot`, if it is supplied or adjusted."""
 
     def __str__(self) -> str:
         if self.equation == ZERO:

@@ -6,12 +6,13 @@ import numpy as np
 
 from regress.common import ATMOSPHERE, Array, plural, some
 from regress.core import Compound, Data
-from regress.core.vapor_pressure import VaporPressure
+from regress.core.vapor_pressure import Pivot, VaporPressure
 
 MARGIN = 5.0  # K beyond the points to which the equation is said to hold
 BEND = 0.8  # the heat capacity of vaporisation over its entropy at Tb, negated
 # Without and with hydrogen bonds: the entropy of vaporisation over Kistiakowsky's, and its relative deviation
 STEEPNESS = {False: (1.06, 0.08), True: (1.22, 0.12)}
+EITHER = 0.15  # that deviation for a compound of unknown structure, which may have them
 # Standard deviations: of C in the riedel form, of a point's ln p, of its P in Pa, and of ln p at a listed Tb
 BEND_ERROR, POINT_ERROR, GAUGE_ERROR, LISTED_ERROR = 5.0, 0.015, 10.0, 0.25
 WORST = 1.0  # in ln p: points that leave more than this open are no basis
@@ -35,6 +36,8 @@ def _through(
 ) -> VaporPressure | None:
     """Least squares in ln p = a + b (1 - T0/T) + C (ln(T/T0) - 1 + T0/T), with those of an ordinary liquid as priors."""
     weights, (steepness, spread) = errors**-2, STEEPNESS[compound.donors > 0]
+    if not compound.smiles and not compound.donors:
+        spread = EITHER
     T0, ln_P0 = 1 / np.average(1 / T, weights=weights), np.average(np.log(P), weights=weights)
     Tb, slope, bend = _ordinary(float(T0), math.exp(ln_P0), steepness)
 
@@ -48,9 +51,10 @@ def _through(
     scatter = max(np.sum((design @ best - target) ** 2) / max(len(T) - 1, 1), 1.0)
     ends = max(float(T.min()) - MARGIN, 1.0), float(T.max()) + MARGIN
     along = terms(np.linspace(*ends, 21))
-    variance = np.sum(along @ np.linalg.inv(design.T @ design) * along, axis=1).max()
+    covariance = scatter * np.linalg.inv(design.T @ design)
     # What the points of one laboratory have in common does not average out.
-    error = 2 * math.sqrt(scatter * (variance + errors.min() ** 2 * (len(T) > 1)))
+    covariance[0, 0] += scatter * errors.min() ** 2 * (len(T) > 1)
+    error = 2 * math.sqrt(np.sum(along @ covariance * along, axis=1).max())
     if error > WORST or not 0.6 < b / slope < 1.6 or high > max(HIGHEST * Tb, ends[1]):
         return None
     coefficients = {"A": a + b - C * (1 + math.log(T0)), "B": (C - b) * T0, "C": C, "D": 0.0, "E": 0.0}
@@ -60,7 +64,8 @@ def _through(
     caution += ": add measured vapour pressures"
     rounded = round(ends[0], 2), round(ends[1], 2)
     values = {name: float(value) for name, value in coefficients.items()}
-    return VaporPressure("riedel", values, *rounded, "supplied", source, caution, error)
+    pivot = Pivot.of(float(T0), covariance[:2, :2] * [[1, -1], [-1, 1]])
+    return VaporPressure("riedel", values, *rounded, "supplied", source, caution, error, list(pivot))
 
 
 def from_points(compound: Compound, points: Data, high: float) -> VaporPressure | None:

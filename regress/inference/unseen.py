@@ -15,14 +15,18 @@ import numpy as np
 
 from regress.common import ATMOSPHERE, Array
 from regress.core import Compound, System
-from regress.core.vapor_pressure import REFERENCE_ERROR
+from regress.core.vapor_pressure import REFERENCE_ERROR, Pivot
 
 KELVINS, FRACTION = 50.0, 0.3  # that count as equally far from a measured point
 NEARBY = 0.25  # the distance, in those, over which a measured point's misfit fades by 1/e
+SHARPNESS = (
+    6  # the power of its distance by which a measured point loses its say in the direction to the data
+)
 ELSEWHERE = 0.1  # the weight, in measured points, of the whole fit's misfit beside theirs
 BEYOND_MISFIT = 2.5  # of a normal scatter, the 95 % limit over the mean error
 FAR = (0.15, 0.45)  # in mole fraction from the data: from where they say less, and from where nothing
 NEARLY_PURE = 10  # the power of x by which a vapour pressure's doubt fades, as the fit makes up for it
+MOST_DOUBT = 3.0  # in ln p
 STEP = 1e-5  # of a derivative
 SIDES = np.array([[-1.0], [1.0]])  # of a range: below the calculated value, and above it
 Factors = dict[str, dict[str, float]]
@@ -43,19 +47,25 @@ def calibration() -> dict[str, Factors]:
 
 
 def vapor_doubt(compound: Compound, T: Array) -> Array:
-    """The standard deviation of ln p. It grows by its own size for each decade below one atmosphere."""
+    """The standard deviation of ln p. It grows by its own size for each 20 K beyond the equation's range.
+
+    It also grows away from the data that the equation was drawn through, or else for each decade below one atmosphere.
+    """
     equation = compound.vapor_pressure
     if equation.origin == "involatile":
         return np.zeros(len(T))
+    beyond = 1 + np.maximum(np.maximum(equation.T_min - T, T - equation.T_max), 0) / 20
+    if equation.pivot:
+        pivot = Pivot(*equation.pivot)
+        return np.asarray(np.minimum(np.hypot(pivot.level * beyond, pivot.by_slope(T)), MOST_DOUBT))
     usual = {"estimated": 0.15, "packaged": 0.06}.get(equation.origin) if equation.caution else None
     if equation.origin == "estimated" and not compound.Tb:
         usual = 0.5
     with np.errstate(all="ignore"):
         decades = np.clip((np.log(ATMOSPHERE) - equation.ln_p(T)) / np.log(10), 0, 6)
-    outside = np.maximum(np.maximum(equation.T_min - T, T - equation.T_max), 0)
     least = usual or max(equation.error, REFERENCE_ERROR) / 2
     own = least if equation.origin in ("supplied", "adjusted") else least * (1 + decades)
-    return np.asarray(np.minimum(own * (1 + outside / 20), 3.0))
+    return np.asarray(np.minimum(own * beyond, MOST_DOUBT))
 
 
 class Boiling(NamedTuple):
@@ -104,7 +114,7 @@ class Trust:
     """
     compared_at: float = 0.0
     suspect: float = 0.0
-    """The share of its bubble points that look misread or implausible."""
+    """The share of its bubble points that look misread or implausible, in the system where it is highest."""
     misfit_y: float = 0.0
     """The mean error in ln(y/(1 - y)) of its median source."""
 
@@ -117,12 +127,19 @@ class Trust:
         return separations(np.vstack([at.T, at.x]), np.transpose(self.anchors))
 
     def distances(self, at: Boiling) -> tuple[Array, Array]:
-        """To the nearest measured point: in T and in x."""
+        """To the nearest measured point: in T and in x.
+
+        Its direction is the mean of the nearest points', or a range would jump where another point becomes the nearest.
+        """
         if not self.anchors:
             return np.zeros(len(at.T)), np.zeros(len(at.T))
         along, across = self._to_anchors(at)
-        nearest = np.arange(len(at.T)), np.nan_to_num(np.hypot(along, across)).argmin(axis=1)
-        return along[nearest], across[nearest]
+        each = np.hypot(along, across) + 1e-12
+        nearest = each.min(axis=1)
+        in_T = np.average((along / each) ** 2, axis=1, weights=(nearest[:, None] / each) ** SHARPNESS).clip(
+            0, 1
+        )
+        return nearest * np.sqrt(in_T), nearest * np.sqrt(1 - in_T)
 
     def misfit_near(self, at: Boiling) -> Array:
         if not self.misfits:

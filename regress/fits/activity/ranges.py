@@ -15,7 +15,7 @@ NEAR, FAR = 15.0, 30.0  # K beyond a range, from which a predicted row is marked
 
 
 def vouching(system: System, data: Data) -> Data:
-    """The rows that set a range of validity.
+    """The rows that set a range of validity. Those that `auto` has outvoted do not.
 
     Enthalpies give only the slope of G^E in T, so they count only where no mixture's equilibrium was measured.
     Neither they nor limiting coefficients count above a component's critical temperature, unless all lie there.
@@ -23,7 +23,7 @@ def vouching(system: System, data: Data) -> Data:
     heat, limit = data["kind"] == "excess_enthalpy", data["kind"] == "gamma_inf"
     critical = np.array([[compound.Tc or np.inf] for compound in system])
     above = ((data.fractions("member", len(system)) == 1) & (data["T"] > critical)).any(axis=0)
-    counted = ~((heat | limit) & above)
+    counted = ~((heat | limit) & above) & (data["outvoted"] != 1)
     mixed = limit | (data.fractions("x", len(system)).max(axis=0) < 1)
     if (counted & mixed & ~heat).any():
         counted &= ~heat

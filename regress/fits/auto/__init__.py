@@ -7,6 +7,7 @@ import numpy as np
 from regress.common import Values, percent, plural
 from regress.core import Finding, FitError, note, warning
 from regress.fits import activity
+from regress.fits.auto.adjusting import VOID
 from regress.fits.auto.solving import recommended
 from regress.fits.base import Fit, Task
 from regress.models import vapor
@@ -52,7 +53,7 @@ def _missed_sources(task: Task, result: Fit) -> list[Finding]:
 
 def _wide_range(task: Task, result: Fit) -> list[Finding]:
     if result.trust and result.trust.suspect > 0.5:
-        text = "most of its VLE looks misread or implausible. If it is, the expected error and the ranges do not hold"
+        text = f"most of the VLE of a mixture looks misread or implausible. If it is, {VOID}"
         return [warning("wide-range", f"{text}: correct the data, or accept them with an override")]
     if result.trust and (error := result.trust.expected_percent) > WIDE:
         text = f"expect another laboratory's pressures to be {percent(error / 100)} off"
@@ -89,6 +90,10 @@ def fit(task: Task) -> Fit:
     held = [stored.options["virial"] for stored in task.basis if "P_min" in stored.validity]
     real = any(held) if held else highest > REAL_FROM
     if own["virial"] != "auto":
+        if own["virial"] and own["poynting"] == "auto":
+            findings.append(
+                note("choice", "the Poynting term goes with the real vapour; poynting=false drops it")
+            )
         return _fitted(_with_vapor(task, own["virial"]), findings)
     if real:
         reach = "a fit that it holds has one" if held else f"the pressures reach {highest / 1e3:.0f} kPa"

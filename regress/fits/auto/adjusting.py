@@ -1,6 +1,6 @@
 """Doubtful vapour pressures, adjusted to the pure points and the mixtures together."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ import numpy as np
 
 from regress.common import ATMOSPHERE, Array, Values, percent, plural
 from regress.core import Compound, Data, Finding, Parameter, System, note, warning
-from regress.core.vapor_pressure import VaporPressure
+from regress.core.vapor_pressure import Pivot, VaporPressure
 from regress.equilibrium.mixture import Bubble, Mixture
 from regress.fits.auto import weights
 from regress.fits.auto.posterior import Posterior
@@ -18,7 +18,7 @@ from regress.fits.base import Task
 from regress.inference.unseen import vapor_doubt
 from regress.observations.bubble_points import BubblePoints
 from regress.optimize.problem import side_by_side
-from regress.optimize.solver import solve
+from regress.optimize.solver import Solution, solve
 
 TILT = 2.5  # the spread of the correction's slope against T0/T, over that of the correction itself
 PURE_WORTH = 3  # independent points that one source's pure points count as, at most
@@ -28,7 +28,9 @@ UNSURE = 0.25  # the share of a move that may be the data's own error
 LOOSER = 3.0  # times UNIFAC's usual error, or a vapour pressure would be bent to make up for it
 LARGE = 0.1  # in ln p: a move that may as well be a fault of the data
 OF_TB = 0.03  # in ln p: the error of a listed boiling point, about 1 K
+LOOSE = 0.2  # in ln p, at 95 %: what its slope may leave open that far from the data, without a warning
 AROUND = 40.0  # K beyond the data, within which an equation is still likely to be used
+VOID = "the expected error and the ranges do not hold"
 
 
 class Correction(NamedTuple):
@@ -48,6 +50,15 @@ class Correction(NamedTuple):
     @property
     def spread(self) -> float:
         return float(vapor_doubt(self.compound, np.array([self.T0]))[0])
+
+    @property
+    def spread_of_tilt(self) -> float:
+        pivot = self.compound.vapor_pressure.pivot
+        return max(TILT * self.spread, Pivot(*pivot).slope / self.T0 if pivot else 0.0)
+
+    def covariance(self, solution: Solution) -> Array:
+        k = [list(solution.stderr).index(name) for name in self.labels]
+        return solution.covariance[np.ix_(k, k)]
 
     def shift(self, T: Array, values: Values) -> Array:
         level, tilt = (values[name] for name in self.labels)
@@ -71,12 +82,12 @@ class Correction(NamedTuple):
         return float(min(np.abs(self.shift(self.met, values) - own).max() for own in (0.0, *confirmed)))
 
     def residuals(self, values: Values) -> Array:
-        level, tilt = (np.atleast_1d(values[name]) / self.spread for name in self.labels)
+        level, tilt = (np.atleast_1d(values[name]) for name in self.labels)
         T, source = self.pure["T"], np.unique(self.pure["source"], return_inverse=True)[1]
         gaps = np.log(self.pure["P"]) - self.ln_p(T, values)
         shares = (1 + np.bincount(source)[source] / PURE_WORTH) ** -0.5
         measured = shares * damped(gaps / weights.OF_BUBBLE_POINTS, PRIOR_TAILS)
-        return side_by_side([damped(level, PRIOR_TAILS), tilt / TILT, measured])
+        return side_by_side([damped(level / self.spread, PRIOR_TAILS), tilt / self.spread_of_tilt, measured])
 
     def with_Tb(self, values: Values) -> Array:
         return side_by_side([self.residuals(values), damped(self.off_Tb(values) / OF_TB, PRIOR_TAILS)])
@@ -118,7 +129,7 @@ class Corrected(Mixture):
 def _doubtful(system: System, data: Data, task: Task) -> list[Correction]:
     """A held fit's parameters hold only with its own equations, so those stay."""
     held = {compound.name for stored in task.basis for compound in stored.system}
-    found, boiling = [], data.where(~weights.outvoted(data, len(system))).of_kind(*BubblePoints.KINDS)
+    found, boiling = [], data.where(data["outvoted"] != 1).of_kind(*BubblePoints.KINDS)
     for i, (compound, x) in enumerate(zip(system, boiling.fractions("x", len(system)), strict=True)):
         met, equation = boiling["T"][x > 0], compound.vapor_pressure
         if not len(met) or compound.name in held or equation.origin in ("user", "involatile"):
@@ -132,7 +143,7 @@ def _doubtful(system: System, data: Data, task: Task) -> list[Correction]:
     return found
 
 
-def _as_one_equation(own: Correction, values: Values, error: float) -> VaporPressure:
+def _as_one_equation(own: Correction, values: Values, pivot: Pivot) -> VaporPressure:
     """In Riedel's form, which simulators have. It is exact if the old equation had that form."""
     old, low, high = own.compound.vapor_pressure, own.met.min(), own.met.max()
     power = old.coefficients.get("E") or 2.0
@@ -149,43 +160,65 @@ def _as_one_equation(own: Correction, values: Values, error: float) -> VaporPres
     }
     ends = round(float(low) - 10, 1), round(float(high) + 10, 1)
     source = f"{old.source}, adjusted to these data"
-    return VaporPressure("riedel", coefficients, *ends, "adjusted", source, error=error)
+    return VaporPressure(
+        "riedel", coefficients, *ends, "adjusted", source, error=_error(pivot, own.met), pivot=list(pivot)
+    )
 
 
-def _doubt(own: Correction, values: Values) -> str:
+def _common(learnt: Sequence[Correction], values: Values, posterior: Posterior) -> float:
+    """The move in ln p that all components share. If one source calls for it, its gauge may as well be wrong."""
+    rows = Data.join([posterior.data.of_kind(*BubblePoints.KINDS), *(own.pure for own in learnt)])
+    if len(learnt) < len(posterior.mixture.system) or len(set(rows["source"])) > 1:
+        return 0.0
+    moves = np.array([own.shift(own.met, values).mean() for own in learnt])
+    return float(np.abs(moves).min()) if np.ptp(np.sign(moves)) == 0 else 0.0
+
+
+def _doubt(own: Correction, values: Values, common: float) -> str:
     """Why the move may be a fault of the data, if it may."""
     off = own.off_Tb(values)
     if (np.abs(off) > FIRM).any():
         slope = own.ln_p(own.Tb + 0.5, values) - own.ln_p(own.Tb - 0.5, values)
         boils = 1 / (1 / own.Tb + off / (slope * own.Tb**2))
         text = f"It now boils at {boils.item():.1f} K, where {own.Tb.item():.1f} K is known"
-        return f"{text}: either that is wrong, or the data's T, P or order of components"
+        return f"{text}: either that is wrong, or the data's T, P or order of components, and then {VOID}"
+    if common > FIRM / 2:
+        return (
+            "All its equations move the same way, as a wrong gauge or thermometer would have it: check both"
+        )
     if own.unconfirmed(values) > LARGE:
-        return "So large a move may as well be a fault in the data's T, P or names: check a pure point"
+        return f"So large a move may as well be a fault in the data's T, P or names, and then {VOID}: check a pure point"
     return ""
 
 
-def _error(own: Correction, values: Values, covariance: Array) -> float:
-    """In ln p, at 95 %, where it is most. Of the data and a boiling point near them, either may be the right one."""
-    reach = np.array([np.ones(len(own.met)), own.T0 / own.met - 1])
-    fitted = 2 * np.sqrt(np.max(np.sum(reach * (covariance @ reach), axis=0)))
+def _pivot(own: Correction, solution: Solution, common: float) -> Pivot:
+    """Of the data and a boiling point near them, either may be the right one; and a `common` move may be all wrong."""
+    pivot, values = Pivot.of(own.T0, own.covariance(solution)), solution.values
     near = (own.Tb > own.met.min() - AROUND) & (own.Tb < own.met.max() + AROUND)
-    return float(max([np.hypot(fitted, UNSURE * own.unconfirmed(values)), *np.abs(own.off_Tb(values))[near]]))
+    fitted = np.hypot(pivot.level, UNSURE * own.unconfirmed(values) / 2)
+    return pivot._replace(level=float(max([fitted, common, *np.abs(own.off_Tb(values))[near] / 2])))
 
 
-def _told(own: Correction, values: Values, error: float) -> Finding:
+def _error(pivot: Pivot, T: Array) -> float:
+    """In ln p, at 95 %, where it is most."""
+    return float(2 * np.hypot(pivot.level, pivot.by_slope(T).max()))
+
+
+def _told(own: Correction, values: Values, pivot: Pivot, common: float) -> Finding:
     ends = np.array([own.met.min(), own.met.max()])
+    error, farther = _error(pivot, ends), _error(pivot, ends + np.array([-AROUND, AROUND]))
     moves = " and ".join(
         dict.fromkeys(f"{100 * np.expm1(own.shift(T, values)):+.3g} % at {T:.0f} K" for T in ends)
     )
     known = ["its boiling point"] * len(own.Tb) + [plural(len(own.pure), "pure point")] * bool(len(own.pure))
     basis = f"{', '.join(known)} and " if known else ""
     text = f"the vapour pressure of {own.compound.name} ({own.compound.vapor_pressure.source}) is moved by {moves}, "
-    text += f"to suit {basis}the mixtures. It may still be {percent(np.expm1(error))} off, and the parameters hold "
-    text += "only with this equation"
-    if doubt := _doubt(own, values):
-        text += f". {doubt}"
-    return (warning if doubt or error > FIRM else note)("vapor-pressure-adjusted", text)
+    text += f"to suit {basis}the mixtures. It may still be {percent(np.expm1(error))} off there, and "
+    text += f"{percent(np.expm1(farther))} at {AROUND:g} K from there. The parameters hold only with this equation"
+    loose = "Add measured vapour pressures to narrow that" if error > FIRM or farther > LOOSE else ""
+    if doubt := _doubt(own, values, common) or loose:
+        return warning("vapor-pressure-adjusted", f"{text}. {doubt}")
+    return note("vapor-pressure-adjusted", text)
 
 
 class Adjusted(NamedTuple):
@@ -211,15 +244,18 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
         starts=posterior.starts and {**posterior.starts, **levels},
     )
     joint, found = joint.settled([values, {**values, **levels}, *joint.screened()])
+    # An estimate already passes through the boiling point, so only the data can show that something is learnt.
+    solution = solve(joint.problem.starting_from([found.values]))
+    learnt = [own for own in corrections if own.covariance(solution)[0, 0] < (LEARNT * own.spread) ** 2]
+    if not learnt:
+        return None
     # Boiling points come in only now: to meet a wrong one, a search would find some spike in gamma near that end.
     joint = replace(joint, further=lambda values: side_by_side([own.with_Tb(values) for own in corrections]))
-    solution = solve(joint.problem.starting_from([found.values]))
-    for own in corrections:
-        k = [list(solution.stderr).index(name) for name in own.labels]
-        covariance = solution.covariance[np.ix_(k, k)]
-        if covariance[0, 0] < (LEARNT * own.spread) ** 2:
-            error = _error(own, solution.values, covariance)
-            equation = _as_one_equation(own, solution.values, error)
-            compounds[own.place] = replace(own.compound, vapor_pressures=(equation,))
-            findings.append(_told(own, solution.values, error))
-    return Adjusted(System(tuple(compounds)), solution.values, findings) if findings else None
+    solution = solve(joint.problem.starting_from([solution.values]))
+    common = _common(learnt, solution.values, posterior)
+    for own in learnt:
+        pivot = _pivot(own, solution, common)
+        equation = _as_one_equation(own, solution.values, pivot)
+        compounds[own.place] = replace(own.compound, vapor_pressures=(equation,))
+        findings.append(_told(own, solution.values, pivot, common))
+    return Adjusted(System(tuple(compounds)), solution.values, findings)

@@ -1,6 +1,6 @@
 """What is believed of a pair before its data are seen. Each residual is in standard deviations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -48,6 +48,7 @@ def temperature(pair: PairData) -> float:
 @dataclass(frozen=True)
 class Prior:
     pair: PairData
+    """Without its outvoted rows."""
     T: float
     edition: str
     """Of UNIFAC, if it covers the pair; even where the data have overruled it."""
@@ -57,7 +58,8 @@ class Prior:
 
     @staticmethod
     def of(pair: PairData, with_unifac: bool, splits: bool) -> "Prior":
-        T = temperature(pair)
+        own, mixed = (rows.where(rows["outvoted"] != 1) for rows in (pair.own, pair.mixed))
+        T = temperature(pair := replace(pair, own=own, mixed=mixed))
         found = excess.of_unifac(pair.system, pair.i, pair.j, T) if with_unifac else None
         edition, unifac = found or ("", None)
         return Prior(pair, T, edition, unifac, splits)

@@ -3,28 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from regress.common import Values, plural, some
-from regress.core import Data, Finding, FitError, note, warning
+from regress.common import Values, some
+from regress.core import Data, FitError, note, warning
 from regress.equilibrium.mixture import Mixture
 from regress.equilibrium.solvent import Pair
 from regress.equilibrium.stable import StableMixture
 from regress.fits.activity import soundness
-from regress.fits.activity.pairs import PairData, pairs_of
+from regress.fits.activity.pairs import pairs_of
 from regress.fits.activity.solving import Solved, solved_for, usable
 from regress.fits.activity.soundness import Edge
 from regress.fits.activity.terms import Terms
-from regress.fits.auto import adjusting, miscibility, weights
+from regress.fits.auto import adjusting, miscibility, remarks, weights
 from regress.fits.auto.posterior import Posterior
 from regress.fits.auto.prior import Prior
 from regress.fits.base import Options, Task
 from regress.models.activity.base import ActivityModel
-from regress.observations.bubble_points import BubblePoints
 from regress.observations.liquids.tie_lines import TieLines
 from regress.optimize.solver import solve
 
-FEW = 5  # points
 HELD_BY_PRIOR = ("undetermined", "rival-minimum", "too-few-points")
 
 
@@ -35,45 +31,6 @@ def _freed(model: ActivityModel, edges: Sequence[Edge], options: Options, staged
         terms.free([*(pair.key("a", way) for way in pair.ways), pair.key("c")])
     terms.free(p.key for p in (staged.solution.free if staged else ()) if p.name == "e")
     return terms.options
-
-
-def _uncorroborated(pair: PairData) -> list[Finding]:
-    if len(sources := np.unique(pair.own["source"])) > 1:
-        return []
-    text = (
-        f"the only source of {pair.name} ({sources[0]}) contradicts modified UNIFAC, and the fit follows it"
-    )
-    advice = "check its T, P, names and basis of composition, or add a second source"
-    return [warning("against-unifac", f"{text}. One of the two is wrong: {advice}")]
-
-
-def _of_priors(priors: Sequence[Prior], asked: bool) -> list[Finding]:
-    found = []
-    for prior in priors:
-        pair = prior.pair
-        held = f"modified UNIFAC ({prior.edition})" if prior.unifac else "what mixtures usually do"
-        text = f"where the data leave {pair.name} open, G^E and H^E at {prior.T:.0f} K are held near {held}"
-        if lacking := asked and not prior.edition:
-            text += ", since UNIFAC does not cover it: it is less sure at other temperatures"
-        elif prior.edition and not prior.unifac:
-            text += f", since they contradict modified UNIFAC ({prior.edition})"
-            found += _uncorroborated(pair)
-        found.append(note("no-unifac" if lacking else "prior", text))
-        mixed = pair.mixed.of_kind(*BubblePoints.KINDS, *TieLines.KINDS)
-        boiling = mixed.of_kind(*BubblePoints.KINDS).fractions("x", len(pair.system))
-        count = len(mixed.of_kind("lle")) + np.unique(boiling, axis=1).shape[1]
-        if count < FEW:
-            text = f"{pair.name} has VLE or LLE at {plural(count, 'composition')}"
-            found.append(warning("narrow-data", f"{text}, so most of its range rests on {held}"))
-    return found
-
-
-def _of_weights(data: Data, count: int) -> list[Finding]:
-    if not (rows := weights.outvoted(data, count)).any():
-        return []
-    text = f"the {rows.sum()} suspect points of {some(np.unique(data['source'][rows]), 5, '; ')} count a hundredth"
-    text += ", since other sources stand in for them; an override that accepts them restores it"
-    return [note("choice", text)]
 
 
 def _posed(
@@ -128,7 +85,12 @@ def recommended(model: ActivityModel, task: Task, locked: Pair, at_once: bool) -
     solution = solve(posterior.problem.starting_from([found.values]))
     solution.findings = [finding for finding in solution.findings if finding.code not in HELD_BY_PRIOR]
     solution.regular = True
-    findings += told + _of_priors(posterior.priors, own["prior"] == "unifac") + _of_weights(data, count)
+    if own["miscible"] is True and (parted := [edge.pair.name for edge in edges if edge.splits]):
+        text = f"miscible=true does not hold for {some(parted)}, whose two liquids were measured"
+        told.append(warning("liquid-split", f"{text}: leave those data out to fit one liquid"))
+    findings += (
+        told + remarks.of_priors(posterior.priors, own["prior"] == "unifac") + remarks.of_weights(data)
+    )
     return Solved(
         posterior.mixture, data, posterior.observed, solution, every, findings, bool(staged), with_prior=True
     )

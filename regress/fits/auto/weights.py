@@ -5,7 +5,7 @@ import numpy as np
 from regress.common import Array
 from regress.core import Data
 from regress.observations.base import Observation, Observations
-from regress.observations.bubble_points import BubblePoints, unmeasured
+from regress.observations.bubble_points import BubblePoints
 
 WORTH = 10  # independent points that a source counts as, at most, for one kind of data of one system
 ALL_WORTH = 40  # and all its sources together, since the model's own error does not average out
@@ -16,18 +16,17 @@ OF_BUBBLE_POINTS = 0.015  # in ln P and in y
 ROUNDING = 0.002  # in y: the least error, unless it is a trace
 PER_PASCAL = 2e-8  # what the vapour's model adds to a bubble point's: 2 % at 1 MPa
 DEVIATION = 1.25  # of a normal scatter, over its mean error
-SUSPECT = 0.01  # the weight of a set that curation suspects as a whole, if other sources can stand in for it
+SUSPECT = 0.01  # the weight of a set that curation suspects as a whole, if other data can stand in for it
 
 
-def outvoted(data: Data, count: int) -> Array:
+def _outvoted(data: Data, count: int) -> Array:
     """The suspect bubble points of a system that has sound ones too."""
     boils, x, system = (
         np.isin(data["kind"], BubblePoints.KINDS),
         data.fractions("x", count),
         data.groups(count),
     )
-    # A y of 0 for "not measured" is flagged too, and casts no doubt on T and P.
-    suspect = (data["suspect"] == 1) & ~unmeasured(x, data.fractions("y", count)).any(axis=0)
+    suspect = data["suspect"] == 1
     sound = boils & ~suspect & (x.max(axis=0) < 1)
     return boils & suspect & (np.bincount(system, sound)[system] >= WORTH / 2)
 
@@ -39,13 +38,17 @@ def _between(data: Data, count: int) -> Array:
 
 
 def by_source(data: Data, count: int, as_sources: bool) -> Data:
-    """With each row's share of its source as its weight, a `group` of those that share errors, and their size `between`."""
-    group = data.groups(count, "source", "kind")
-    share = np.where(outvoted(data, count), SUSPECT, 1.0) * np.nan_to_num(data["weight"], nan=1.0)
+    """With each row's share of its source as its weight, a `group` of those that share errors, and their size `between`.
+
+    A row that is `outvoted` hardly counts, and so must not vouch for the fit either.
+    """
+    group, outvoted = data.groups(count, "source", "kind"), _outvoted(data, count)
+    share = np.where(outvoted, SUSPECT, 1.0) * np.nan_to_num(data["weight"], nan=1.0)
     if as_sources:
         share, kind = share / (1 + np.bincount(group)[group] / WORTH), data.groups(count, "kind")
         share /= np.maximum(np.bincount(kind, share)[kind] / ALL_WORTH, 1)
-    return Data(data.columns | {"weight": share, "group": group, "between": _between(data, count)})
+    added = {"weight": share, "group": group, "between": _between(data, count), "outvoted": outvoted}
+    return Data(data.columns | added)
 
 
 def of_y(y: Array) -> Array:

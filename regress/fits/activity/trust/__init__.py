@@ -75,7 +75,7 @@ def assess(
     T: Array,
 ) -> Trust | None:
     """`kind` names the calibration, and `T` is the fit's range. A mixture must boil, and each pair have VLE or UNIFAC."""
-    system, bubbles = mixture.system, misfit.counted(data, len(mixture.system), kind)
+    system, bubbles = mixture.system, misfit.counted(data, len(mixture.system))
     if all(compound.involatile for compound in system) or not all(
         compound.vapor_pressures for compound in system
     ):

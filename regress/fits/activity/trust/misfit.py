@@ -111,11 +111,12 @@ def of_own(
 ) -> tuple[Trust, Missed]:
     """What a fit's own bubble points say."""
     (misfit, missed), suspect = _misfit(bubbles, system, comparisons), bubbles["suspect"] == 1
+    of_system = bubbles.groups(len(system))
     trust = Trust(
         misfit=misfit,
         misfit_y=_misfit_y(bubbles, len(system), comparisons),
         doubted=float(np.mean(suspect | (bubbles["inconsistent"] == 1))),
-        suspect=float(suspect.mean()),
+        suspect=float(np.max(np.bincount(of_system, suspect) / np.bincount(of_system))),
         no_pure_points=not _checked(data, len(system), comparisons),
     )
     return trust, missed
@@ -129,12 +130,10 @@ def of_held(system: System, stored: Stored, trust: Trust) -> Missed:
     return Missed(states, np.broadcast_to(trust.misfits or trust.misfit, len(trust.anchors)))
 
 
-def counted(data: Data, count: int, kind: str) -> Data:
-    """The bubble points of mixtures; for `auto`, without suspect ones that others have outvoted."""
+def counted(data: Data, count: int) -> Data:
+    """The bubble points of mixtures; without those that `auto` has outvoted."""
     bubbles = data.of_kind(*BubblePoints.KINDS)
-    bubbles = bubbles.where(bubbles.fractions("x", count).max(axis=0) < 1)
-    sound = bubbles.where(bubbles["suspect"] != 1)
-    return sound if kind == "auto" and len(sound) >= 5 else bubbles
+    return bubbles.where((bubbles.fractions("x", count).max(axis=0) < 1) & (bubbles["outvoted"] != 1))
 
 
 def sources(bubbles: Data, count: int, held: Sequence[Trust]) -> int:
