@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import KAMIHAMA, findings, simulated_binary, vapor_pressure
+from helpers import KAMIHAMA, SHARED, findings, needs_shared, simulated_binary, vapor_pressure
 from thermo import PRMIX, CEOSGas, CEOSLiquid, ChemicalConstantsPackage, FlashVL
 
 import stillroom
@@ -255,6 +255,18 @@ def test_a_slip_inside_a_disputed_source_is_still_caught():
     good.loc[8, "T_K"] += 3
     lost = stillroom.curate([good, SHIFTED.assign(**UNKNOWN)]).audit(status="rejected")
     assert lost[["source", "row"]].to_numpy().tolist() == [["good", 10]]
+
+
+@needs_shared
+def test_a_dispute_does_not_depend_on_the_order_of_the_components():
+    rows = pd.read_parquet(SHARED / "corpus" / "binary_tpx.parquet")
+    rows = rows.query("component_1 == 'triethanolamine' and component_2 == 'water'").filter(
+        regex="^(?!inchi)"
+    )
+    swapped = rows.assign(component_1="water", component_2="triethanolamine", x1=(1 - rows.x1).round(6))
+    first, second = (stillroom.curate(own).points.sort_values("row").rule.tolist() for own in (rows, swapped))
+    assert first == second
+    assert "trend" in first
 
 
 def test_sources_within_the_tolerance_are_not_in_dispute():

@@ -60,10 +60,16 @@ def _path(series: Series, curve: Curve, members: Array) -> Path:
     return Path(start, end, curve.values[members], curve.slack[members], source, curve.offset)
 
 
-def _fewest(path: Path, curve: Curve) -> Removal:
+def _removal(series: Series, curve: Curve, members: Array, path: Path) -> Removal:
+    """The fewest points, and among equally few the least credible."""
     if path.keeps(curve.shapes):
         return Removal(0)
-    return path.cheapest(curve.shapes, np.ones(len(path.values), int))
+    if not (fewest := path.cheapest(curve.shapes, np.ones(len(members), int))).dropped:
+        return fewest
+    smooth, flagged = curve.values if curve.smooth is None else curve.smooth, series.points.flagged[members]
+    costs = _costs(series.coordinates[members], smooth[members], flagged, fewest, series.reach)
+    removal = path.cheapest(curve.shapes, costs, sum(costs[k] for k, _, _ in fewest.dropped))
+    return _without_turn(path, removal, costs, flagged) if len(curve.shapes[0]) > 1 else removal
 
 
 def breakers(series: Series, rows: Array) -> list[int]:
@@ -72,7 +78,8 @@ def breakers(series: Series, rows: Array) -> list[int]:
     for curve in series.curves:
         members = _members(series, curve)
         if len(members := members[np.isin(members, rows) & ~np.isin(members, found)]) >= 3:
-            found += [members[k] for k, _, _ in _fewest(_path(series, curve, members), curve).dropped]
+            removal = _removal(series, curve, members, _path(series, curve, members))
+            found += [members[k] for k, _, _ in removal.dropped]
     return found
 
 
@@ -81,15 +88,7 @@ def _judge(series: Series, curve: Curve) -> None:
     if len(members) < 3:
         return
     points, path = series.points.where(members), _path(series, curve, members)
-    if not (fewest := _fewest(path, curve)).dropped:
-        return
-    smooth = curve.values if curve.smooth is None else curve.smooth
-    costs = _costs(series.coordinates[members], smooth[members], points.flagged, fewest, series.reach)
-    ceiling = sum(costs[k] for k, _, _ in fewest.dropped)
-    removal = path.cheapest(curve.shapes, costs, ceiling)
-    if len(curve.shapes[0]) > 1:
-        removal = _without_turn(path, removal, costs, points.flagged)
-    for k, other, sign in removal.dropped:
+    for k, other, sign in _removal(series, curve, members, path).dropped:
         reason = _reason(series, curve, members[k], members[other], sign, float(path.allowed(k, other)))
         decisive = curve.decisive is None or curve.decisive[members[k]]
         points.flag(k, NAME, reason, ERROR if decisive else WARNING)
