@@ -73,7 +73,7 @@ def _counted(rows):
 
 
 def cases(key, rows):
-    """Up to 500 kPa, and again up to 3 MPa if that adds rows. Copies of another source go; nothing else does."""
+    """Up to 500 kPa, and up to 3 MPa for a source that goes beyond. Copies of another source go; nothing else does."""
     if len(_counted(rows := rows[rows.P_kPa <= HIGH])) < 2:
         return []
     points = stillroom.curate(rows).points.sort_values("row")
@@ -84,6 +84,6 @@ def cases(key, rows):
         counted = _counted(own)
         for source in counted[:: -(-len(counted) // MOST)] if len(counted) > 1 else ():
             seen, unseen = own[own.source != source].drop(columns="sound"), own[own.source == source]
-            if limit == LOW or (mixtures(unseen).P_kPa > LOW).any() or len(counted) < 5:
+            if limit == LOW or (mixtures(unseen).P_kPa > LOW).any():
                 found.append(Case(key, limit, source, len(counted), seen, unseen))
     return found

@@ -235,7 +235,13 @@ def test_an_equation_as_it_is_written_out_gives_our_vapour_pressure(name):
     p |= {"A0": 2.0, "A1": 1e-3, "A2": 1e-6, "dG": 9e3, "dH": 4e4, "dCp": -50.0, "dCp_dT": 0.1}
     if name == "log-polynomial":
         p = {"offset": -3.0, "scale": 0.01, "a0": 9.0, "a1": 2.0, "a2": -0.3}
-    text = FORMS[name].replace(" + ...", "").replace("^", "**").replace(", with ", " and ")
+    text = (
+        FORMS[name]
+        .partition("; beyond")[0]
+        .replace(" + ...", "")
+        .replace("^", "**")
+        .replace(", with ", " and ")
+    )
     text = re.sub(r"(ln|log10) (\w)", r"\1(\2)", text)
     text = re.sub(r"(?<=[\w)]) (?=[\w(])", "*", text.replace(" and ", ";"))
     names = p | {"T": 350.0, "ln": np.log, "log10": np.log10, "exp": np.exp}
@@ -249,6 +255,19 @@ def test_an_equation_as_it_is_written_out_gives_our_vapour_pressure(name):
 def test_an_export_writes_out_the_equations_that_it_names(target, tmp_path):
     stillroom.fit("nrtl", KAMIHAMA, fix=VECTOR, curate=False).export(target, tmp_path / "out")
     assert "log-polynomial (Pa, K) is ln p = a0 + a1 z" in (tmp_path / "out").read_text()
+
+
+def test_below_its_range_the_reference_equation_follows_supercooled_water():
+    """Murphy and Koop 2005, eq. 10, gives 286.5 and 125.5 Pa."""
+    found = stillroom.fit("nrtl", KAMIHAMA, fix=VECTOR, curate=False).predict(T=[263.15, 253.15], x1=0)
+    assert found.P.tolist() == pytest.approx([286.5, 125.5], rel=0.02)
+
+
+def test_an_export_names_the_real_vapour_and_its_constants(tmp_path):
+    options = {"virial": True, "poynting": True}
+    stillroom.fit("nrtl", KAMIHAMA, fix=VECTOR, curate=False, options=options).export("csv", tmp_path / "out")
+    text = (tmp_path / "out").read_text()
+    assert all(words in text for words in ("Tsonopoulos", "Yamada", "Tc = 647.096 K"))
 
 
 def test_a_large_percentage_has_no_exponent():

@@ -147,6 +147,7 @@ def test_a_fit_to_liquids_alone_has_a_binodal_and_no_boiling_curve():
     ).points
     figures = results.figures("butan-1-ol + water")
     assert not drawn(figures["T-x-y and y-x at 101.3 kPa"].axes[0], "nrtl")
+    assert "not fitted" in figures["T-x-y and y-x at 101.3 kPa"].get_suptitle()
     for axes, column in zip(figures["T-x of the two liquids"].axes[1:], ("x1_I", "x1_II"), strict=True):
         x, T = drawn(axes, "nrtl")[0].T
         assert axes.get_xscale() == "log"

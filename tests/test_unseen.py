@@ -56,6 +56,12 @@ def test_they_widen_away_from_the_data(fitted):
     assert width(rich.predict(T=340, x1=0.1)) > 1.2 * width(whole.predict(T=340, x1=0.1))
 
 
+def test_they_do_not_jump_where_another_measured_point_becomes_the_nearest():
+    cold, hot = simulated_binary(T=330.0, x=0.5 + X / 2), simulated_binary(T=380.0, x=X / 5)
+    found = stillroom.fit("auto", [cold, hot], curate=False).predict(T=330, x1=np.linspace(0.1, 0.5, 201))
+    assert np.abs(np.diff(np.log(width(found)))).max() < 0.03
+
+
 def test_they_widen_with_a_doubtful_vapour_pressure(tmp_path):
     study = "[compounds.ethanol]\nTb_K = 351.5\nTc_K = 514\nPc_kPa = 6200\nestimate_vapor_pressure = true\n"
     doubtful, sound = (
@@ -111,6 +117,19 @@ def test_suggested_points_lie_where_data_lack_and_narrow_the_fit_as_promised():
     )
     assert after.suggest(T=340).P_before_percent[0] == pytest.approx(picks.P_after_percent.iloc[-1], rel=0.25)
     assert picks.P_after_percent.iloc[-1] < picks.P_before_percent[0] / 2
+
+
+def test_suggestions_say_what_their_figures_leave_out(fitted):
+    assert not fitted.suggest(T=[330, 360]).note[0]
+    assert "of the range is left out" in fitted.suggest(P=[1e5, 3e6]).note[0]
+
+
+def test_suggestions_go_beyond_an_equation_that_is_drawn_through_the_data():
+    rows = simulated_binary(T=310.0, x=np.linspace(0, 1, 12)).assign(component_1="product Q")
+    picks = stillroom.fit("auto", rows).suggest(P=101325)
+    assert picks["T"].min() > 340
+    assert "the vapour pressure of product Q may be" in picks.note[0]
+    assert "the fit warns" in picks.note[0]
 
 
 def test_a_second_source_narrows_them_as_a_mean_of_two_does():

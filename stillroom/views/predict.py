@@ -1,7 +1,7 @@
 """Stored fits evaluated at new conditions, with the uncertainty and the doubts that they carry."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -166,12 +166,16 @@ def predict(
     return found
 
 
+def warned(codes: Iterable[str]) -> list[str]:
+    """One note that names a fit's warnings, if it has any."""
+    names = ", ".join(CODES[code] for code in dict.fromkeys(codes))
+    return [f"the fit warns: {names}"] if names else []
+
+
 def as_frame(predictions: list[Predicted]) -> pd.DataFrame:
     frames = []
     for predicted in predictions:
-        codes = [f.code for f in predicted.findings if f.severity != NOTE]
-        warned = ", ".join(CODES[code] for code in dict.fromkeys(codes))
-        doubts = [f"the fit warns: {warned}"] if warned else []
+        doubts = warned(f.code for f in predicted.findings if f.severity != NOTE)
         names = {key: predicted.record[key] for key in ("fit", "model", "system")}
         notes = ["; ".join(own + doubts) for own in predicted.notes()]
         frames.append(pd.DataFrame(names, predicted.frame.index).join(predicted.frame).assign(note=notes))

@@ -195,7 +195,7 @@ def _parameters(results: Tables) -> Iterator[str]:
                 rows.append([label(p), with_error(p["value"], p["stderr"]), p["unit"], ""])
             elif p["value"]:
                 rows.append([label(p), number(p["value"], 6), p["unit"], "fixed"])
-        yield table(["parameter", "value", "unit", ""], rows, left=(0, 2))
+        yield table(["parameter", "value +- s.e.", "unit", ""], rows, left=(0, 2))
 
 
 def _azeotropes(results: Tables) -> Iterator[str]:
@@ -300,6 +300,10 @@ def summarise(results: Tables, verbose: bool) -> str:
         count = Counter(results.fits.status)
         lines += ["", f"Fits: {count['ok']} ok, {count['warning']} with warnings, {count['failed']} failed"]
         lines += _expected(results.fits.expected_error_percent.dropna())
+        if moved := results.findings.fit[results.findings.code == "vapor-pressure-adjusted"].nunique():
+            lines.append(
+                f"Vapour pressures were adjusted to the data in {plural(moved, 'fit')}: use the exported equations."
+            )
     if not verbose:
         return "\n".join(_one_screen(results, lines)).strip()
     if doubts := _doubts(results, verbose):

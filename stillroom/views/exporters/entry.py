@@ -13,6 +13,10 @@ from regress.models.activity.nrtl import NRTL
 from stillroom.store.tables import stored
 from stillroom.views.text import expected
 
+CORRECTIONS = {
+    "virial": "B by Tsonopoulos, without polar terms",
+    "poynting": "liquid volumes by Yamada and Gunn",
+}
 Pair = tuple[Compound, Compound, dict[str, float]]
 Files = dict[str, str | bytes]
 """Contents by what is added to the path's stem; the empty one is the path itself."""
@@ -70,7 +74,17 @@ class Entry:
     @property
     def basis(self) -> list[str]:
         """What the parameters hold with, and where."""
-        vapor = [f"the {name} correction" for name in ("virial", "poynting") if self.stored.options.get(name)]
+        vapor = [
+            f"the {name} correction ({by})"
+            for name, by in CORRECTIONS.items()
+            if self.stored.options.get(name)
+        ]
+        if vapor and MODELS[self.model].activity:
+            vapor += [
+                f"Tc = {c.Tc:.6g} K, Pc = {c.Pc:.6g} Pa and omega = {c.omega:.4g} of {c.name}"
+                for c in self.compounds
+                if c.Tc and c.Pc and c.omega is not None and not c.involatile
+            ]
         for c in self.compounds if MODELS[self.model].uses_vapor_pressures else ():
             if c.dimer:
                 vapor.append(f"dimers of {c.name} (K = 7.5 x 10^({c.dimer[0]} + {c.dimer[1]}/T) per kPa)")

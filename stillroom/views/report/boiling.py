@@ -25,13 +25,18 @@ def _single_points(canvas: Canvas) -> pd.DataFrame:
     return pd.concat([azeotropes.assign(y1=azeotropes.x1), liquids.assign(x1=liquids.x)], ignore_index=True)
 
 
+def _unfitted(canvas: Canvas, rows: pd.DataFrame) -> bool:
+    """Whether there are fits to points, and none is to these."""
+    return bool(len(canvas.residuals) and not rows.point.isin(canvas.residuals.point).any())
+
+
 def _sets(canvas: Canvas) -> Iterator[tuple[str, float, pd.DataFrame]]:
     """What is held, its value and the rows. Without any VLE, the single points nearest to one atmosphere."""
     points, single = canvas.of_kind("vle"), _single_points(canvas)
     isobar = points.series == "isobar"
     groups = points.groupby([points.series, levels(points, "P").where(isobar, levels(points, "T"))])
     sets = [("P" if series == "isobar" else "T", rows) for (series, _), rows in groups]
-    for held, rows in sorted(sets, key=lambda entry: -len(entry[1]))[:MOST]:
+    for held, rows in sorted(sets, key=lambda entry: (_unfitted(canvas, entry[1]), -len(entry[1])))[:MOST]:
         at = rows[held].median()
         near = (single[held] - at).abs() <= (0.01 * at if held == "P" else 0.2)
         yield held, at, pd.concat([rows, single[near]], ignore_index=True)
@@ -112,10 +117,12 @@ def diagrams(canvas: Canvas) -> Plots:
     fits = canvas.boiling(canvas.of_liquids("saft", "pc-saft"))
     for held, at, rows in _sets(canvas) if len(canvas.names) == 2 else ():
         name = "T" if held == "P" else "P"
+        where, remark = (
+            f"at {condition(rows, held)}",
+            "these points are not fitted" if _unfitted(canvas, rows) else "",
+        )
         if (k := _involatile(fits)) is not None:
-            yield finish(
-                _of_solution(canvas, fits, k, held, at, rows), f"{name}-x at {condition(rows, held)}"
-            )
+            yield finish(_of_solution(canvas, fits, k, held, at, rows), f"{name}-x {where}", remark)
             continue
         across, scale = f"x1 (filled), y1 (open): mole fraction of {canvas.brief(0)}", SCALE[name]
         figure, (left, right) = panels((across, AXIS[name]), ("x1", "y1"))
@@ -136,7 +143,7 @@ def diagrams(canvas: Canvas) -> Plots:
             line(right, found.x1, found, "y1", look)
             _three_phases(left, binodal.gaps(found), name, look)
         (_liquids_below if held == "P" else _liquids_above)(canvas, left, curves)
-        yield finish(figure, f"{name}-x-y and y-x at {condition(rows, held)}")
+        yield finish(figure, f"{name}-x-y and y-x {where}", remark)
 
 
 def _locus(found: pd.DataFrame, kind: str) -> pd.DataFrame:

@@ -169,7 +169,7 @@ def panels(*labels: tuple[str, str], size: tuple[float, float] = (3.9, 4.2)) -> 
     return figure, every
 
 
-def finish(figure: Figure, title: str) -> tuple[str, Figure]:
+def finish(figure: Figure, title: str, remark: str = "") -> tuple[str, Figure]:
     entries: dict[str, Any] = {}
     for axes in figure.axes:
         handles, labels = axes.get_legend_handles_labels()
@@ -182,5 +182,5 @@ def finish(figure: Figure, title: str) -> tuple[str, Figure]:
         figure.set_figheight(figure.get_figheight() + LINE * max(lines - KEY_LINES, 0))
         look: Row = {"ncols": columns, "frameon": False, "fontsize": 7.5}
         figure.legend(entries.values(), entries, loc="outside lower center", **look)
-    figure.suptitle(title, fontsize=10)
+    figure.suptitle(f"{title} ({remark})" if remark else title, fontsize=10)
     return title, figure
