@@ -35,6 +35,7 @@ def identify(
     """Give fresh rows their ids, sources and systems, and reject the impossible ones."""
     points.add(point="", source="", system="", dataset="", series="", components=(), turned=False, rank=0)
     points.add(findings=(), severity=0, weight=1.0, overruled=None, override=None, inconsistent=False)
+    points.add(blank_y=0)
     systems.assign_ids(points)
     systems.tell_sources_apart(points)
     systems.unify(points, settings.compounds, kept, declared)

@@ -21,7 +21,6 @@ from regress.core import (
     symbol,
     worst,
 )
-from regress.observations.bubble_points import unmeasured
 
 MOST_COMPONENTS = 9  # that a table can be read with: a header counts them with one digit
 Position = int | np.integer[Any]
@@ -64,6 +63,7 @@ class Points:
     - `anonymous` if the source is only the file's name, and `phase_stated` if the file vouches for the phase
     - `findings`, `overruled` and `override`: the rules' and the user's verdicts
     - `possible` unless it cannot be at all; `inconsistent` if its data set fails a test by more than a little
+    - `blank_y`: how many of its findings say only that a y of 0 is taken as not measured, and so cast no doubt on T and P
     """
 
     def __init__(self, columns: dict[str, Array], rows: Array | None = None) -> None:
@@ -225,6 +225,8 @@ class Points:
         columns = {name: column for name, column in columns.items() if not np.isnan(column).all()}
         columns |= {name: points[name].astype(str) for name in LABELS}
         if len(system) > 1:
+            doubts = np.array([sum(f.code in SUSPECT for f in own) for own in points["findings"]], int)
+            columns["suspect"] = doubts > points["blank_y"]
             columns |= {name: points[name] for name in ("inconsistent", "anonymous")}
         groups = positions(points["components"]) if len(system) > 1 else {}
         liquids = LIQUIDS if any(np.isfinite(points[numbered(own, 0)]).any() for own in LIQUIDS) else ()
@@ -239,18 +241,7 @@ class Points:
                     if component in components:
                         column[rows] = points.where(rows)[numbered(phase, components.index(component))]
                 columns[numbered(phase, k)] = column
-        if len(system) > 1:
-            columns["suspect"] = _suspect(points["findings"], Data(columns), len(system))
         return Data(columns)
-
-
-def _suspect(findings: Array, data: Data, count: int) -> Array:
-    """A y of 0 for "not measured" is flagged as implausible too, and casts no doubt on T and P."""
-    blank = unmeasured(data.fractions("x", count), data.fractions("y", count))
-    codes = (MISREAD if own.any() else SUSPECT for own in blank.T)
-    return np.array(
-        [any(f.code in grave for f in own) for own, grave in zip(findings, codes, strict=True)], bool
-    )
 
 
 def show(name: str, value: float) -> str:

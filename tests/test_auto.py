@@ -313,6 +313,13 @@ def test_a_slope_that_is_only_assumed_warns_and_widens_the_range():
         assert found.P_lab_high[0] < 1.06 * found.P[0]
 
 
+def test_mixtures_at_other_temperatures_correct_an_assumed_slope():
+    x = np.linspace(0.05, 0.7, 8)
+    rows = pd.concat([isotherm(T=310.0, x=[1.0]), *(isotherm(T=T, x=x) for T in (310.0, 340.0, 370.0))])
+    found = stillroom.fit("auto", rows.assign(component_1="product Q")).predict(T=370, x1=1)
+    assert found.P.item() == pytest.approx(vapor_pressure("ethanol")(370), rel=0.05)
+
+
 def test_an_estimate_that_the_mixtures_cannot_test_stays_an_estimate():
     x = np.linspace(0.05, 0.6, 10)
     rows = pd.DataFrame({"x1": x, "P_Pa": (1 - x) * np.exp(-0.6 * x**2) * vapor_pressure("water")(350)})
@@ -329,7 +336,7 @@ def test_a_wrong_gauge_does_not_vanish_into_two_doubtful_vapour_pressures():
     true = stillroom.fit("unifac", seed, curate=False).predict(P=1e4, x1=x)
     rows = seed.assign(T_K=true["T"], y1=true.y1)
     assert "the same way" not in said(stillroom.fit("auto", rows))
-    results = stillroom.fit("auto", rows.assign(P_Pa=1.1e4))
+    results = stillroom.fit("auto", [rows.assign(P_Pa=1.1e4), rows[5:6].assign(source="a single point")])
     assert findings(results)["vapor-pressure-adjusted"] == "warning"
     assert "wrong gauge" in said(results)
     found = results.predict(P=1e4, x1=x)
@@ -348,6 +355,24 @@ def test_a_misread_sources_short_sets_do_not_outvote_its_long_one():
     results = stillroom.fit("auto", rows.assign(x1=1 - rows.x1))
     assert (results.points.rule == "turned").all()
     assert "the expected error and the ranges do not hold" in said(results)
+
+
+def test_a_slip_in_one_isotherms_temperature_does_not_accuse_its_sources_short_sets():
+    short = [isotherm(T=T, x=[0.1, 0.3, 0.6]) for T in (320.0, 340.0, 350.0)]
+    points = stillroom.curate([isotherm().assign(T_K=333.0), *short]).points
+    assert ((points.rule == "offset") == (points["T"] == 333)).all()
+
+
+def test_rows_that_cannot_be_fitted_outvote_nothing():
+    hot = isotherm(x=X[:6], source="supercritical").assign(T_K=523.0, P_Pa=np.linspace(4.8e6, 7e6, 6))
+    results = stillroom.fit("auto", [isotherm().assign(x1=1 - X), hot])
+    assert "the expected error and the ranges do not hold" in said(results)
+
+
+def test_zeros_for_unmeasured_vapours_do_not_hide_an_implausible_pressure():
+    wrong = isotherm(T=360.0, x=[0.2, 0.5, 0.8], source="wrong unit")
+    results = stillroom.fit("auto", [isotherm(), wrong.assign(P_Pa=7.5 * wrong.P_Pa, y1=0.0)])
+    assert results.fits.T_max.item() == 330
 
 
 def test_zeros_for_unmeasured_vapours_do_not_raise_the_expected_error():

@@ -126,7 +126,10 @@ def test_suggestions_say_what_their_figures_leave_out(fitted):
 
 def test_suggestions_go_beyond_an_equation_that_is_drawn_through_the_data():
     rows = simulated_binary(T=310.0, x=np.linspace(0, 1, 12)).assign(component_1="product Q")
-    picks = stillroom.fit("auto", rows).suggest(P=101325)
+    results = stillroom.fit("auto", rows)
+    with pytest.raises(stillroom.InputError, match="check the unit"):
+        results.suggest(T=[60, 100])
+    picks = results.suggest(P=101325)
     assert picks["T"].min() > 340
     assert "the vapour pressure of product Q may be" in picks.note[0]
     assert "the fit warns" in picks.note[0]

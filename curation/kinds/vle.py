@@ -25,7 +25,9 @@ LEVEL_POINTS, LEVEL_RANGE = 4, 0.2  # vapours at one T and P, and their range in
 
 def _empty_vapor(points: Points, settings: Settings) -> None:
     x, volatile = points.fractions("x"), [[not c.involatile] for c in compounds_of(points, settings)]
-    for i, k in np.argwhere(unmeasured(x, points.fractions("y")) & volatile):
+    blank = unmeasured(x, points.fractions("y")) & volatile
+    points["blank_y"] = blank.sum(axis=0)
+    for i, k in np.argwhere(blank):
         reason = f"y{i + 1} = 0 over x{i + 1} = {x[i, k]:.4g}, so the vapour is taken as not measured."
         points.flag(k, IMPLAUSIBLE, reason)
 

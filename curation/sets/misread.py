@@ -117,13 +117,17 @@ def _beside_a_salt(points: Points, compounds: Sequence[Compound]) -> dict[str, E
 
 
 def _of_sources(examined: Iterable[Examined]) -> dict[str, Cause]:
-    """By source, the misreading that all its judged sets share. Else its short sets would outvote them."""
+    """By source, the misreading that all its judged sets share. Else its short sets would outvote them.
+
+    One set may be offset alone, by a slip in its T or P, so it takes two to show that of the source.
+    """
     causes = defaultdict(list)
     for own in examined:
         causes[own.points.at(0, "source")].append(own.cause)
     found = {}
     for source, (first, *others) in causes.items():
-        if first and all(own and own.finding.code == first.finding.code for own in others):
+        alike = first and all(own and own.finding.code == first.finding.code for own in others)
+        if first and alike and (others or first.finding.code != OFFSET):
             head = "Its data set is too short to judge, but every longer one of its source is flagged so."
             found[source] = first._replace(
                 finding=warning(first.finding.code, f"{head} Of the first: {first.finding.message}")

@@ -54,7 +54,7 @@ class Compound:
 
     @staticmethod
     def from_record(record: dict[str, Any]) -> "Compound":
-        equations = tuple(VaporPressure(**equation) for equation in record["vapor_pressures"])
+        equations = tuple(map(VaporPressure.from_record, record["vapor_pressures"]))
         pairs = {name: tuple(record[name]) for name in ("dimer", "uniquac") if record.get(name)}
         fields: dict[str, Any] = {**record, "vapor_pressures": equations, **pairs}
         return Compound(**fields)

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -141,8 +141,13 @@ class VaporPressure:
     """Why a fit that rests on this equation should be checked, if it should."""
     error: float = EVALUATED_ERROR
     """How far off ln p may be within its range. For a fitted equation, its widest 95 % interval."""
-    pivot: list[float] = field(default_factory=list)
-    """The fields of its `Pivot`, if it is supplied or adjusted."""
+    pivot: Pivot | None = None
+    """Only a supplied or adjusted equation has one."""
+
+    @staticmethod
+    def from_record(record: dict[str, Any]) -> "VaporPressure":
+        pivot = Pivot(*record["pivot"]) if record.get("pivot") else None
+        return replace(VaporPressure(**record), pivot=pivot)
 
     def __str__(self) -> str:
         if self.equation == ZERO:

@@ -65,7 +65,7 @@ def _through(
     rounded = round(ends[0], 2), round(ends[1], 2)
     values = {name: float(value) for name, value in coefficients.items()}
     pivot = Pivot.of(float(T0), covariance[:2, :2] * [[1, -1], [-1, 1]])
-    return VaporPressure("riedel", values, *rounded, "supplied", source, caution, error, list(pivot))
+    return VaporPressure("riedel", values, *rounded, "supplied", source, caution, error, pivot)
 
 
 def from_points(compound: Compound, points: Data, high: float) -> VaporPressure | None:

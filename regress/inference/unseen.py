@@ -15,7 +15,7 @@ import numpy as np
 
 from regress.common import ATMOSPHERE, Array
 from regress.core import Compound, System
-from regress.core.vapor_pressure import REFERENCE_ERROR, Pivot
+from regress.core.vapor_pressure import REFERENCE_ERROR
 
 KELVINS, FRACTION = 50.0, 0.3  # that count as equally far from a measured point
 NEARBY = 0.25  # the distance, in those, over which a measured point's misfit fades by 1/e
@@ -55,8 +55,7 @@ def vapor_doubt(compound: Compound, T: Array) -> Array:
     if equation.origin == "involatile":
         return np.zeros(len(T))
     beyond = 1 + np.maximum(np.maximum(equation.T_min - T, T - equation.T_max), 0) / 20
-    if equation.pivot:
-        pivot = Pivot(*equation.pivot)
+    if pivot := equation.pivot:
         return np.asarray(np.minimum(np.hypot(pivot.level * beyond, pivot.by_slope(T)), MOST_DOUBT))
     usual = {"estimated": 0.15, "packaged": 0.06}.get(equation.origin) if equation.caution else None
     if equation.origin == "estimated" and not compound.Tb:

@@ -11,6 +11,7 @@ from regress.common import ATMOSPHERE, Array, Values, percent, plural
 from regress.core import Compound, Data, Finding, Parameter, System, note, warning
 from regress.core.vapor_pressure import Pivot, VaporPressure
 from regress.equilibrium.mixture import Bubble, Mixture
+from regress.fits.activity.trust import misfit
 from regress.fits.auto import weights
 from regress.fits.auto.posterior import Posterior
 from regress.fits.auto.prior import PRIOR_TAILS, damped
@@ -54,11 +55,19 @@ class Correction(NamedTuple):
     @property
     def spread_of_tilt(self) -> float:
         pivot = self.compound.vapor_pressure.pivot
-        return max(TILT * self.spread, Pivot(*pivot).slope / self.T0 if pivot else 0.0)
+        return max(TILT * self.spread, pivot.slope / self.T0 if pivot else 0.0)
 
     def covariance(self, solution: Solution) -> Array:
         k = [list(solution.stderr).index(name) for name in self.labels]
         return solution.covariance[np.ix_(k, k)]
+
+    def is_learnt(self, solution: Solution) -> bool:
+        """Whether, at some of their temperatures, the data narrow the doubt or clearly move the equation."""
+        T = np.append(self.met, self.T0)
+        before = np.hypot(self.spread, self.spread_of_tilt * (self.T0 / T - 1))
+        pivot = Pivot.of(self.T0, self.covariance(solution))
+        after = np.hypot(pivot.level, pivot.by_slope(T))
+        return bool(((after < LEARNT * before) | (np.abs(self.shift(T, solution.values)) > 2 * after)).any())
 
     def shift(self, T: Array, values: Values) -> Array:
         level, tilt = (values[name] for name in self.labels)
@@ -161,14 +170,14 @@ def _as_one_equation(own: Correction, values: Values, pivot: Pivot) -> VaporPres
     ends = round(float(low) - 10, 1), round(float(high) + 10, 1)
     source = f"{old.source}, adjusted to these data"
     return VaporPressure(
-        "riedel", coefficients, *ends, "adjusted", source, error=_error(pivot, own.met), pivot=list(pivot)
+        "riedel", coefficients, *ends, "adjusted", source, error=_error(pivot, own.met), pivot=pivot
     )
 
 
 def _common(learnt: Sequence[Correction], values: Values, posterior: Posterior) -> float:
     """The move in ln p that all components share. If one source calls for it, its gauge may as well be wrong."""
-    rows = Data.join([posterior.data.of_kind(*BubblePoints.KINDS), *(own.pure for own in learnt)])
-    if len(learnt) < len(posterior.mixture.system) or len(set(rows["source"])) > 1:
+    count = len(posterior.mixture.system)
+    if len(learnt) < count or misfit.sources(misfit.counted(posterior.data, count), count, []) > 1:
         return 0.0
     moves = np.array([own.shift(own.met, values).mean() for own in learnt])
     return float(np.abs(moves).min()) if np.ptp(np.sign(moves)) == 0 else 0.0
@@ -192,7 +201,10 @@ def _doubt(own: Correction, values: Values, common: float) -> str:
 
 
 def _pivot(own: Correction, solution: Solution, common: float) -> Pivot:
-    """Of the data and a boiling point near them, either may be the right one; and a `common` move may be all wrong."""
+    """Its level allows for faulty data: a share of any move, or all of a `common` one, as a standard deviation.
+
+    Of the data and a boiling point near them, either may be the right one, so twice the level reaches from one to the other.
+    """
     pivot, values = Pivot.of(own.T0, own.covariance(solution)), solution.values
     near = (own.Tb > own.met.min() - AROUND) & (own.Tb < own.met.max() + AROUND)
     fitted = np.hypot(pivot.level, UNSURE * own.unconfirmed(values) / 2)
@@ -246,7 +258,7 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
     joint, found = joint.settled([values, {**values, **levels}, *joint.screened()])
     # An estimate already passes through the boiling point, so only the data can show that something is learnt.
     solution = solve(joint.problem.starting_from([found.values]))
-    learnt = [own for own in corrections if own.covariance(solution)[0, 0] < (LEARNT * own.spread) ** 2]
+    learnt = [own for own in corrections if own.is_learnt(solution)]
     if not learnt:
         return None
     # Boiling points come in only now: to meet a wrong one, a search would find some spike in gamma near that end.

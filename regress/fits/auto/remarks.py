@@ -1,6 +1,6 @@
 """What is said of the priors and the weights that a recommended set was made with."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,31 +15,28 @@ from regress.observations.bubble_points import BubblePoints
 from regress.observations.liquids.tie_lines import TieLines
 
 FEW = 5  # points
-# The mean gap to UNIFAC's hE in J/mol, and the factor by which the other sign must lower it. 2 % of real sources do so.
+# The mean gap to UNIFAC's hE in J/mol, and the factor by which the other sign must lower it. 2 % of real data do so.
 FAR_HEAT, OTHER_SIGN = 500.0, 3.0
 
 
-def _of_heats(prior: Prior) -> Iterator[Finding]:
+def _of_heats(prior: Prior) -> list[Finding]:
     """Enthalpies set the slope in T nearly alone, so the fit would meet them just as well with the wrong sign."""
     pair, rows = prior.pair, prior.pair.own.of_kind("excess_enthalpy")
     if not prior.edition or not len(rows):
-        return
+        return []
     system = System((pair.system[pair.i], pair.system[pair.j]))
     x = rows.fractions("x", len(pair.system))[[pair.i, pair.j]]
+    unifac = Mixture(predicted(system)[prior.edition], VaporModel(system))
     with np.errstate(all="ignore"):
-        theirs = Mixture(predicted(system)[prior.edition], VaporModel(system)).excess_enthalpy(
-            x, rows["T"], {}
-        )
-    for source in np.unique(rows["source"]):
-        gap, turned = (
-            np.abs(sign * rows["hE"] - theirs)[rows["source"] == source].mean() for sign in (1, -1)
-        )
+        theirs = unifac.excess_enthalpy(x, rows["T"], {})
+    for source, T in sorted({*zip(rows["source"], rows["T"].round(), strict=True)}):
+        own = (rows["source"] == source) & (rows["T"].round() == T)
+        gap, turned = (np.abs(sign * rows["hE"] - theirs)[own].mean() for sign in (1, -1))
         if gap > max(FAR_HEAT, OTHER_SIGN * turned):
-            text = f"the excess enthalpies of {pair.name} ({source}) are {gap:.0f} J/mol off modified UNIFAC's, and "
-            text += (
-                f"{turned:.0f} J/mol with the other sign. One of the two is wrong: check that hE is negative"
-            )
-            yield warning("against-unifac", f"{text} where mixing gives off heat")
+            text = f"the excess enthalpies of {pair.name} at {T:.0f} K ({source}) are {gap:.0f} J/mol off "
+            text += f"modified UNIFAC's, and {turned:.0f} J/mol with the other sign. One of the two is wrong"
+            return [warning("against-unifac", f"{text}: check that hE is negative if mixing gives off heat")]
+    return []
 
 
 def _uncorroborated(pair: PairData) -> list[Finding]:

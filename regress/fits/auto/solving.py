@@ -58,8 +58,12 @@ def _posed(
 def recommended(model: ActivityModel, task: Task, locked: Pair, at_once: bool) -> Solved:
     """A mixture of two liquids or of three compounds starts from its plain fit, whose stages find a sound set."""
     own, count = task.options.own, len(task.system)
-    task = replace(task, data=weights.by_source(task.data, count, own["weights"] == "sources"))
     mixture, data, findings = usable(model, task, any_pressure=True)
+    # Rows that cannot be fitted must not outvote others, so the usable ones are weighed alone.
+    data, every_row = (
+        weights.by_source(rows, count, own["weights"] == "sources") for rows in (data, task.data)
+    )
+    task = replace(task, data=every_row)
     every = [soundness.edge_of(pair) for pair in pairs_of(mixture.system, data)]
     edges = [edge for edge in every if edge.pair.names not in {frozenset(key.compounds) for key in locked}]
     in_stages = count > 2 or len(data.of_kind(*TieLines.KINDS))

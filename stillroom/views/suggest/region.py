@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regress.common import Array, InputError, percent
-from regress.core import numbered
+from regress.core import Compound, numbered
 from regress.equilibrium.saturation import RANGE_SLACK
 from regress.equilibrium.stability import grid
 from regress.fits import MODELS
@@ -14,6 +14,7 @@ from regress.fits.stored import State, Stored
 from regress.inference import uncertainty
 from regress.inference.unseen import vapor_doubt
 
+FURTHER = 120.0  # K: about from a vacuum still to one atmosphere
 DOUBTFUL = 0.05  # in ln p, at 95 %: from which a vapour pressure is worth measuring
 
 
@@ -46,22 +47,26 @@ def states(fit: Stored, given: State) -> State:
     return state | {held: np.repeat(levels, x.shape[1])}
 
 
+def _limits(compound: Compound) -> tuple[float, float]:
+    """The range of an equation that was drawn through data is only theirs, and new data would extend it."""
+    equation = compound.vapor_pressure
+    if not equation.pivot:
+        return equation.T_min, equation.T_max
+    return equation.T_min - FURTHER, min(equation.T_max + FURTHER, compound.Tc or np.inf)
+
+
 def possible(fit: Stored, state: State) -> State:
     """At T, those of the states where the fit can boil: its vapour's model and its vapour pressures must hold."""
     prediction = MODELS[fit.model].predict(fit, state)
     with np.errstate(all="ignore"):
         row = prediction.state | prediction.evaluate(fit.values)
         beyond = [rows for found, rows in prediction.marks(row) if found.code == "high-pressure"]
-    for compound in fit.system:
-        # The range of an equation that was drawn through data is only theirs, and new data would extend it.
-        equation = compound.vapor_pressure
-        low, high = (0, compound.Tc or np.inf) if equation.pivot else (equation.T_min, equation.T_max)
-        beyond.append((row["T"] < low - RANGE_SLACK) | (row["T"] > high + RANGE_SLACK))
+    lows, highs = zip(*(_limits(compound) for compound in fit.system), strict=True)
+    beyond.append((row["T"] < max(lows) - RANGE_SLACK) | (row["T"] > min(highs) + RANGE_SLACK))
     if not (known := np.isfinite(row["T"] + row["P"]) & ~np.any(beyond, axis=0)).any():
-        own = [compound.vapor_pressure for compound in fit.system if not compound.involatile]
-        held = f"{max(e.T_min for e in own):.0f} to {min(e.T_max for e in own):.0f} K"
+        held = f"{max(lows):.0f} to {min(highs):.0f} K"
         raise InputError(
-            f"that range lies beyond its vapour's model, or its vapour pressures, which hold from {held}; "
+            f"that range lies beyond its vapour's model, or its vapour pressures, which reach from {held}; "
             "check the unit, or add vapour pressures"
         )
     return {name: row[name][known] for name in dict.fromkeys([*state, "T"]) if name != "P"}

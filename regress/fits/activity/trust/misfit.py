@@ -80,8 +80,8 @@ def _misfit(bubbles: Data, system: System, comparisons: Sequence[Comparison]) ->
     errors = _errors(bubbles, comparisons) + 1e-12
     misfit, of_source = _of_median_source(bubbles.groups(len(system), "source"), errors)
     better = _spread_out(states[:, of_source <= misfit], system)
-    outvoted = np.interp(np.hypot(*separations(states, better)).min(axis=1), ALONE, (1, 0))
-    return misfit, Missed(states, errors * (misfit / of_source) ** outvoted)
+    covered = np.interp(np.hypot(*separations(states, better)).min(axis=1), ALONE, (1, 0))
+    return misfit, Missed(states, errors * (misfit / of_source) ** covered)
 
 
 def _misfit_y(bubbles: Data, count: int, comparisons: Sequence[Comparison]) -> float:
