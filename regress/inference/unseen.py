@@ -19,9 +19,6 @@ from regress.core.vapor_pressure import REFERENCE_ERROR
 
 KELVINS, FRACTION = 50.0, 0.3  # that count as equally far from a measured point
 NEARBY = 0.25  # the distance, in those, over which a measured point's misfit fades by 1/e
-SHARPNESS = (
-    6  # the power of its distance by which a measured point loses its say in the direction to the data
-)
 ELSEWHERE = 0.1  # the weight, in measured points, of the whole fit's misfit beside theirs
 BEYOND_MISFIT = 2.5  # of a normal scatter, the 95 % limit over the mean error
 FAR = (0.15, 0.45)  # in mole fraction from the data: from where they say less, and from where nothing
@@ -126,19 +123,16 @@ class Trust:
         return separations(np.vstack([at.T, at.x]), np.transpose(self.anchors))
 
     def distances(self, at: Boiling) -> tuple[Array, Array]:
-        """To the nearest measured point: in T and in x.
+        """To the measured points, in T and in x.
 
-        Its direction is the mean of the nearest points', or a range would jump where another point becomes the nearest.
+        That in x is to the nearest composition, and that in T is what is left of the way to the nearest point.
+        So neither jumps where another point becomes the nearest.
         """
         if not self.anchors:
             return np.zeros(len(at.T)), np.zeros(len(at.T))
         along, across = self._to_anchors(at)
-        each = np.hypot(along, across) + 1e-12
-        nearest = each.min(axis=1)
-        in_T = np.average((along / each) ** 2, axis=1, weights=(nearest[:, None] / each) ** SHARPNESS).clip(
-            0, 1
-        )
-        return nearest * np.sqrt(in_T), nearest * np.sqrt(1 - in_T)
+        in_x = across.min(axis=1)
+        return np.sqrt((along**2 + across**2).min(axis=1) - in_x**2), in_x
 
     def misfit_near(self, at: Boiling) -> Array:
         if not self.misfits:
@@ -211,7 +205,7 @@ class Trust:
         bare, factors = replace(self, sources=0), self.without_vle[variable]
         if self.unboiled_pair:
             return self._calibrated(factors, bare.terms(system, at, variable))
-        gap = FRACTION * self._to_anchors(at)[1].min(axis=1)
+        gap = FRACTION * self.distances(at)[1]
         # It is bubble points that put this fit apart from UNIFAC, and its own calibration allows for that.
         terms = replace(bare, apart_g=None, to_unifac=[]).terms(system, at, variable)
         return np.interp(gap, FAR, (0, 1)) * self._calibrated(factors, terms)
