@@ -180,6 +180,7 @@ def test_an_estimated_vapour_pressure_is_adjusted_and_exported(x, tmp_path):
     assert left < 0.85
     assert adjusted == pytest.approx(1, abs=0.015)
     assert "is moved by +2" in said(results, "auto: ethanol + water")
+    assert "adjusted to the data in 1 fit" in results.summary()
     results.export("json", tmp_path / "out.json", fit="auto:")
     exported = json.loads((tmp_path / "out.json").read_text())[0]["compounds"][0]["vapor_pressures"][0]
     assert EQ101(350.0, **exported["coefficients"]) == pytest.approx(adjusted * true)
@@ -386,6 +387,13 @@ def test_enthalpies_with_the_wrong_sign_warn():
     for sign, warns in ((-1, False), (1, True)):
         results = stillroom.fit("auto", pd.DataFrame(pair | {"x1": X, "hE_kJ_mol": sign * 7.6 * X * (1 - X)}))
         assert ("with the other sign" in said(results)) == warns
+
+
+def test_an_option_that_brings_another_or_cannot_hold_says_so():
+    assert "poynting=false drops it" in said(stillroom.fit("auto", isotherm(), options={"virial": True}))
+    pair = {"component_1": "butan-1-ol", "component_2": "water", "source": "simulated"}
+    liquids = pd.DataFrame(pair | {"T_K": [290, 330], "x1_I": [0.019, 0.017], "x1_II": [0.5, 0.43]})
+    assert "miscible=true does not hold" in said(stillroom.fit("auto", liquids, options={"miscible": True}))
 
 
 def test_only_a_lone_source_against_unifac_warns():

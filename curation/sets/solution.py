@@ -27,9 +27,8 @@ ACTIVITY_LIMIT = 1e6  # Pa, beyond which P / p is no activity
 DILUTE = 0.1  # in x: below it the pure solvent is in sight, and the solute does too little to be judged
 STEEP = 3.0  # the phi that a dilute solution is always allowed
 WATER = "7732-18-5"
-POLAR = (
-    20.0  # in relative permittivity: a solvent with one OH or NH at most then dissolves well in ionic liquids
-)
+# In relative permittivity: a solvent with one OH or NH at most then dissolves well in ionic liquids.
+POLAR = 20.0
 # Anions that shun water: those with four or more fluorine atoms or with boron, and tricyanomethanide.
 WEAK_ANION = re.compile(r"F(?:[4-9]|\d\d)|B(?![a-z])|C4N3")
 # Chlorides, bromides and iodides of the alkali and alkaline-earth metals, as an InChI's formula has them.
