@@ -116,6 +116,8 @@ class Pivot(NamedTuple):
     """Of ln p."""
     slope: float
     """Of its slope against 1/T, in K. It is independent of the level's."""
+    shared: float = 0.0
+    """Of ln p, that all the equations of a fit have in common. It moves P at any composition, and leaves y alone."""
 
     @staticmethod
     def of(T0: float, covariance: Array) -> "Pivot":

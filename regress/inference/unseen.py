@@ -222,6 +222,8 @@ class Trust:
         if variable == "P":
             doubts = np.array([vapor_doubt(compound, at.T) for compound in system])
             reach = np.maximum(reach, 2 * np.sum(at.y * at.x**NEARLY_PURE * doubts, axis=0))
+            pivots = [own.vapor_pressure.pivot for own in system if not own.involatile]
+            reach = np.maximum(reach, 2 * min(pivot.shared if pivot else 0.0 for pivot in pivots))
         else:
             reach = np.maximum(reach, BEYOND_MISFIT * self.misfit_y)
         return np.asarray(reach)

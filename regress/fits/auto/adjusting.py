@@ -201,22 +201,22 @@ def _doubt(own: Correction, values: Values, common: float) -> str:
 
 
 def _pivot(own: Correction, solution: Solution, common: float) -> Pivot:
-    """Its level allows for faulty data: a share of any move, or all of a `common` one, as a standard deviation.
+    """Its level allows for faulty data: a share of any move. All of a `common` move counts as a standard deviation.
 
     Of the data and a boiling point near them, either may be the right one, so twice the level reaches from one to the other.
     """
     pivot, values = Pivot.of(own.T0, own.covariance(solution)), solution.values
     near = (own.Tb > own.met.min() - AROUND) & (own.Tb < own.met.max() + AROUND)
     fitted = np.hypot(pivot.level, UNSURE * own.unconfirmed(values) / 2)
-    return pivot._replace(level=float(max([fitted, common, *np.abs(own.off_Tb(values))[near] / 2])))
+    return pivot._replace(level=float(max([fitted, *np.abs(own.off_Tb(values))[near] / 2])), shared=common)
 
 
 def _error(pivot: Pivot, T: Array) -> float:
     """In ln p, at 95 %, where it is most."""
-    return float(2 * np.hypot(pivot.level, pivot.by_slope(T).max()))
+    return float(2 * np.linalg.norm([pivot.level, pivot.by_slope(T).max(), pivot.shared]))
 
 
-def _told(own: Correction, values: Values, pivot: Pivot, common: float) -> Finding:
+def _told(own: Correction, values: Values, pivot: Pivot) -> Finding:
     ends = np.array([own.met.min(), own.met.max()])
     error, farther = _error(pivot, ends), _error(pivot, ends + np.array([-AROUND, AROUND]))
     moves = " and ".join(
@@ -228,7 +228,7 @@ def _told(own: Correction, values: Values, pivot: Pivot, common: float) -> Findi
     text += f"to suit {basis}the mixtures. It may still be {percent(np.expm1(error))} off there, and "
     text += f"{percent(np.expm1(farther))} at {AROUND:g} K from there. The parameters hold only with this equation"
     loose = "Add measured vapour pressures to narrow that" if error > FIRM or farther > LOOSE else ""
-    if doubt := _doubt(own, values, common) or loose:
+    if doubt := _doubt(own, values, pivot.shared) or loose:
         return warning("vapor-pressure-adjusted", f"{text}. {doubt}")
     return note("vapor-pressure-adjusted", text)
 
@@ -269,5 +269,5 @@ def adjusted(posterior: Posterior, values: Values, task: Task) -> Adjusted | Non
         pivot = _pivot(own, solution, common)
         equation = _as_one_equation(own, solution.values, pivot)
         compounds[own.place] = replace(own.compound, vapor_pressures=(equation,))
-        findings.append(_told(own, solution.values, pivot, common))
+        findings.append(_told(own, solution.values, pivot))
     return Adjusted(System(tuple(compounds)), solution.values, findings)
