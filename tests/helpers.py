@@ -113,3 +113,13 @@ def simulated_binary(b12=-29.0, b21=625.0, x=None, T=None, P=101325.0, names=("e
 def rejected_rows(results):
     """Positions in the DataFrame that was curated."""
     return sorted(results.points.row[results.points.status == "rejected"] - 2)
+
+
+def off(results, rows):
+    """The AAE in P, in percent."""
+    return 100 * np.mean(np.abs(results.predict(T=rows.T_K, x1=rows.x1).P / rows.P_Pa.to_numpy() - 1))
+
+
+def isotherm(T=330.0, x=None, source="simulated", **more):
+    x = np.linspace(0.05, 0.95, 10) if x is None else x
+    return simulated_binary(T=T, x=x, **more).drop(columns="y1").assign(source=source)
