@@ -18,7 +18,7 @@ from regress.models.activity.nrtl import NRTL
 from regress.models.vapor import vapor_for
 
 HELD = 0.95
-HELD_BY_AUTO = 0.93  # in P: 95 % would cost an eighth more width
+HELD_BY_AUTO = 0.93  # in P: docs/trust.md gives the width that 95 % would cost
 ROUNDING = 0.005  # in y: what is left of its error near 0 and 1
 SOFT = 0.25  # in ln of an error: the width over which a point goes from inside to outside
 RESTRAINT = 3.0  # in cases: pulls toward terms of equal size, so that a few systems cannot silence one

@@ -21,11 +21,11 @@ from regress.core import (
     symbol,
     worst,
 )
+from regress.core.findings import MISREAD
 
 MOST_COMPONENTS = 9  # that a table can be read with: a header counts them with one digit
 Position = int | np.integer[Any]
 LABELS = ("point", "kind", "source", "dataset", "series", "phase")
-MISREAD = ("turned", "by-mass", "offset")
 SUSPECT = ("implausible", *MISREAD)  # the rules whose flag means "most likely wrong"
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from curation.points import MISREAD
 from curation.sets.barker import MILD, TRUSTED, Barker, Fit, Reading, unifac
 from regress.common import TROUTON, Array, figures
 from regress.core import Finding, warning
+from regress.core.findings import MISREAD
 
 TURNED, BY_MASS, OFFSET = NAMES = MISREAD
 # By how much a reading must lower the misfits, multiplied over the witnesses. An offset is fitted, so always gains.

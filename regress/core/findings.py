@@ -23,6 +23,7 @@ RULES = {
     "consistency": "data fail a consistency test",
     "override": "your verdicts",
 }
+MISREAD = ("turned", "by-mass", "offset")  # the rules that read a whole data set another way
 CODES = RULES | {
     "tie-line-plots": "how straight the tie lines plot",
     "too-few-points": "too few points",

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from regress.common import InputError, plural
-from regress.core.findings import RULES
+from regress.core.findings import MISREAD, RULES
 from stillroom.store.schema import TESTS
 from stillroom.store.tables import Tables
 from stillroom.views import filters
 from stillroom.views.text import number, short, table, wrapped
 
 STATUSES = ("accepted", "flagged", "rejected")
-MISREAD = ("turned", "by-mass", "offset")
 OF_SETS = (*MISREAD, "source", "consistency", "repeated", "implausible")
 
 

@@ -57,15 +57,15 @@ class Correction(NamedTuple):
         pivot = self.compound.vapor_pressure.pivot
         return max(TILT * self.spread, pivot.slope / self.T0 if pivot else 0.0)
 
-    def covariance(self, solution: Solution) -> Array:
+    def pivot(self, solution: Solution) -> Pivot:
         k = [list(solution.stderr).index(name) for name in self.labels]
-        return solution.covariance[np.ix_(k, k)]
+        return Pivot.of(self.T0, solution.covariance[np.ix_(k, k)])
 
     def is_learnt(self, solution: Solution) -> bool:
         """Whether, at some of their temperatures, the data narrow the doubt or clearly move the equation."""
         T = np.append(self.met, self.T0)
         before = np.hypot(self.spread, self.spread_of_tilt * (self.T0 / T - 1))
-        pivot = Pivot.of(self.T0, self.covariance(solution))
+        pivot = self.pivot(solution)
         after = np.hypot(pivot.level, pivot.by_slope(T))
         return bool(((after < LEARNT * before) | (np.abs(self.shift(T, solution.values)) > 2 * after)).any())
 
@@ -205,7 +205,7 @@ def _pivot(own: Correction, solution: Solution, common: float) -> Pivot:
 
     Of the data and a boiling point near them, either may be the right one, so twice the level reaches from one to the other.
     """
-    pivot, values = Pivot.of(own.T0, own.covariance(solution)), solution.values
+    pivot, values = own.pivot(solution), solution.values
     near = (own.Tb > own.met.min() - AROUND) & (own.Tb < own.met.max() + AROUND)
     fitted = np.hypot(pivot.level, UNSURE * own.unconfirmed(values) / 2)
     return pivot._replace(level=float(max([fitted, *np.abs(own.off_Tb(values))[near] / 2])), shared=common)

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from regress.common import Row
 from regress.core import NOTE
-from regress.core.findings import CODES
+from regress.core.findings import CODES, MISREAD
 from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.views import audit, exporters, filters
 from stillroom.views.exporters.tables import printed
@@ -47,7 +47,7 @@ def _override(row: Row, whole_source: bool) -> tuple[str, str]:
     targets = [f'point = "{point}"' for point in row["alike"]]
     if copy:
         advice = "A copy has no weight. If it is a measurement of its own:"
-    elif row["rule"] in audit.MISREAD:
+    elif row["rule"] in MISREAD:
         advice = "Correct the file if the paper bears this out. Or, to leave it out:"
     if whole_source and len(targets) > 1 and not copy:
         source, system = (json.dumps(row[name], ensure_ascii=False) for name in ("source", "system"))
@@ -71,7 +71,7 @@ def _judged(points: pd.DataFrame) -> pd.DataFrame:
 def _diagnoses(results: Tables) -> dict[str, list[Row]]:
     """By system: each data set that looks misread, once. That is the cause of most other warnings."""
     found = results.findings
-    found = found.loc[found.code.isin(audit.MISREAD) & (found.severity != NOTE), ["point", "code", "message"]]
+    found = found.loc[found.code.isin(MISREAD) & (found.severity != NOTE), ["point", "code", "message"]]
     rows = found.merge(results.points[["point", "system", "dataset"]])
     groups = rows.groupby(["system", "dataset", "code"], as_index=False)
     return _by_system(groups.agg(message=("message", "first"), n=("point", "nunique")))
