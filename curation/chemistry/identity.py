@@ -8,6 +8,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from curation.chemistry.index import Record, search, with_formula
 from curation.chemistry.nature import HEAVY, is_polymer
 from curation.chemistry.units import plain
 from regress.common import ETHANOL, WATER, InputError
@@ -119,21 +120,18 @@ def _bridged(inchi: str) -> bool:
     return formula in ("C10H16", "C10H16O") and len(atoms) - len(set(atoms)) == 2 and bool(methyls)
 
 
-def _from_record(record: Any) -> Identity:
-    name = _names()["renamed"].get(record.CASs, record.common_name)
-    inchi, smiles = record.InChI or None, record.smiles or None
-    return Identity(record.CASs, name.lower(), cas=record.CASs, taken_for=name, inchi=inchi, smiles=smiles)
+def _from_record(record: Record) -> Identity:
+    name = _names()["renamed"].get(record.cas, record.common_name)
+    inchi, smiles = record.inchi or None, record.smiles or None
+    return Identity(record.cas, name.lower(), cas=record.cas, taken_for=name, inchi=inchi, smiles=smiles)
 
 
 def _by_cas(cas: str) -> Identity:
-    from chemicals.identifiers import search_chemical
-
     if own := _names()["records"].get(cas):
         return Identity(cas, own["name"], "", cas, own["name"], own["inchi"], own["smiles"])
-    try:
-        return _from_record(search_chemical(cas))
-    except ValueError:
-        return Identity(cas, cas, "", cas)
+    # A number that was withdrawn stands among the names.
+    record = search("cas", cas.lstrip("0")) or search("name", cas)
+    return _from_record(record) if record else Identity(cas, cas, "", cas)
 
 
 def _ambiguous(text: str, candidates: list[str]) -> InputError:
@@ -143,12 +141,10 @@ def _ambiguous(text: str, candidates: list[str]) -> InputError:
 
 
 def _by_inchi(inchi: str) -> Identity | None:
-    from chemicals.identifiers import pubchem_db
-
     if cas := _names()["aliases"].get(inchi.lower()):
         return _by_cas(cas)
-    record = pubchem_db.search_InChI(inchi)
-    return _from_record(record) if record and record.CASs not in _names()["records"] else None
+    record = search("inchi", inchi)
+    return _from_record(record) if record and record.cas not in _names()["records"] else None
 
 
 def _unlisted(inchi: str, text: str) -> Identity:
@@ -182,7 +178,7 @@ def _smiles_of(inchi: str) -> str | None:
 def _by_structure(text: str) -> Identity | None:
     """By CAS number, InChI, InChIKey, SMILES or formula; None if the text is none of them."""
     from chemicals.elements import serialize_formula
-    from chemicals.identifiers import check_CAS, pubchem_db
+    from chemicals.identifiers import check_CAS
 
     if re.fullmatch(r"\d+-\d\d-\d", text):
         if not check_CAS(text):
@@ -191,7 +187,7 @@ def _by_structure(text: str) -> Identity | None:
     if inchi := re.fullmatch(r"InChI=1S?/(.+/.+|[A-Z]\w*)", text, re.IGNORECASE):
         return _by_inchi(inchi[1]) or _unlisted(inchi[1], text)
     if key := re.fullmatch(r"(?:InChIKey=)?([A-Z]{14}-[A-Z]{10}-[A-Z])", text):
-        return _from_record(record) if (record := pubchem_db.search_InChI_key(key[1])) else None
+        return _from_record(record) if (record := search("inchi_key", key[1])) else None
     smiles = re.sub("^smiles=", "", text, flags=re.IGNORECASE)
     if smiles != text or is_smiles(text):
         if inchi_text := _inchi_of(smiles):
@@ -199,20 +195,18 @@ def _by_structure(text: str) -> Identity | None:
             if found.key == found.inchi:  # not listed as it is written
                 return replace(found, name=smiles, smiles=smiles)
             return replace(found, smiles=found.smiles or smiles)
-        if record := pubchem_db.search_smiles(smiles):
+        if record := search("smiles", smiles):
             return _from_record(record)
     if re.fullmatch(r"(?:[A-Z][a-z]?\d*|\(|\)\d*){2,}", text) and not re.fullmatch("[A-Z]+1?", text):
         try:
             formula = serialize_formula(text)
         except (ValueError, KeyError, IndexError):
             return None
-        if pubchem_db.search_formula(formula) and not is_smiles(text):
-            pubchem_db.finish_loading()
-            matches = {r.InChI: r for r in pubchem_db.CAS_index.values() if r.formula == formula}
-            records = sorted(matches.values(), key=lambda r: r.CAS)
+        if (record := search("formula", formula)) and not is_smiles(text):
+            records = with_formula(formula)
             if len(records) > 1 and "C" in re.findall("[A-Z][a-z]?", formula):
                 raise _ambiguous(text, [r.common_name for r in records])
-            return _from_record(pubchem_db.search_formula(formula))
+            return _from_record(record)
     return None
 
 
@@ -241,22 +235,20 @@ def is_smiles(text: str) -> bool:
 
 
 def _by_name(name: str) -> Identity | None:
-    from chemicals.identifiers import pubchem_db
-
     lower = name.lower()
     if cas := _names()["aliases"].get(lower):
         return _by_cas(cas)
     spellings = dict.fromkeys([lower, lower.replace(" ", "-"), lower.replace(" ", "")])
-    record = next(filter(None, map(pubchem_db.search_name, spellings)), None)
-    if record and record.CASs in _names()["records"]:
+    record = next(filter(None, (search("name", own) for own in spellings)), None)
+    if record and record.cas in _names()["records"]:
         raise _ambiguous(name, ["geraniol", "nerol"])
     if record and lower in (record.common_name.lower(), record.iupac_name.lower()):
         return _from_record(record)
     isomers = {}
     for isomer in (f"{prefix}-{lower}" for prefix in reversed(ISOMERS)):
-        if (other := pubchem_db.search_name(isomer)) and (not record or other.formula == record.formula):
-            isomers[other.CASs] = isomer
-    if len(isomers) > 1 and (not record or record.CASs in isomers):
+        if (other := search("name", isomer)) and (not record or other.formula == record.formula):
+            isomers[other.cas] = isomer
+    if len(isomers) > 1 and (not record or record.cas in isomers):
         raise _ambiguous(name, sorted(isomers.values()))
     return _from_record(record) if record else None
 
@@ -279,12 +271,10 @@ def _mirror_image(name: str) -> Identity | None:
 
 def _is_lumped(name: str, found: Identity) -> bool:
     """Whether the name is that of one stereoisomer, and the record that of several."""
-    from chemicals.identifiers import pubchem_db
-
     if GEOMETRIC.match(name):
         return not re.search("/[bt]", found.inchi or "")
     stem = re.sub(r"^(?:neoiso|iso|neo|epi|allo)-?", "", bare := OPTICAL.sub("", name).lower())
-    return stem != bare and getattr(pubchem_db.search_name(stem), "CASs", None) == found.cas
+    return stem != bare and getattr(search("name", stem), "cas", None) == found.cas
 
 
 def _is_label(text: str) -> bool:
@@ -292,12 +282,10 @@ def _is_label(text: str) -> bool:
 
     The index files both under pure compounds: natural gas is methane there, and MDEA an amphetamine.
     """
-    from chemicals.identifiers import pubchem_db
-
     lower, mixture = text.lower(), _names()["mixtures"].search(text)
     if lower in _names()["aliases"] or is_smiles(text) or "=" in text or (WORD.search(text) and not mixture):
         return False
-    indexed = any(pubchem_db.search_name(lower.replace(" ", space)) for space in (" ", "-", ""))
+    indexed = any(search("name", lower.replace(" ", space)) for space in (" ", "-", ""))
     if mixture and (indexed or not LABEL.fullmatch(text)):
         remedy = f'give [compounds."{text}"] the cas of the compound that is meant, or properties of its own'
         raise UnsettledName(f'"{text}" names a mixture. Name its components; or in the study file {remedy}')
