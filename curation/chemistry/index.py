@@ -88,7 +88,9 @@ def _elements() -> dict[str, str]:
     from chemicals.identifiers import homonuclear_elements_CASs_set as molecules
 
     return {
-        e.CAS: "\t".join(["", e.CAS, e.symbol, "", e.smiles, e.InChI, e.InChI_key or "", *[e.name.lower()] * 2])
+        e.CAS: "\t".join(
+            ["", e.CAS, e.symbol, "", e.smiles, e.InChI, e.InChI_key or "", *[e.name.lower()] * 2]
+        )
         for e in periodic_table
         if e.CAS not in molecules
     }

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -54,25 +54,38 @@ def clarke_glew(T: Array, p: Values) -> Array:
     return np.log(STANDARD_PRESSURE) + total / R
 
 
+@lru_cache(maxsize=256)
+def _with_slope(coefficients: tuple[float, ...]) -> Array:
+    """Those of a polynomial and of its derivative, a row each."""
+    a = np.array(coefficients)
+    return np.array([a, np.append(a[1:] * np.arange(1, len(a)), 0.0)])
+
+
+def _powers(z: Array, count: int) -> Array:
+    """(count, values). Each step doubles the powers that are known."""
+    found, known = np.empty((count, len(z))), 1
+    found[0] = 1.0
+    while known < count:
+        np.multiply(found[: min(known, count - known)], found[known - 1] * z, out=found[known : 2 * known])
+        known *= 2
+    return found
+
+
 def log_polynomial(T: Array, p: Values) -> Array:
-    """ln(p/Pa) = sum of a_k (offset + scale T)^k: the form of `thermo`'s fits to reference equations."""
-    z = p["offset"] + p["scale"] * T
-    a = [p[f"a{k}"] for k in range(len(p) - 2)]
-    value = z * a[-1]
-    with np.errstate(over="ignore", invalid="ignore"):
-        for coefficient in a[-2:0:-1]:
-            value += coefficient
-            value *= z
-    value += a[0]
-    # The polynomial is of high order and holds for -1 <= z <= 1; beyond, it goes on straight in 1/T.
-    for end in (-1, 1):
-        if (beyond := end * np.real(z) > 1).any():
-            there = sum(c * end**k for k, c in enumerate(a))
-            slope = sum(k * c * end ** (k + 1) for k, c in enumerate(a))
-            value = np.where(
-                beyond, there + slope * (z - end) * (end - p["offset"]) / (z - p["offset"]), value
-            )
-    return value
+    """ln(p/Pa) = sum of a_k (offset + scale T)^k: the form of `thermo`'s fits to reference equations.
+
+    It is of high order and holds for -1 <= z <= 1; beyond, it goes on straight in 1/T. It is summed in real
+    numbers, and its slope carries any complex step.
+    """
+    a = _with_slope(tuple([p[f"a{k}"] for k in range(len(p) - 2)]))
+    scaled = p["scale"] * np.asarray(T)
+    z = (p["offset"] + scaled.real).ravel()
+    inside = np.minimum(np.maximum(z, -1.0), 1.0)
+    value, slope = (a @ _powers(inside, a.shape[1])).reshape(2, *scaled.shape)
+    if scaled.dtype != complex and (z == inside).all():
+        return value
+    edge = (inside - p["offset"]).reshape(scaled.shape)
+    return value + slope * edge * (1 - edge / scaled)
 
 
 def zero(T: Array, p: Values) -> Array:
