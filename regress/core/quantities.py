@@ -1,6 +1,7 @@
 """The unit and the possible range of everything that is measured or predicted."""
 
 import re
+from functools import cache
 from typing import Literal, NamedTuple
 
 
@@ -33,11 +34,13 @@ QUANTITIES = {
 }
 
 
+@cache
 def symbol(variable: str) -> str:
     """`K` for `K2`, and `x_I` for `x2_I`: what a variable is, whichever component it belongs to."""
     return re.sub(r"\d+(_II?)?$", r"\1", variable)
 
 
+@cache
 def numbered(symbol: str, index: int) -> str:
     """`x2_I` for `x_I` and the index 1."""
     letter, mark, liquid = symbol.partition("_I")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from regress.common import Array, Values
+from regress.core.analytic import exp
 from regress.equilibrium.roots import linearised, settle
 from regress.equilibrium.stability import ABSENT, TOLERANCE, LnGamma, States, trial_liquids
 
@@ -41,10 +42,15 @@ class Liquids(NamedTuple):
 def _share(z: Array, K: Array) -> Array:
     """The root of Rachford and Rice's equation, also outside 0 to 1; NaN if all K are on one side of 1.
 
-    Newton's method on the equation times the distances to its two poles. Leibovici and Neoschil 1992.
+    For two components it is linear. For more, Newton's method on the equation times the distances to its two poles.
+    Leibovici and Neoschil 1992.
     """
     slope = np.where(z.real > 0, K - 1, 0.0)
     t, feed = slope.real, z.real
+    if len(z) == 2:
+        return -(z * slope).sum(axis=0) / np.where(
+            t[0] * t[1] < 0, slope[0] * slope[1] * (z[0] + z[1]), np.nan
+        )
     poles = -1 / np.where(t.max(axis=0) > 0, t.max(axis=0), np.nan), -1 / t.min(axis=0)
     share = np.where(np.isfinite(poles[0]) & (t.min(axis=0) < 0), 0.5, np.nan)
     low, high = poles
@@ -63,7 +69,7 @@ def _share(z: Array, K: Array) -> Array:
 
 def _ends(z: Array, ln_K: Array) -> tuple[Array, Array, Array]:
     """The first liquid over the feed, K, and the second liquid's share."""
-    K = np.exp(ln_K)
+    K = exp(ln_K)
     share = _share(z, K)
     return 1 / (1 - share + share * K), K, share
 

@@ -69,15 +69,15 @@ class Mixture:
     def bubble_temperature(self, x: Any, P: Array, values: Values, near: Array | float) -> Bubble:
         """The bubble point within a factor of two of the temperatures `near`; NaN where there is none."""
         real = unperturbed(values)
-
-        def excess(T: Array, at: Values) -> Array:
-            return np.log(self.bubble_pressure(x, T, at).P / P)
-
-        T = boiling(lambda T: excess(T, real), near)
-        if real is not values:
-            # One Newton step carries the parameters' imaginary parts into T: implicit differentiation.
-            T = T - 1j * excess(T, values).imag / (excess(T + 1j * STEP, real).imag / STEP)
-        return self.bubble_pressure(x, T, values)
+        T = boiling(lambda T: np.log(self.bubble_pressure(x, T, real).P / P), near)
+        bubble = self.bubble_pressure(x, T, values)
+        if real is values:
+            return bubble
+        # Implicit differentiation: T moves by so many steps that P stays, and takes K with it.
+        warmer = self.bubble_pressure(x, T + 1j * STEP, real)
+        steps = -1j * (bubble.P.imag / warmer.P.imag)
+        K = [own + steps * other.imag for own, other in zip(bubble.K, warmer.K, strict=True)]
+        return Bubble(T + STEP * steps, bubble.P.real, K)
 
 
 def prepare(

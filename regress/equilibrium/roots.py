@@ -15,19 +15,21 @@ LONGEST_STEP = 2.5
 def secant(excess: Callable[[Array], Array], start: Array, slope: Array, reach: float) -> Array:
     """The root of a falling function of a positive number, within a factor `reach` of the start; or NaN."""
     u, f = start, excess(start)
-    slope, longest = np.broadcast_to(slope, f.shape), 0.1 * reach * start
+    longest, low, high, least = 0.1 * reach * start, start / reach, reach * start, 1e-14 * start
     for _ in range(30):
-        if not (np.abs(f) > 1e-12).any():
-            break
-        following = np.clip(u - np.clip(f / slope, -longest, longest), start / reach, reach * start)
-        moved = np.abs(following - u) > 1e-14 * start
-        if not moved.any():
+        following = np.minimum(
+            np.maximum(u - np.minimum(np.maximum(f / slope, -longest), longest), low), high
+        )
+        step = following - u
+        moved = np.abs(step) > least
+        # A step from this close leaves an error of rounding, so it need not be checked.
+        if not (moved & (np.abs(f) > 1e-10)).any():
             break
         g = excess(following)
-        chord = (g - f) / np.where(moved, following - u, 1.0)
+        chord = (g - f) / np.where(moved, step, 1.0)
         slope = np.where(moved & (chord < 0), chord, slope)
         u, f = following, g
-    return np.where(np.abs(f) < 1e-8, u, np.nan)
+    return np.where(np.abs(f) < 1e-8, following, np.nan)
 
 
 def boiling(excess: Callable[[Array], Array], near: Array | float) -> Array:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from regress.common import Array, Values
+from regress.core.analytic import exp
 from regress.equilibrium.roots import settle
 from regress.optimize.search import halton
 
@@ -66,7 +67,7 @@ def grid(components: int, count: int) -> Array:
 
 
 def _normalised(ln_amounts: Array) -> Array:
-    amounts = np.exp(ln_amounts - ln_amounts.real.max(axis=0))
+    amounts = exp(ln_amounts - ln_amounts.real.max(axis=0))
     return amounts / amounts.sum(axis=0)
 
 

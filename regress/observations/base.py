@@ -70,6 +70,10 @@ class Observation(ABC):
     def residuals(self, values: Values) -> Array:
         """For values that follow the protocol of `regress.optimize.problem`."""
 
+    def sketch(self, values: Values) -> Array:
+        """Nearly the residuals, where that is much cheaper."""
+        return self.residuals(values)
+
     @abstractmethod
     def compare(self, values: Values) -> list[Comparison]:
         """Measured beside calculated, for plain values."""
@@ -125,6 +129,9 @@ class Observations:
     def residuals(self, values: Values) -> Array:
         return self._weights * side_by_side([part.residuals(values) for part in self.fitted] or [np.zeros(0)])
 
+    def sketch(self, values: Values) -> Array:
+        return self._weights * side_by_side([part.sketch(values) for part in self.fitted])
+
     def compare(self, values: Values) -> list[Comparison]:
         with np.errstate(all="ignore"):
             return [comparison for part in self.parts for comparison in part.compare(values)]
@@ -136,4 +143,4 @@ class Observations:
         for part in self.fitted:
             last = owners.max(initial=-1)
             owners = np.append(owners, last + 1 + part.owners)
-        return Problem(parameters, self.residuals, starts or {}, owners, pursued)
+        return Problem(parameters, self.residuals, starts or {}, owners, pursued, sketch=self.sketch)

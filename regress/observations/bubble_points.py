@@ -7,7 +7,7 @@ from regress.core import Data, Finding, FitError, System, warning
 from regress.core.vapor_pressure import ZERO
 from regress.equilibrium.mixture import Mixture
 from regress.observations.base import Comparison, Observation, compare
-from regress.observations.likelihood import Likelihood
+from regress.observations.likelihood import STEPS, Likelihood
 from regress.observations.xy import Vapors, roughly_completed
 from regress.optimize.problem import side_by_side
 
@@ -108,10 +108,14 @@ class BubblePoints(Observation):
         conditions = ((self.data["u_T"] > 0) & (self.data["u_P"] > 0)) | ~self.whole
         return bool(np.all([vapor, conditions, self.data["u_x"] > 0]))
 
-    def residuals(self, values: Values) -> Array:
+    def sketch(self, values: Values) -> Array:
+        return self.residuals(values, steps=1)
+
+    def residuals(self, values: Values, steps: int = STEPS) -> Array:
+        """`steps` is the most that the likelihood takes to move a point."""
         alone = [self.vapors.residuals(values)] if len(self.vapors.rows) else []
         if self.likelihood:
-            return side_by_side([self.likelihood.residuals(values), *alone])
+            return side_by_side([self.likelihood.residuals(values, steps), *alone])
         blocks = []
         if len(at := self.at_P):
             bubble = self.mixture.bubble_temperature(self.x[:, at], self.P[at], values, self.T[at])

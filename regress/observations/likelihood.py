@@ -14,6 +14,7 @@ from regress.optimize.problem import STEP, unperturbed
 
 # Batiu and Panaitescu's standard uncertainties: K, Pa and mole fractions.
 DEFAULTS = {"T": 0.1, "P": 60.0, "x": 0.003, "y": 0.003}
+STEPS = 25
 
 
 def uncertainties(data: Data) -> dict[str, Array]:
@@ -46,32 +47,34 @@ class Likelihood:
         gaps += [(self.y[i] - x[i] * bubble.K[i]) / self.u["y"] for i in range(len(x) - 1)]
         return np.stack(gaps, axis=-1) * self.used.T
 
-    def gaps(self, values: Values) -> Array:
-        """Whitened so that each point's squares add up to its squared distance."""
+    def gaps(self, values: Values, steps: int = STEPS) -> Array:
+        """Whitened so that each point's squares add up to its squared distance. One step gives that to first order."""
         real, size = unperturbed(values), len(self.x)
         shift, identity = np.zeros((len(self.T), size)), np.eye(size)
-        for _ in range(25):
+        for remaining in reversed(range(steps)):
             probes = [self._gaps(shift + 1j * STEP * direction, real) for direction in identity]
             slopes = np.stack([-probe.imag / STEP for probe in probes], axis=-1)
             slopes = np.nan_to_num(slopes).clip(-1e6, 1e6)
             spread = identity + slopes @ slopes.mT
             carried = slopes @ shift[..., None]
             total = probes[0].real[..., None] + carried
-            step = np.nan_to_num((slopes.mT @ np.linalg.solve(spread, total))[..., 0] - shift)
-            if np.abs(step).max(initial=0) < 1e-7:
+            if not remaining:
                 break
-            anchor, shift = shift, shift + step.clip(-20, 20)
-        else:
-            shift = anchor
-        total = self._gaps(shift, values)[..., None] + carried
+            step = np.nan_to_num((slopes.mT @ np.linalg.solve(spread, total))[..., 0] - shift)
+            # The distance is least there, so its error is of the order of the step squared.
+            if np.abs(step).max(initial=0) < 1e-6:
+                break
+            shift = shift + step.clip(-20, 20)
+        if real is not values:
+            total = self._gaps(shift, values)[..., None] + carried
         return (np.linalg.inv(np.linalg.cholesky(spread)) @ total)[..., 0]
 
     @property
     def points(self) -> Array:
         return np.nonzero(self.used.T)[0]
 
-    def residuals(self, values: Values) -> Array:
-        return self.gaps(values)[..., self.used.T]
+    def residuals(self, values: Values, steps: int = STEPS) -> Array:
+        return self.gaps(values, steps)[..., self.used.T]
 
     def distances(self, values: Values) -> tuple[tuple[Array, Array, Array], list[Finding]]:
         """The points, their distances from the model, and the limits that 95 % of sound points stay within."""

@@ -26,9 +26,8 @@ STEP = 1e-30
 
 def unperturbed(values: Values) -> Values:
     """The values without their imaginary parts; the same object if they have none."""
-    if not any(np.iscomplexobj(value) for value in values.values()):
-        return values
-    return {key: value[:1].real if np.iscomplexobj(value) else value for key, value in values.items()}
+    real = {key: z[:1].real for key, z in values.items() if type(z) is not float and np.iscomplexobj(z)}
+    return {**values, **real} if real else values
 
 
 def offset(parameter: Parameter, values: Values) -> float:
@@ -51,6 +50,8 @@ class Problem:
     loss: str = "linear"
     costly: bool = False
     """Whether each residual takes a flash. Descents then stop sooner, and `solve` takes the starts for minima."""
+    sketch: Callable[[Values], Array] | None = None
+    """Nearly the residuals at less cost, to choose among more starts than are pursued."""
 
     @cached_property
     def free(self) -> list[Parameter]:
@@ -75,13 +76,24 @@ class Problem:
         """The inverse of 1 + S. Shifts go two deep at most, so the series ends there."""
         return np.eye(len(self.free)) - self.shifts + self.shifts @ self.shifts
 
+    @cached_property
+    def _shifted(self) -> list[tuple[str, str, float]]:
+        """A parameter is shifted only by others that have fewer shifts, and so are known before it."""
+        return [(p.label, *own) for p in sorted(self.free, key=lambda p: len(p.shift)) for own in p.shift]
+
+    @cached_property
+    def _steps(self) -> Array:
+        return 1j * STEP * np.eye(len(self.free))[:, :, None, None]
+
+    @cached_property
+    def _cancelling(self) -> list[list[int]]:
+        return list(np.argwhere(self.shifts).tolist())
+
     def values(self, coordinates: Iterable[Any]) -> dict[str, Any]:
         values: dict[str, Any] = {parameter.label: parameter.value for parameter in self.parameters}
         values |= {parameter.label: z for parameter, z in zip(self.free, coordinates, strict=True)}
-        # A parameter is shifted only by others that have fewer shifts, and so are known before it.
-        for parameter in sorted(self.free, key=lambda parameter: len(parameter.shift)):
-            for other, factor in parameter.shift:
-                values[parameter.label] = values[parameter.label] - factor * values[other]
+        for label, other, factor in self._shifted:
+            values[label] = values[label] - factor * values[other]
         return values
 
     def starting_from(self, sets: Sequence[Values]) -> "Problem":
@@ -99,24 +111,30 @@ class Problem:
         """Residuals (trials, residuals) for coordinates (trials, parameters)."""
         with np.errstate(all="ignore"):
             r = self.residuals(self.values(trials.T[:, None, :, None]))
-        return np.broadcast_to(r, (1, len(trials), len(self.points)))[0]
+        return _as_shape(r, (1, len(trials), len(self.points)))[0]
 
     def linearise(self, trials: Array) -> tuple[Array, Array]:
         """Residuals and their Jacobian (trials, residuals, parameters)."""
-        count = len(self.free)
-        perturbed = trials.T[:, None, :, None] + 1j * STEP * np.eye(count)[:, :, None, None]
         with np.errstate(all="ignore"):
-            r = self.residuals(self.values(perturbed))
-        r = np.broadcast_to(r, (count, len(trials), len(self.points)))
-        J = np.moveaxis(r.imag, 0, -1) / STEP
-        for shifted, other in np.argwhere(self.shifts):
+            r = self.residuals(self.values(trials.T[:, None, :, None] + self._steps))
+        r = _as_shape(r, (len(self.free), len(trials), len(self.points)))
+        J = (r.imag / STEP).transpose(1, 2, 0)
+        for shifted, other in self._cancelling:
             # Where a shift cancels a parameter's whole effect, rounding must not pass for information.
             noise = np.abs(J[..., other]) < 1e-11 * np.abs(self.shifts[shifted, other] * J[..., shifted])
             J[noise, other] = 0.0
         return r[0].real, J
 
 
+def _as_shape(array: Array, shape: tuple[int, ...]) -> Array:
+    return array if array.shape == shape else np.broadcast_to(array, shape)
+
+
 def side_by_side(blocks: Sequence[Array]) -> Array:
     """Join blocks of residuals along the last axis, broadcasting the others."""
-    lead = np.broadcast_shapes(*(block.shape[:-1] for block in blocks))
-    return np.concatenate([np.broadcast_to(block, (*lead, block.shape[-1])) for block in blocks], axis=-1)
+    if len(blocks) == 1:
+        return blocks[0]
+    if len(leads := {block.shape[:-1] for block in blocks}) > 1:
+        lead = np.broadcast_shapes(*leads)
+        blocks = [np.broadcast_to(block, (*lead, block.shape[-1])) for block in blocks]
+    return np.concatenate(blocks, axis=-1)

@@ -1,7 +1,9 @@
 """Deterministic global search: screen many starts, then descend from the best of them side by side."""
 
 import itertools
+from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -28,37 +30,42 @@ def halton(count: int, dimensions: int) -> Array:
 
 
 def _cost(r: Array) -> Array:
-    with np.errstate(over="ignore", invalid="ignore"):
-        cost = np.einsum("sn,sn->s", r, r)
-    return np.where(np.isfinite(cost), cost, np.inf)
+    """Infinite where it is no number."""
+    return np.asarray(np.fmin(np.einsum("sn,sn->s", r, r), np.inf))
 
 
-def _blocks(trials: Array, width: int) -> list[Array]:
-    size = max(1, BLOCK // width)
-    return [trials[first : first + size] for first in range(0, len(trials), size)]
+def _rows(rows: Array | slice, *arrays: Array | None) -> list[Any]:
+    return [None if array is None else array[rows] for array in arrays]
 
 
 def _normal_equations(
     problem: Problem, trials: Array, shifts: Array | None, weights: Array | None
 ) -> tuple[Array, Array, Array]:
     """Cost, gradient and Gauss-Newton curvature of each trial."""
-    parts = []
-    for block in _blocks(np.arange(len(trials)), len(problem.points) * trials.shape[1]):
-        r, J = problem.linearise(trials[block])
-        if shifts is not None:
-            r = r + shifts[block]
-        if weights is not None:
-            r, J = r * weights[block], J * weights[block, :, None]
-        with np.errstate(all="ignore"):
-            parts.append((_cost(r), np.einsum("snp,sn->sp", J, r), J.transpose(0, 2, 1) @ J))
-    cost, gradient, curvature = (np.concatenate(column) for column in zip(*parts, strict=True))
-    usable = np.isfinite(cost) & np.isfinite(curvature).all(axis=(1, 2))
-    return np.where(usable, cost, np.inf), gradient, curvature
+    size = max(1, BLOCK // (len(problem.points) * trials.shape[1]))
+    if len(trials) > size:
+        blocks = (slice(first, first + size) for first in range(0, len(trials), size))
+        parts = [_normal_equations(problem, *_rows(block, trials, shifts, weights)) for block in blocks]
+        cost, gradient, curvature = (np.concatenate(column) for column in zip(*parts, strict=True))
+        return cost, gradient, curvature
+    r, J = problem.linearise(trials)
+    if shifts is not None:
+        r = r + shifts
+    if weights is not None:
+        r, J = r * weights, J * weights[:, :, None]
+    cost, curvature = _cost(r), J.mT @ J
+    cost[~np.isfinite(curvature).all(axis=(1, 2))] = np.inf
+    return cost, (r[:, None] @ J)[:, 0], curvature
 
 
 def _promising(problem: Problem, starts: Array, spread: Array) -> Array:
     """The best starts, each at some distance from every better one."""
-    cost = np.concatenate([_cost(problem.evaluate(block)) for block in _blocks(starts, len(problem.points))])
+    if problem.sketch and len(starts) > problem.pursued:
+        problem = replace(problem, residuals=problem.sketch)
+    size = max(1, BLOCK // len(problem.points))
+    cost = np.concatenate(
+        [_cost(problem.evaluate(starts[k : k + size])) for k in range(0, len(starts), size)]
+    )
     order = np.argsort(cost, kind="stable")[: np.isfinite(cost).sum()]
     place = starts / spread
     chosen: list[int] = []
@@ -68,6 +75,7 @@ def _promising(problem: Problem, starts: Array, spread: Array) -> Array:
     return starts[chosen]
 
 
+@np.errstate(all="ignore")
 def descend(
     problem: Problem,
     trials: Array,
@@ -91,32 +99,30 @@ def descend(
     forth, back = (identity, identity) if problem.costly else (identity + problem.shifts, problem.unshift)
     tolerance = (1e-4 if rough else 1e-6) * (20 if problem.costly else 1)
     for passes in range((40 + 20 * len(identity)) // (4 if rough else 1)):
-        k = np.flatnonzero(moving)
+        k = moving.nonzero()[0]
         if not len(k):
             break
-        held = ((trials[k] <= lower) & (gradient[k] > 0)) | ((trials[k] >= upper) & (gradient[k] < 0))
+        at, slope, bend, damped, old = trials[k], gradient[k], curvature[k], damping[k], cost[k]
+        held = np.where(slope > 0, at <= lower, (at >= upper) & (slope < 0))
+        held |= bend.diagonal(0, 1, 2) < 1e-300
         # Each parameter is damped by its own curvature, so that a coordinate which hardly counts takes no leap.
-        own = np.einsum("ip,sij,jp->sp", forth, curvature[k], forth)
-        metric = back.T @ (own[:, :, None] * back)
-        held |= np.diagonal(curvature[k], axis1=1, axis2=2) < 1e-300
-        scale = np.where(held, 0.0, np.maximum(np.diagonal(metric, axis1=1, axis2=2), 1e-300) ** -0.5)
-        system = (curvature[k] + damping[k, None, None] * metric) * scale[:, :, None] * scale[:, None, :]
+        metric = back.T @ ((forth.T @ bend @ forth).diagonal(0, 1, 2)[:, :, None] * back)
+        scale = ~held / np.sqrt(np.maximum(metric.diagonal(0, 1, 2), 1e-300))
+        system = (bend + damped[:, None, None] * metric) * scale[:, :, None] * scale[:, None, :]
         system += held[:, :, None] * identity
-        step = -scale * np.linalg.solve(system, (gradient[k] * scale)[..., None])[..., 0]
-        proposed = np.clip(trials[k] + step, lower, upper)
-        data = (None if column is None else column[k] for column in (shifts, weights))
-        new_cost, new_gradient, new_curvature = _normal_equations(problem, proposed, *data)
-        better = new_cost < cost[k]
-        settled = np.abs(new_cost - cost[k]) <= tolerance * cost[k] + 1e-28
+        step = scale * np.linalg.solve(system, (slope * scale)[..., None])[..., 0]
+        proposed = np.minimum(np.maximum(at - step, lower), upper)
+        new, new_gradient, new_curvature = _normal_equations(problem, proposed, *_rows(k, shifts, weights))
+        better, settled = new < old, np.abs(new - old) <= tolerance * old + 1e-28
         took = k[better]
-        trials[took], cost[took] = proposed[better], new_cost[better]
+        trials[took], cost[took] = proposed[better], new[better]
         gradient[took], curvature[took] = new_gradient[better], new_curvature[better]
-        moving[k] = ~(settled & (damping[k] < 1e-3)) & (damping[k] < 1e5)
-        damping[k] = np.maximum(damping[k] * np.where(better | settled, 0.1, 8.0), 1e-12)
-        if spread is not None:
-            near = (np.abs(trials[:, None] - trials[None]) < 0.02 * spread).all(axis=2)
-            rank = np.argsort(np.argsort(cost, kind="stable"))
-            joined = (near & (rank[None] < rank[:, None])).any(axis=1)
+        moving[k] = ~(settled & (damped < 1e-3)) & (damped < 1e5)
+        damping[k] = np.maximum(damped * np.where(better | settled, 0.1, 8.0), 1e-12)
+        if spread is not None and len(trials) > 1:
+            near = (np.abs(trials[:, None] - trials) < 0.02 * spread).all(axis=2)
+            rank = cost.argsort(kind="stable").argsort()
+            joined = (near & (rank < rank[:, None])).any(axis=1)
             moving[joined], cost[joined] = False, np.inf
             if problem.costly and passes >= 6:  # a trial that still lags this far will not win
                 moving &= cost < (1 + 60 / passes**1.5) * cost.min()
@@ -128,6 +134,7 @@ def starts_of(problem: Problem) -> Array:
     return np.clip(np.array(np.broadcast_arrays(*given), dtype=float).T, *problem.bounds)
 
 
+@np.errstate(all="ignore")
 def minima(problem: Problem, rough: bool = False) -> tuple[Array, Array]:
     """Distinct local minima and their sums of squares, best first."""
     starts = starts_of(problem)

@@ -23,7 +23,7 @@ FURTHER = "e_ij ln(T/K) + f_ij T"
 
 def energy(p: Matrices, i: int, j: int, T: Array) -> Array:
     """a + b/T + e ln T + f T of the direction ij."""
-    found = p.a[i, j] + p.b[i, j] / T
+    found = p.a[i, j] + p.b[i, j] * (1 / T)  # a complex product is cheaper than a quotient
     if (i, j) in p.e:
         found = found + p.e[i, j] * np.log(T)
     return found + p.f[i, j] * T if (i, j) in p.f else found

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from regress.common import CALORIE, CELSIUS, Array, R
 from regress.core import Matrices, Parameter
+from regress.core.analytic import exp, total
 from regress.models.activity.base import A, ActivityModel, B, E, F, energy
 
 FORM = "tau_ij = a_ij + b_ij/T and G_ij = exp(-c_ij tau_ij)"
@@ -18,11 +17,12 @@ def ln_gamma(x: Sequence[Array], T: Array, p: Matrices) -> list[Array]:
     n = range(len(x))
     others = [[j for j in n if j != i] for i in n]
     tau = {(i, j): energy(p, i, j, T) for i in n for j in others[i]}
-    G = {(i, j): np.exp(-p.c[i, j] * tau[i, j]) for i, j in tau}
-    S = [x[j] + sum(x[k] * G[k, j] for k in others[j]) for j in n]
-    mean = [sum(x[k] * G[k, j] * tau[k, j] for k in others[j]) / S[j] for j in n]
-    share = [x[j] / S[j] for j in n]
-    unlike = [sum(share[j] * G[i, j] * (tau[i, j] - mean[j]) for j in others[i]) for i in n]
+    G = {(i, j): exp(-p.c[i, j] * tau[i, j]) for i, j in tau}
+    near = {(k, j): x[k] * G[k, j] for k, j in tau}
+    per = [1 / (x[j] + total(near[k, j] for k in others[j])) for j in n]
+    mean = [total(near[k, j] * tau[k, j] for k in others[j]) * per[j] for j in n]
+    share = [x[j] * per[j] for j in n]
+    unlike = [total(share[j] * G[i, j] * (tau[i, j] - mean[j]) for j in others[i]) for i in n]
     return [mean[i] * (1 - share[i]) + unlike[i] for i in n]
 
 

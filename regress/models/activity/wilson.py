@@ -8,6 +8,7 @@ import numpy as np
 
 from regress.common import Array
 from regress.core import FitError, Key, Matrices, System
+from regress.core.analytic import exp, log, total
 from regress.models.activity.base import A, ActivityModel, B
 from regress.models.pure.volumes import liquid_volume
 
@@ -16,9 +17,10 @@ FORM = "ln Lambda_ij = a_ij + b_ij/T"
 
 def ln_gamma(x: Sequence[Array], T: Array, p: Matrices) -> list[Array]:
     n = range(len(x))
-    L = [[np.exp(p.a[i, j] + p.b[i, j] / T) if i != j else 1.0 for j in n] for i in n]
-    S = [sum(x[j] * L[i][j] for j in n) for i in n]
-    return [1 - np.log(S[i]) - sum(x[k] * L[k][i] / S[k] for k in n) for i in n]
+    L = [[exp(p.a[i, j] + p.b[i, j] / T) if i != j else 1.0 for j in n] for i in n]
+    S = [total(x[j] * L[i][j] for j in n) for i in n]
+    share = [x[k] / S[k] for k in n]
+    return [1 - log(S[i]) - total(share[k] * L[k][i] for k in n) for i in n]
 
 
 def volume_ratios(system: System) -> dict[Key, float]:

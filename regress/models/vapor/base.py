@@ -7,6 +7,7 @@ import numpy as np
 
 from regress.common import Array
 from regress.core import System
+from regress.core.analytic import exp, total
 
 IDEAL_LIMIT = 5e5  # Pa; fugacity coefficients of organic vapours are about 0.9 there
 
@@ -32,9 +33,10 @@ class VaporModel:
 
     def over(self, x: Any, T: Array, ln_gamma: list[Array]) -> tuple[Array, list[Array]]:
         """The pressure, and K = y/x of each component, over a liquid at its bubble point."""
-        henry = [np.exp(g + ln_p) for g, ln_p in zip(ln_gamma, self.ln_pure(T), strict=True)]
-        P: Any = sum(x[i] * h for i, h in enumerate(henry))
-        return P, [h / P for h in henry]
+        henry = [exp(g + ln_p) for g, ln_p in zip(ln_gamma, self.ln_pure(T), strict=True)]
+        P = total(x[i] * h for i, h in enumerate(henry))
+        per = 1 / P
+        return P, [h * per for h in henry]
 
     def ln_activities(self, y: Array, T: Array, P: Array) -> list[Array]:
         """ln(x gamma) of each component in the liquid under this vapour: the inverse of `over`."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from regress.common import Array, R
 from regress.core import Compound
+from regress.core.analytic import exp, total
 from regress.models.pure.volumes import liquid_volume, second_virial
 from regress.models.vapor.base import IDEAL_LIMIT, VaporModel
 
@@ -23,44 +24,48 @@ class VirialVapor(VaporModel):
     def limit(self) -> tuple[float, str]:
         return (VIRIAL_LIMIT, "a second-virial vapour") if self.virial else super().limit
 
-    def _corrections(self, T: Array, ln_p: list[Array]) -> Callable[[Any, Array], list[Array]]:
-        """For y and P: ln of the factor by which the two terms raise each K."""
-        n, RT = range(len(ln_p)), R * T
+    def _corrections(self, T: Array, ln_p: list[Array]) -> tuple[list[Array], Callable[[Any], list[Array]]]:
+        """ln of the factor by which the two terms raise each K is straight in P: its start, and for any y its slope."""
+        n, per = range(len(ln_p)), 1 / (R * T)
 
         def cross(i: Compound, j: Compound) -> Any:
             return second_virial(i, T, other=j) if self.virial and not (i.involatile or j.involatile) else 0.0
 
-        B = [[cross(i, j) for j in self.system] for i in self.system]
-        V = [liquid_volume(c, T) if self.poynting and not c.involatile else 0.0 for c in self.system]
+        B = {(i, j): cross(self.system[i], self.system[j]) * per for i in n for j in n[: i + 1]}
+        B |= {(j, i): own for (i, j), own in B.items()}
+        V = [liquid_volume(c, T) * per if self.poynting and not c.involatile else 0.0 for c in self.system]
 
-        def at(y: Any, P: Array) -> list[Array]:
-            partial = [sum(y[j] * B[i][j] for j in n) for i in n]
-            mixed = sum(y[i] * partial[i] for i in n)
-            pure = [(B[i][i] - V[i]) * np.exp(ln_p[i]) for i in n]
-            return [(pure[i] + (V[i] - 2 * partial[i] + mixed) * P) / RT for i in n]
+        def slopes(y: Any) -> list[Array]:
+            partial = [total(y[j] * B[i, j] for j in n) for i in n]
+            mixed = total(y[i] * partial[i] for i in n)
+            return [V[i] - 2 * partial[i] + mixed for i in n]
 
-        return at
+        return [(B[i, i] - V[i]) * exp(ln_p[i]) for i in n], slopes
 
     def ln_dilute(self, T: Array) -> list[Array]:
         ln_p = self.ln_pure(T)
-        corrections = self._corrections(T, ln_p)(np.zeros(len(ln_p)), np.zeros(np.shape(T)))
-        return [own + c for own, c in zip(ln_p, corrections, strict=True)]
+        return [own + c for own, c in zip(ln_p, self._corrections(T, ln_p)[0], strict=True)]
 
     def over(self, x: Any, T: Array, ln_gamma: list[Array]) -> tuple[Array, list[Array]]:
-        """By successive substitution; NaN where the pressure is so high that it runs away."""
+        """By Newton's method in P, with the y of the step before; NaN where the pressure runs away."""
         ln_p = self.ln_pure(T)
-        corrections = self._corrections(T, ln_p)
-        henry = ideal = [np.exp(g + own) for g, own in zip(ln_gamma, ln_p, strict=True)]
-        P: Any = sum(x[i] * h for i, h in enumerate(henry))
-        for _ in range(100):
-            y = [x[i] * h / P for i, h in enumerate(henry)]
-            henry = [h * np.exp(c) for h, c in zip(ideal, corrections(y, P), strict=True)]
-            before, P = P, sum(x[i] * h for i, h in enumerate(henry))
-            if not (np.abs(1 - before / P) > 1e-13).any():
+        starts, slopes_at = self._corrections(T, ln_p)
+        henry = thin = [exp(g + (own + c)) for g, own, c in zip(ln_gamma, ln_p, starts, strict=True)]
+        P = found = total(x[i] * h for i, h in enumerate(henry))
+        for _ in range(30):
+            per = 1 / found
+            slopes = slopes_at([x[i] * h * per for i, h in enumerate(henry)])
+            henry = [h * exp(slope * P) for h, slope in zip(thin, slopes, strict=True)]
+            partial = [x[i] * h for i, h in enumerate(henry)]
+            found, gain = total(partial), total(p * slope for p, slope in zip(partial, slopes, strict=True))
+            change = np.abs(1 - np.real(P) / np.real(found))
+            if not (change > 1e-13).any():
                 break
-        P = np.where(np.abs(1 - before / P) < 1e-8, P, np.nan)
-        return P, [h / P for h in henry]
+            P = P + (found - P) / (1 - np.where(np.real(gain) < 1, np.real(gain), np.nan))
+        found = np.where(change < 1e-8, found, np.nan)
+        return found, [h / found for h in henry]
 
     def ln_activities(self, y: Array, T: Array, P: Array) -> list[Array]:
-        corrections = self._corrections(T, self.ln_pure(T))(y, P)
-        return [ideal - c for ideal, c in zip(super().ln_activities(y, T, P), corrections, strict=True)]
+        starts, slopes_at = self._corrections(T, self.ln_pure(T))
+        terms = zip(super().ln_activities(y, T, P), starts, slopes_at(y), strict=True)
+        return [ideal - start - slope * P for ideal, start, slope in terms]
