@@ -32,9 +32,9 @@ class Azeotrope:
     slopes: Array
 
     def composition(self, values: Values) -> Array:
-        """For the values that it was found with, or any close to them."""
+        """For the values that it was found with, or any close to them: one set, or many side by side."""
         gap = _ln_volatilities(self.boil, self.ratios[:, None], values)
-        return _fractions(self.ratios[:, None] - np.linalg.solve(self.slopes, gap))
+        return _fractions((self.ratios - gap.T @ np.linalg.inv(self.slopes).T).T)
 
 
 def _starts(boil: Boil, count: int, values: Values) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from regress.common import Array, Values
 from regress.core.analytic import exp
 from regress.equilibrium.roots import linearised, settle
-from regress.equilibrium.stability import ABSENT, TOLERANCE, LnGamma, States, trial_liquids
+from regress.equilibrium.stability import ABSENT, TOLERANCE, LnGamma, States, surely_mixes, trial_liquids
 
 ALIKE = 2e-3  # in ln K: liquids this close are one
 REPLACEMENTS = 3
@@ -180,8 +180,10 @@ def flash(model: LnGamma, z: Any, T: Array, values: Values, thorough: bool = Tru
     with np.errstate(all="ignore"):
         states = States.of(model, z, T, values)
         feed = states.flat(z)
-        trials, heights = trial_liquids(states, states.ln_activity(feed), thorough)
         ln_K, count = np.full(feed.shape, np.nan), np.ones(feed.shape[1], int)
+        if surely_mixes(states, len(feed)):
+            return _liquids(states, z, T, values, ln_K, count)
+        trials, heights = trial_liquids(states, states.ln_activity(feed), thorough)
         if len(k := np.flatnonzero(heights.min(axis=0) < -TOLERANCE)):
             unstable = states.take(k), feed[:, k], trials[..., k], heights[:, k]
             ln_K[:, k], count[k] = _stable_split(*unstable, thorough)

@@ -8,6 +8,7 @@ import numpy as np
 
 from regress.common import Array, R, Values
 from regress.core import Finding, Parameter, System, matrices, warning
+from regress.core.analytic import exp, log, total
 from regress.equilibrium import involatile
 from regress.equilibrium.roots import boiling
 from regress.equilibrium.saturation import choose
@@ -78,6 +79,16 @@ class Mixture:
         steps = -1j * (bubble.P.imag / warmer.P.imag)
         K = [own + steps * other.imag for own, other in zip(bubble.K, warmer.K, strict=True)]
         return Bubble(T + STEP * steps, bubble.P.real, K)
+
+    def nearly_boiling(self, x: Any, P: Array, values: Values, near: Array) -> Bubble:
+        """The bubble point to first order about `near`, with gamma as it is there and each ln p straight in 1/T."""
+        there, warmer = self.bubble_pressure(x, near, values), 1.01 * near
+        rises = np.subtract(self.vapor.ln_pure(warmer), self.vapor.ln_pure(near))
+        mean = total(share * rise * K for share, rise, K in zip(x, rises, there.K, strict=True))
+        steps = log(P / there.P) / mean
+        K = [K * exp(steps * (rise - mean)) for rise, K in zip(rises, there.K, strict=True)]
+        scale = 1 / total(share * own for share, own in zip(x, K, strict=True))
+        return Bubble(near / (1 - steps * (1 - 1 / 1.01)), P, [own * scale for own in K])
 
 
 def prepare(

@@ -17,6 +17,9 @@ ABSENT = 1e-200  # stands for a mole fraction of zero under a logarithm
 TOLERANCE = 1e-8  # in G/RT: a trial liquid this far below the tangent plane makes a split
 BETWEEN = np.linspace(0.1, 0.9, 5)
 BLOCK = 100_000  # trial liquids in one call
+LOGITS = np.linspace(-26, 26, 131)[:, None]  # ln(x1/x2) across a binary
+STIFF = 0.1  # the least slope of ln(a1/a2) against that, at which no gap can hide between them; 1 if ideal
+APART = 10.0  # K
 
 
 def real(number: Any) -> Array:
@@ -130,9 +133,21 @@ def trial_liquids(
     return np.where(after <= before + 1e-12, minima, trials), np.minimum(before, after)
 
 
+def surely_mixes(states: States, components: int) -> bool:
+    """Whether it is one binary whose Gibbs energy is clearly convex at all its temperatures. That spares the test."""
+    one_set = all(isinstance(value, float) for value in states.values.values())
+    if components != 2 or not one_set or not len(states.T) or not np.ptp(states.T) < 100 * APART:
+        return False
+    T = np.linspace(states.T.min(), states.T.max(), 1 + int(np.ceil(np.ptp(states.T) / APART)))
+    first, second = states.model(1 / (1 + np.exp([-LOGITS, LOGITS])), T, states.values)
+    return bool((1 + np.diff(first - second, axis=0) / np.diff(LOGITS, axis=0) > STIFF).all())
+
+
 def splits(model: LnGamma, x: Array, T: Array, values: Values) -> Array:
     """Whether each liquid is unstable."""
     with np.errstate(all="ignore"):
         states = States.of(model, x, T, values)
+        if surely_mixes(states, len(x)):
+            return np.zeros(states.shape, bool)
         heights = trial_liquids(states, states.ln_activity(states.flat(x)))[1]
     return (heights.min(axis=0) < -TOLERANCE).reshape(states.shape)

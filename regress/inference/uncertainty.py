@@ -15,16 +15,22 @@ PARTS = ("stderr", "low", "high")
 def slopes(
     evaluate: Evaluate, values: Values, free: Sequence[str], covariance: Array
 ) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Results, and how far one standard deviation along each principal axis (the last dimension) moves them."""
-    results, error, moved = evaluate(values), np.sqrt(np.diag(covariance)), []
+    """Results, and how far one standard deviation along each principal axis (the last dimension) moves them.
+
+    `evaluate` also gets many sets at once, each free value as a column.
+    """
+    results, error = evaluate(values), np.sqrt(np.diag(covariance))
     # Differences along the principal axes do not cancel, however strongly the parameters are correlated.
     scale = np.where(error > 0, error, 1.0)
     variances, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
-    for step in (1e-3 * scale[:, None] * axes * np.sqrt(np.maximum(variances, 0))).T:
-        moves = dict(zip(free, step, strict=True))
-        above, below = (evaluate({**values, **{k: values[k] + s * moves[k] for k in free}}) for s in (1, -1))
-        moved.append({name: (above[name] - below[name]) / 2e-3 for name in results})
-    return results, {name: np.stack([own[name] for own in moved], axis=-1) for name in results}
+    steps = 1e-3 * scale[:, None] * axes * np.sqrt(np.maximum(variances, 0))
+    sets = {k: values[k] + np.append(step, -step)[:, None] for k, step in zip(free, steps, strict=True)}
+    moved = {}
+    for name, found in evaluate({**values, **sets}).items():
+        shape = np.shape(results[name])
+        above, below = np.broadcast_to(found, (2 * len(free), *(shape or (1,)))).reshape(2, len(free), *shape)
+        moved[name] = np.moveaxis(above - below, 0, -1) / 2e-3
+    return results, moved
 
 
 def propagate(

@@ -70,9 +70,10 @@ class Observation(ABC):
     def residuals(self, values: Values) -> Array:
         """For values that follow the protocol of `regress.optimize.problem`."""
 
-    def sketch(self, values: Values) -> Array:
-        """Nearly the residuals, where that is much cheaper."""
-        return self.residuals(values)
+    @property
+    def sketch(self) -> Callable[[Values], Array] | None:
+        """If the residuals solve an equation: nearly the same without that."""
+        return None
 
     @abstractmethod
     def compare(self, values: Values) -> list[Comparison]:
@@ -129,8 +130,8 @@ class Observations:
     def residuals(self, values: Values) -> Array:
         return self._weights * side_by_side([part.residuals(values) for part in self.fitted] or [np.zeros(0)])
 
-    def sketch(self, values: Values) -> Array:
-        return self._weights * side_by_side([part.sketch(values) for part in self.fitted])
+    def _sketch(self, values: Values) -> Array:
+        return self._weights * side_by_side([(part.sketch or part.residuals)(values) for part in self.fitted])
 
     def compare(self, values: Values) -> list[Comparison]:
         with np.errstate(all="ignore"):
@@ -143,4 +144,5 @@ class Observations:
         for part in self.fitted:
             last = owners.max(initial=-1)
             owners = np.append(owners, last + 1 + part.owners)
-        return Problem(parameters, self.residuals, starts or {}, owners, pursued, sketch=self.sketch)
+        sketch = self._sketch if any(part.sketch for part in self.fitted) else None
+        return Problem(parameters, self.residuals, starts or {}, owners, pursued, sketch=sketch)

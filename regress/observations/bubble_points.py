@@ -1,5 +1,8 @@
 """Measured bubble points as residuals, under each objective."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from regress.common import Array, Values, plural, some
@@ -7,7 +10,7 @@ from regress.core import Data, Finding, FitError, System, warning
 from regress.core.vapor_pressure import ZERO
 from regress.equilibrium.mixture import Mixture
 from regress.observations.base import Comparison, Observation, compare
-from regress.observations.likelihood import STEPS, Likelihood
+from regress.observations.likelihood import Likelihood
 from regress.observations.xy import Vapors, roughly_completed
 from regress.optimize.problem import side_by_side
 
@@ -108,24 +111,27 @@ class BubblePoints(Observation):
         conditions = ((self.data["u_T"] > 0) & (self.data["u_P"] > 0)) | ~self.whole
         return bool(np.all([vapor, conditions, self.data["u_x"] > 0]))
 
-    def sketch(self, values: Values) -> Array:
-        return self.residuals(values, steps=1)
+    @property
+    def sketch(self) -> Callable[[Values], Array] | None:
+        return partial(self.residuals, rough=True) if self.likelihood or len(self.at_P) else None
 
-    def residuals(self, values: Values, steps: int = STEPS) -> Array:
-        """`steps` is the most that the likelihood takes to move a point."""
+    def residuals(self, values: Values, rough: bool = False) -> Array:
         alone = [self.vapors.residuals(values)] if len(self.vapors.rows) else []
         if self.likelihood:
-            return side_by_side([self.likelihood.residuals(values, steps), *alone])
+            return side_by_side([self.likelihood.residuals(values, rough), *alone])
         blocks = []
         if len(at := self.at_P):
-            bubble = self.mixture.bubble_temperature(self.x[:, at], self.P[at], values, self.T[at])
-            blocks.append(1 - bubble.T / self.T[at])
-            blocks += [1 - bubble.K[i][..., k] / self.K[i, at[k]] for i, k in enumerate(self.K_used)]
+            boil = self.mixture.nearly_boiling if rough else self.mixture.bubble_temperature
+            bubble = boil(self.x[:, at], self.P[at], values, self.T[at])
+            blocks.append(1 - bubble.T * (1 / self.T[at]))
+            blocks += [1 - bubble.K[i][..., k] * (1 / self.K[i, at[k]]) for i, k in enumerate(self.K_used)]
         if len(at := self.at_T):
-            bubble = self.mixture.bubble_pressure(self.x[:, at], self.T[at], values)
-            blocks.append(1 - bubble.P / self.P[at])
-            gaps = [self.y[i, at] - self.x[i, at] * K for i, K in enumerate(bubble.K)]
-            blocks += [gaps[i][..., k] for i, k in enumerate(self.y_used)]
+            x = self.x[:, at]
+            bubble = self.mixture.bubble_pressure(x, self.T[at], values)
+            blocks.append(1 - bubble.P * (1 / self.P[at]))
+            blocks += [
+                self.y[i, at[k]] - x[i, k] * bubble.K[i][..., k] for i, k in enumerate(self.y_used) if len(k)
+            ]
         return side_by_side([*blocks, *alone])
 
     def compare(self, values: Values) -> list[Comparison]:

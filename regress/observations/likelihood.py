@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from regress.common import Array, Values
+from regress.common import TROUTON, Array, Values
 from regress.core import Data, Finding, warning
 from regress.equilibrium.mixture import Mixture
 from regress.optimize.problem import STEP, unperturbed
 
 # Batiu and Panaitescu's standard uncertainties: K, Pa and mole fractions.
 DEFAULTS = {"T": 0.1, "P": 60.0, "x": 0.003, "y": 0.003}
-STEPS = 25
 
 
 def uncertainties(data: Data) -> dict[str, Array]:
@@ -47,11 +46,11 @@ class Likelihood:
         gaps += [(self.y[i] - x[i] * bubble.K[i]) / self.u["y"] for i in range(len(x) - 1)]
         return np.stack(gaps, axis=-1) * self.used.T
 
-    def gaps(self, values: Values, steps: int = STEPS) -> Array:
-        """Whitened so that each point's squares add up to its squared distance. One step gives that to first order."""
+    def gaps(self, values: Values) -> Array:
+        """Whitened so that each point's squares add up to its squared distance."""
         real, size = unperturbed(values), len(self.x)
         shift, identity = np.zeros((len(self.T), size)), np.eye(size)
-        for remaining in reversed(range(steps)):
+        for remaining in reversed(range(25)):
             probes = [self._gaps(shift + 1j * STEP * direction, real) for direction in identity]
             slopes = np.stack([-probe.imag / STEP for probe in probes], axis=-1)
             slopes = np.nan_to_num(slopes).clip(-1e6, 1e6)
@@ -73,8 +72,14 @@ class Likelihood:
     def points(self) -> Array:
         return np.nonzero(self.used.T)[0]
 
-    def residuals(self, values: Values, steps: int = STEPS) -> Array:
-        return self.gaps(values, steps)[..., self.used.T]
+    def residuals(self, values: Values, rough: bool = False) -> Array:
+        """If `rough`, no point moves, and the errors of T and x reach P and y as in an ordinary liquid."""
+        if not rough:
+            return self.gaps(values)[..., self.used.T]
+        u, size = self.u, len(self.x)
+        of_P = u["P"] / np.hypot(u["P"], self.P * np.hypot(TROUTON * u["T"] / self.T, u["x"]))
+        weights = np.stack([of_P, *[u["y"] / np.hypot(u["y"], u["x"])] * (size - 1)], axis=-1)
+        return (self._gaps(np.zeros(size), values) * weights)[..., self.used.T]
 
     def distances(self, values: Values) -> tuple[tuple[Array, Array, Array], list[Finding]]:
         """The points, their distances from the model, and the limits that 95 % of sound points stay within."""

@@ -51,7 +51,7 @@ class Problem:
     costly: bool = False
     """Whether each residual takes a flash. Descents then stop sooner, and `solve` takes the starts for minima."""
     sketch: Callable[[Values], Array] | None = None
-    """Nearly the residuals at less cost, to choose among more starts than are pursued."""
+    """Nearly the residuals, with no equation to solve. A search among many starts descends on these first."""
 
     @cached_property
     def free(self) -> list[Parameter]:

@@ -60,8 +60,6 @@ def _normal_equations(
 
 def _promising(problem: Problem, starts: Array, spread: Array) -> Array:
     """The best starts, each at some distance from every better one."""
-    if problem.sketch and len(starts) > problem.pursued:
-        problem = replace(problem, residuals=problem.sketch)
     size = max(1, BLOCK // len(problem.points))
     cost = np.concatenate(
         [_cost(problem.evaluate(starts[k : k + size])) for k in range(0, len(starts), size)]
@@ -139,11 +137,17 @@ def minima(problem: Problem, rough: bool = False) -> tuple[Array, Array]:
     """Distinct local minima and their sums of squares, best first."""
     starts = starts_of(problem)
     spread = np.where(starts.std(axis=0) > 0, starts.std(axis=0), 1.0)
-    chosen = _promising(problem, starts, spread)
-    if len(chosen):
-        ends, cost = descend(problem, chosen, spread, rough=rough)
-        order = np.argsort(cost, kind="stable")[: np.isfinite(cost).sum()]
-        if len(order):
-            return ends[order], cost[order]
+    ways = [[problem]]
+    if problem.sketch and not problem.costly and len(starts) > problem.pursued:
+        ways.insert(0, [replace(problem, residuals=problem.sketch), problem])
+    for stages in ways:
+        ends = _promising(stages[0], starts, spread)
+        for stage in stages:
+            if len(ends):
+                ends, cost = descend(stage, ends, spread, rough=rough)
+                order = np.argsort(cost, kind="stable")[: np.isfinite(cost).sum()]
+                ends, cost = ends[order], cost[order]
+        if len(ends):
+            return ends, cost
     text = "no parameters within the bounds let the model be solved at every point"
     raise FitError("no-solution", f"{text}; check the units and the compounds' names")

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import compress
 
 import numpy as np
@@ -68,8 +68,7 @@ def solve(problem: Problem) -> Solution:
         ends, costs = minima(problem)
     if problem.loss != "linear":
         problem, ends, costs = _robust(problem, ends)
-    ends[0], converged = _polish(problem, ends[0])
-    r, J = (array[0] for array in problem.linearise(ends[:1]))
+    ends[0], r, J, converged = _polish(problem, ends[0])
     lower, upper = problem.bounds
     margin = np.where(np.isfinite(upper - lower), 1e-6 * (upper - lower), 0.0)
     bound = (ends[0] <= lower + margin) | (ends[0] >= upper - margin)
@@ -118,32 +117,40 @@ def _robust(problem: Problem, ends: Array) -> tuple[Problem, Array, Array]:
     return problem, ends, costs
 
 
-def _polish(problem: Problem, start: Array) -> tuple[Array, bool]:
+def _polish(problem: Problem, start: Array) -> tuple[Array, Array, Array, bool]:
+    """The minimum by lmfit, its residuals and Jacobian, and whether it converged."""
     import lmfit
 
     parameters = lmfit.Parameters()
     for k, (parameter, value) in enumerate(zip(problem.free, start, strict=True)):
         parameters.add(f"p{k}", value=value, min=parameter.lower, max=parameter.upper)
 
-    def trial(current: lmfit.Parameters) -> Array:
-        return np.array([[parameter.value for parameter in current.values()]])
+    @lru_cache(maxsize=8)
+    def linearised(*trial: float) -> tuple[Array, Array]:
+        r, J = problem.linearise(np.array([trial]))
+        return r[0], J[0]
 
     def residuals(current: lmfit.Parameters) -> Array:
         # A step to where the model has no solution must look very bad, not shorten the vector.
-        return np.nan_to_num(problem.evaluate(trial(current))[0], nan=1e10, posinf=1e10, neginf=-1e10)
+        r = linearised(*current.valuesdict().values())[0]
+        return np.where(np.isfinite(r), r, 1e10)
 
     def jacobian(current: lmfit.Parameters, **_: object) -> Array:
-        return np.nan_to_num(problem.linearise(trial(current))[1][0])
+        J = linearised(*current.valuesdict().values())[1]
+        return np.where(np.isfinite(J), J, 0.0)
 
+    first = linearised(*start.tolist())
     tolerance = 1e-5 if problem.costly else 1e-12
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about lmfit's own error bars, which are not used
         minimizer = lmfit.Minimizer(residuals, parameters, max_nfev=400)
         result = minimizer.least_squares(jac=jacobian, x_scale="jac", ftol=tolerance, xtol=1e-12, gtol=1e-14)
     # Out of evaluations, lmfit returns its last trial and not its best.
-    end = trial(result.params)[0]
-    before, after = np.sum(problem.evaluate(np.array([start, end])) ** 2, axis=1)
-    return (end if after <= before else start), not result.aborted
+    end = list(result.params.valuesdict().values())
+    last = linearised(*end)
+    if last[0] @ last[0] <= first[0] @ first[0]:
+        return np.array(end), *last, not result.aborted
+    return start, *first, not result.aborted
 
 
 def _covariance(problem: Problem, r: Array, J: Array, bound: Array) -> Array:

@@ -43,20 +43,23 @@ class Fluid:
         self.RT, self.m, self.volume = R * T, z0, TAU * z3
         self.A, self.B = z1 * z2 / (z0 * z3), z2**3 / (z0 * z3**2)
         self.chains = [(x[i] * (1 - m[i]), d[i] * z2 / z3) for i in n]
-        self.dispersion = [reduced * (a + reduced * (b + reduced * (c + reduced * e))) for a, b, c, e in D]
+        rows = [reduced * (a + reduced * (b + reduced * (c + reduced * e))) for a, b, c, e in D]
+        self.dispersion, self.differentiated = rows, [j * row for j, row in enumerate(rows, 1)]
 
-    def _series(self, eta: Array, differentiated: bool) -> Array:
-        total: Any = 0.0
-        for j in range(len(D), 0, -1):
-            total = (total + self.dispersion[j - 1] * (j if differentiated else 1)) * eta / TAU
-        return total
+    @staticmethod
+    def _series(eta: Array, rows: Sequence[Array]) -> Array:
+        found = rows[-1] * (z := eta / TAU)
+        for row in rows[-2::-1]:
+            found += row
+            found *= z
+        return found
 
     def helmholtz(self, eta: Array) -> Array:
         """Residual Helmholtz energy over RT."""
         s = eta / (1 - eta)
         spheres = 3 * self.A * s + self.B * s * (1 + s) + (self.B - 1) * np.log(1 - eta)
         chains = sum(n * np.log((1 + s) * (1 + 1.5 * q * s + 0.5 * (q * s) ** 2)) for n, q in self.chains)
-        return self.m * (spheres + self._series(eta, False)) + chains
+        return self.m * (spheres + self._series(eta, self.dispersion)) + chains
 
     def compressibility(self, eta: Array) -> Array:
         s = eta / (1 - eta)
@@ -65,7 +68,7 @@ class Fluid:
             bonds * s * (1 + (1 + s) * q * (1.5 + q * s) / (1 + 1.5 * q * s + 0.5 * (q * s) ** 2))
             for bonds, q in self.chains
         )
-        return 1 + self.m * (spheres + self._series(eta, True)) + chains
+        return 1 + self.m * (spheres + self._series(eta, self.differentiated)) + chains
 
     def pressure(self, eta: Array) -> Array:
         return eta / self.volume * self.RT * self.compressibility(eta)
@@ -82,7 +85,7 @@ class Fluid:
         for _ in range(60):
             there = self.pressure(eta + 1j * STEP)
             step = np.where(there.imag > 0, (P - there.real) / (there.imag / STEP), np.nan)
-            eta = np.clip(eta + np.clip(step, -0.1, 0.05), eta / 10, 0.72)
+            eta = np.minimum(np.maximum(eta + np.minimum(np.maximum(step, -0.1), 0.05), eta / 10), 0.72)
             if not (np.abs(step) > 1e-11 * eta).any():
                 break
         return np.where(np.abs(step) <= 1e-9 * eta, eta, np.nan)
@@ -90,8 +93,9 @@ class Fluid:
     def liquid(self, P: Any) -> Array:
         return self.packing(P, 0.46 + 0 * P)
 
-    def vapor(self, P: Any) -> Array:
-        return self.packing(P, np.minimum(P * self.volume / self.RT, 0.05))
+    def thin(self, P: Any) -> Array:
+        """A start for the vapour's root."""
+        return np.asarray(np.minimum(P * self.volume / self.RT, 0.05))
 
 
 def _polished(fluid: Fluid, real: Fluid, eta: Array, P: Array) -> Array:
@@ -112,9 +116,9 @@ def _coexistence(T: Array, p: Values) -> tuple[Array, Array]:
     liquid = real.liquid(bottom + 1e-3 * (top - bottom))
     P = np.where(bottom > 0, (top + bottom) / 2, np.minimum(np.exp(real.ln_fugacity(liquid)), top / 2))
     for _ in range(40):
-        liquid, vapor = real.packing(P, liquid), real.vapor(P)
-        gap = real.compressibility(vapor) - real.compressibility(liquid)
-        step = (real.ln_fugacity(liquid) - real.ln_fugacity(vapor)) / gap
+        liquid, vapor = both = real.packing(P, np.array([liquid, real.thin(P)]))
+        gap = np.diff(real.compressibility(both), axis=0)[0]
+        step = -np.diff(real.ln_fugacity(both), axis=0)[0] / gap
         if not (np.abs(step) > 1e-10).any():
             break
         P = np.clip(P * np.exp(step), (P + bottom) / 2 * (bottom > 0), (P + top) / 2)

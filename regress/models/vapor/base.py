@@ -1,6 +1,6 @@
 """What every model of the vapour offers. As it stands here, the vapour is ideal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from regress.core import System
 from regress.core.analytic import exp, total
 
 IDEAL_LIMIT = 5e5  # Pa; fugacity coefficients of organic vapours are about 0.9 there
+KEPT = 8
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class VaporModel:
     """For compounds that have one vapour-pressure equation each. T is in K and P in Pa."""
 
     system: System
+    _recent: dict[bytes, list[Array]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def limit(self) -> tuple[float, str]:
@@ -24,7 +26,19 @@ class VaporModel:
         return IDEAL_LIMIT, "an ideal vapour"
 
     def ln_pure(self, T: Array) -> list[Array]:
-        """ln of the pressure of single molecules over each pure liquid."""
+        """ln of the pressure of single molecules over each pure liquid.
+
+        A search asks again and again at the measured temperatures, so the last few answers are kept.
+        """
+        if not (type(T) is np.ndarray and T.ndim == 1 and T.dtype == float):
+            return self._ln_pure(T)
+        if (key := T.tobytes()) not in self._recent:
+            if len(self._recent) >= KEPT:
+                self._recent.clear()
+            self._recent[key] = self._ln_pure(T)
+        return [own.copy() for own in self._recent[key]]
+
+    def _ln_pure(self, T: Array) -> list[Array]:
         return [compound.vapor_pressure.ln_p(T) for compound in self.system]
 
     def ln_dilute(self, T: Array) -> list[Array]:

@@ -48,10 +48,10 @@ class DimerVapor(VaporModel):
     def _roots(self, T: Array) -> list[Any]:
         return [np.sqrt(constant(T, *c.dimer)) if c.dimer else 0.0 for c in self.system]
 
-    def ln_pure(self, T: Array) -> list[Array]:
+    def _ln_pure(self, T: Array) -> list[Array]:
         return [
             ln_p + np.log(monomer_fraction(constant(T, *c.dimer), np.exp(ln_p))) if c.dimer else ln_p
-            for c, ln_p in zip(self.system, super().ln_pure(T), strict=True)
+            for c, ln_p in zip(self.system, super()._ln_pure(T), strict=True)
         ]
 
     def over(self, x: Any, T: Array, ln_gamma: list[Array]) -> tuple[Array, list[Array]]:
