@@ -80,6 +80,10 @@ class Points:
         names = {name for part in parts for name in part._columns}
         return Points({name: np.concatenate([part[name] for part in parts]) for name in sorted(names)})
 
+    def __reduce__(self) -> tuple[type["Points"], tuple[dict[str, Array]]]:
+        """Only its own rows travel to a worker."""
+        return Points, ({name: self[name] for name in list(self._columns)},)
+
     def __len__(self) -> int:
         return len(self._rows)
 

@@ -1,8 +1,8 @@
 """Types, constants and errors that every layer shares."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
 if TYPE_CHECKING:  # the command line imports this module, and must start without numpy
     from numpy.typing import NDArray
@@ -15,6 +15,10 @@ Row: TypeAlias = dict[str, Any]
 Values: TypeAlias = Mapping[str, Any]
 """Parameter values by label. Each is a number, or an array that broadcasts against the points."""
 Evaluate: TypeAlias = Callable[[Values], dict[str, Array]]
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+Finished: TypeAlias = Iterator[tuple[int, Outcome]]
+"""Each item's index and outcome, in any order."""
 
 R = 8.314462618  # J/(mol K)
 CALORIE = 4.184  # J
@@ -28,6 +32,18 @@ WATER = "7732-18-5"
 
 class InputError(ValueError):
     """A file or an option cannot be used. The message names the place, the cause and the way out."""
+
+
+class Spread(Protocol):
+    """Applies a function to each item, here or in other processes. The title is for showing progress."""
+
+    def __call__(
+        self, function: Callable[[Item], Outcome], items: Sequence[Item], title: str
+    ) -> Finished[Outcome]: ...
+
+
+def in_turn(function: Callable[[Item], Outcome], items: Sequence[Item], title: str) -> Finished[Outcome]:
+    return enumerate(map(function, items))
 
 
 def plural(count: int, noun: str) -> str:

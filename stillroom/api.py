@@ -4,13 +4,12 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from regress.common import InputError, Row
-from stillroom.pipeline import estimating
 from stillroom.pipeline.execute import Outcome, execute
 from stillroom.pipeline.inputs import Input
 from stillroom.results import Results
@@ -18,6 +17,10 @@ from stillroom.store import curated
 from stillroom.store.folder import claimed
 from stillroom.study.file import BANK, Reading, Study, read_overrides
 from stillroom.study.strict import read_toml, validate
+from stillroom.workers import Jobs
+
+if TYPE_CHECKING:
+    from stillroom.pipeline.estimating import Groups
 
 Location: TypeAlias = str | os.PathLike[str]
 Measurements: TypeAlias = Location | pd.DataFrame | Sequence[Location | pd.DataFrame]
@@ -27,15 +30,23 @@ def run(
     study: Location = "study.toml",
     *,
     out: Location | None = None,
-    jobs: int | None = None,
+    jobs: Jobs | None = None,
     scheduler: str | None = None,
 ) -> Results:
     """Curate and fit everything in a study file, and write the results to `out` or to the study's own folder."""
+    return run_study(study, out, jobs, scheduler, unstated=1)
+
+
+def run_study(
+    study: Location, out: Location | None, jobs: Jobs | None, scheduler: str | None, unstated: Jobs
+) -> Results:
+    """`unstated` holds if neither `jobs` nor the study says how many processes to use."""
     path = Path(study) / "study.toml" if Path(study).is_dir() else Path(study)
     if not path.exists():
         raise InputError(f"{path}: no such study file; `stillroom init DIR` makes one to start from")
     plan, base = read_toml(Study, path), path.parent
-    options = {"jobs": plan.jobs if jobs is None else jobs, "scheduler": scheduler or plan.scheduler}
+    own = plan.jobs if "jobs" in plan.model_fields_set else unstated
+    options = {"jobs": own if jobs is None else jobs, "scheduler": scheduler or plan.scheduler}
     where = validate(Study, options, "options")
     plan = plan.model_copy(update={"jobs": where.jobs, "scheduler": where.scheduler})
     if not plan.data and not plan.fit:
@@ -65,11 +76,15 @@ def curate(
     pair_reference: str = "min",
     skip_rules: Sequence[str] = (),
     overrides: Location | None = None,
+    jobs: Jobs = 1,
+    scheduler: str | None = None,
 ) -> Results:
     """Judge every row of files, folders or DataFrames. Nothing is written unless `out` is given."""
     reading = _reading(components=components, set=set, column=column, decimal=decimal, encoding=encoding)
     curation = {"pair_reference": pair_reference, "skip_rules": skip_rules}
-    return _without_study(data, {"curation": curation}, reading, overrides, out)
+    return _without_study(
+        data, {"jobs": jobs, "scheduler": scheduler, "curation": curation}, reading, overrides, out
+    )
 
 
 def fit(
@@ -86,7 +101,7 @@ def fit(
     hold: Sequence[str] = (),
     join: bool = False,
     bank: bool | Location | None = None,
-    jobs: int = 1,
+    jobs: Jobs = 1,
     scheduler: str | None = None,
     out: Location | None = None,
     components: Sequence[str] = (),
@@ -124,7 +139,7 @@ def bank(compounds: Sequence[str], *, source: Location | None = None, out: Locat
     return _without_study([], {"fit": entry}, {}, None, out)
 
 
-def build_bank(data: Measurements, *, out: Location, jobs: int = 1) -> Results:
+def build_bank(data: Measurements, *, out: Location, jobs: Jobs = 1) -> Results:
     """Curate, fit every pair with `auto`, and write those that are fit to use as a bank."""
     from stillroom.pipeline.banking.build import build
 
@@ -140,7 +155,7 @@ def estimate(
     tc: float | None = None,
     pc: float | None = None,
     T: float | Sequence[float] = (298.15,),
-    groups: estimating.Groups | None = None,
+    groups: "Groups | None" = None,
     formula: str | None = None,
     reference: Measurements | None = None,
     ideal_gas: bool = False,
@@ -151,6 +166,8 @@ def estimate(
 
     `ideal_gas` adds the ideal gas's Cp, S and H(T) - H(0); `conformers` takes them from a file of your own.
     """
+    from stillroom.pipeline import estimating
+
     names = [compounds] if isinstance(compounds, str) else list(compounds)
     try:
         at = np.array(T, float).ravel().tolist()

@@ -26,6 +26,7 @@ from thermo import Chemical
 
 import stillroom
 from stillroom.pipeline import cache
+from stillroom.store import provenance
 
 LIU = RAW / "ethanol_water_liu2012.csv"
 VLE = "nrtl: ethanol + water"
@@ -269,9 +270,9 @@ def test_a_fit_that_lacked_rdkit_is_made_again(tmp_path, monkeypatch):
 
 
 def test_an_edited_group_table_changes_the_key(tmp_path, monkeypatch):
-    for package in ("regress", "stillroom"):
+    for package in ("regress", "curation", "stillroom"):
         shutil.copytree(files(package), tmp_path / package)
-    monkeypatch.setattr(cache, "__file__", str(tmp_path / "stillroom" / "pipeline" / "cache.py"))
+    monkeypatch.setattr(provenance, "ROOT", tmp_path)
     assert cache.code_digest.__wrapped__() == cache.code_digest()
     with (tmp_path / "regress" / "estimates" / "constantinou_gani.csv").open("a") as table:
         table.write("\n")

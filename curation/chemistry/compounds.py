@@ -13,7 +13,7 @@ import numpy as np
 from curation.chemistry.identity import Identity, identify, is_known
 from curation.chemistry.nature import added_protons, is_polymer, nature
 from curation.chemistry.units import plain
-from regress.common import ATMOSPHERE, InputError
+from regress.common import ATMOSPHERE, InputError, Spread
 from regress.core import Compound, FitError
 from regress.core.vapor_pressure import EVALUATED_ERROR, REFERENCE_ERROR, VaporPressure
 from regress.estimates.groups import formula_of
@@ -157,6 +157,11 @@ def _donors(identity: Identity) -> int:
     return mobile + sum(atom in ("O", "N") for atom in carriers)
 
 
+def _exactly(own: Identity) -> tuple[str | None, ...]:
+    """All that a look-up depends on."""
+    return own.key, own.name, own.cas, own.taken_for, own.inchi, own.smiles
+
+
 class Compounds:
     """Identities and properties, with the study's own definitions laid over the packaged ones.
 
@@ -166,8 +171,9 @@ class Compounds:
     def __init__(self, definitions: Mapping[str, Fields] | None = None) -> None:
         definitions = definitions or {}
         self._cas = {plain(name).lower(): fields.get("cas", "") for name, fields in definitions.items()}
-        self._identities: dict[tuple[str, str], Identity] = {}
-        self._properties: dict[tuple[str, str], Compound] = {}
+        self.identities: dict[tuple[str, str], Identity] = {}
+        """Every name and structure that was met, with what it was taken for."""
+        self._properties: dict[tuple[str | None, ...], Compound] = {}
         self._families = {name: self.identify(name).family for name in definitions}
         for name, family in self._families.items():
             if (first := next(n for n, f in self._families.items() if f == family)) != name:
@@ -176,12 +182,12 @@ class Compounds:
         self._defined = {self._families[name]: dict(fields) for name, fields in definitions.items()}
 
     def identify(self, name: str, structure: str = "") -> Identity:
-        if (name, structure) not in self._identities:
+        if (name, structure) not in self.identities:
             cas = self._cas.get(plain(name).lower())
             # The index takes a polymer's CAS number for its monomer, and so may a file.
             meant = cas or ("" if is_polymer(name) else structure)
-            self._identities[name, structure] = identify(name, meant, defined=cas is not None)
-        return self._identities[name, structure]
+            self.identities[name, structure] = identify(name, meant, defined=cas is not None)
+        return self.identities[name, structure]
 
     def knows(self, name: str) -> bool:
         """Whether the text names one compound, the study's own or a listed one. Nothing is recorded."""
@@ -189,7 +195,7 @@ class Compounds:
 
     def named(self, name: str) -> Identity:
         """For a name in a study or an override: what the data mean by it, where they gave it a structure."""
-        meant = {found for found in self._identities.values() if found.given.lower() == plain(name).lower()}
+        meant = {found for found in self.identities.values() if found.given.lower() == plain(name).lower()}
         return meant.pop() if len(meant) == 1 else self.identify(name)
 
     def molar_mass(self, identity: Identity) -> float | None:
@@ -210,9 +216,23 @@ class Compounds:
                 raise InputError(f'[compounds."{name}"] matches no compound in the data; {advice}')
 
     def properties(self, identity: Identity) -> Compound:
-        if (key := (identity.key, identity.name)) not in self._properties:
+        if (key := _exactly(identity)) not in self._properties:
             self._properties[key] = self._look_up(identity)
         return self._properties[key]
+
+    def look_up(self, identities: Iterable[Identity], spread: Spread) -> None:
+        """The properties of many, ahead of their use."""
+        new = list(
+            {key: own for own in identities if (key := _exactly(own)) not in self._properties}.values()
+        )
+        self.remember((new[k], found) for k, found in spread(self._look_up, new, "Looking up compounds"))
+
+    def remember(self, looked_up: Iterable[tuple[Identity, Compound]]) -> None:
+        self._properties.update((_exactly(identity), compound) for identity, compound in looked_up)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker gets the definitions, and finds the rest as it needs it."""
+        return vars(self) | {"identities": {}, "_properties": {}}
 
     def _look_up(self, identity: Identity) -> Compound:
         relatives, defined = identity.relatives, self._defined.get(identity.family, {})

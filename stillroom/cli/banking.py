@@ -20,6 +20,7 @@ from stillroom.cli.options import (
     Set,
     Verbose,
     finish,
+    or_auto,
     reading_options,
     say,
 )
@@ -41,7 +42,7 @@ def build_bank(files: Files, out: Out, jobs: Jobs = None) -> None:
     """Make a bank of your own: curate, fit every pair, and keep those that are fit to use."""
     from stillroom.views.bank import contents
 
-    results = stillroom.build_bank(files, out=out, jobs=1 if jobs is None else jobs)
+    results = stillroom.build_bank(files, out=out, jobs=or_auto(jobs))
     say("\n".join([*contents(results), f"Draw on it with `stillroom bank COMPOUND... --from {out}`."]))
     raise typer.Exit(int((results.files.status == "failed").any()))
 
@@ -66,8 +67,7 @@ def aroma(
     from stillroom.views.aroma import volatility
 
     reading = reading_options(components, constants, column, decimal, encoding)
-    jobs = 1 if jobs is None else jobs
     results = stillroom.fit(
-        "aroma", files or [], out=out, jobs=jobs, bank=source, overrides=overrides, **reading
+        "aroma", files or [], out=out, jobs=or_auto(jobs), bank=source, overrides=overrides, **reading
     )
     finish(results, verbose, *(() if verbose else volatility(results)))

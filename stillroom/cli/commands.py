@@ -1,5 +1,7 @@
 """The command line. Heavy packages are imported inside the commands that need them."""
 
+import atexit
+import gc
 import sys
 import warnings
 from pathlib import Path
@@ -33,10 +35,12 @@ from stillroom.cli.options import (
     Word,
     Words,
     finish,
+    or_auto,
     reading_options,
     say,
 )
 from stillroom.views.text import printable
+from stillroom.workers.helpers import tune_process
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -87,7 +91,9 @@ def run(
     verbose: Verbose = False,
 ) -> None:
     """Curate and fit everything in a study file."""
-    finish(stillroom.run(study, out=out, jobs=jobs, scheduler=scheduler), verbose)
+    from stillroom.api import run_study
+
+    finish(run_study(study, out, jobs, scheduler, unstated="auto"), verbose)
 
 
 def read(
@@ -131,6 +137,8 @@ def curate(
     pair_reference: Reference = "min",
     skip_rule: SkipRule = None,
     overrides: Overrides = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     verbose: Verbose = False,
 ) -> None:
     """Judge every row of the files."""
@@ -141,6 +149,8 @@ def curate(
         pair_reference=pair_reference,
         skip_rules=skip_rule or (),
         overrides=overrides,
+        jobs=or_auto(jobs),
+        scheduler=scheduler,
         **reading,
     )
     finish(results, verbose)
@@ -196,7 +206,7 @@ def fit(
         hold=hold or (),
         join=join,
         bank=source or bank or None,
-        jobs=1 if jobs is None else jobs,
+        jobs=or_auto(jobs),
         scheduler=scheduler,
         curate=not no_curate,
         pair_reference=pair_reference,
@@ -214,6 +224,11 @@ for command in (*COMMANDS, *VIEWS, banking.build_bank):
 
 
 def main(words: list[str] | None = None) -> None:
+    if words is None:
+        tune_process()
+        atexit.register(
+            gc.freeze
+        )  # the last collection would visit every object, only for the process to end
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     try:

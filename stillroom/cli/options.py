@@ -1,7 +1,7 @@
 """The options that commands share, and how they print."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from typer import Argument, Option
@@ -31,9 +31,9 @@ Overrides = Annotated[Path | None, Option(metavar="FILE", help="A file of your o
 System = Annotated[Word, Option(metavar="'A + B'", help="Only this system, or those with this compound.")]
 Model = Annotated[Word, Option("--model", metavar="MODEL", help="Only fits of this model.")]
 Fit = Annotated[Word, Option("--fit", metavar="TEXT", help="Only fits whose name has this text.")]
-Jobs = Annotated[int | None, Option(metavar="N", help="Fit in this many processes.")]
+Jobs = Annotated[int | None, Option(metavar="N", help="Use this many processes, not as many as repay it.")]
 Verbose = Annotated[bool, Option("--verbose", "-v", help="Show every fit and finding, not one screen.")]
-Scheduler = Annotated[Word, Option(metavar="ADDRESS", help="Fit on this Dask cluster.")]
+Scheduler = Annotated[Word, Option(metavar="ADDRESS", help="Curate and fit on this Dask cluster.")]
 OtherOut = Annotated[Path | None, Option(metavar="DIR", help="The result folder, if not the study's own.")]
 Objective = Annotated[Word, Option(metavar="relative|pressure|likelihood", help="What a VLE fit minimises.")]
 ModelOption = Annotated[Words, Option(metavar="NAME=VALUE", help="One of the model's own: virial=true.")]
@@ -55,6 +55,10 @@ Measured = Annotated[
 Bank = Annotated[
     Path | None, Option("--from", metavar="DIR", help="A bank of your own, not the packaged one.")
 ]
+
+
+def or_auto(jobs: int | None) -> int | Literal["auto"]:
+    return "auto" if jobs is None else jobs
 
 
 def say(text: str) -> None:

@@ -6,42 +6,26 @@ The previous tables are themselves the cache. A run in progress adds each fit to
 import json
 from collections import defaultdict
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from hashlib import sha256
-from importlib.metadata import distributions, version
+from importlib.metadata import distributions
 from pathlib import Path
 
 from regress.common import InputError
 from stillroom.pipeline.planning.jobs import Job
 from stillroom.pipeline.rows import Rows
 from stillroom.store import folder as store
+from stillroom.store.provenance import code_digest
 from stillroom.store.schema import TABLES
-from stillroom.version import VERSION
 
-PACKAGES = ("chemicals", "feos", "lmfit", "numpy", "scipy", "thermo")
 OF_FITS = [name for name, schema in TABLES.items() if "fit" in schema.names]
 PASSING = ("missing-package", "fault")  # causes of failure that may be gone by the next run
-
-
-@cache
-def versions() -> dict[str, str]:
-    return {"stillroom": VERSION} | {name: version(name) for name in PACKAGES}
 
 
 @cache
 def _rdkit_version() -> str:
     """The one optional package that a fit can depend on."""
     return next((found.version for found in distributions(name="rdkit")), "")
-
-
-@cache
-def code_digest() -> str:
-    """Changes with any edit to the code or the tables that make a fit, released or not."""
-    here, digest = Path(__file__).parent, sha256(repr(versions()).encode())
-    models = (path for path in (here.parents[1] / "regress").rglob("*") if path.suffix in (".py", ".csv"))
-    for path in [*sorted(models), here / "rows.py", here / "fitting.py"]:
-        digest.update(path.read_bytes())
-    return digest.hexdigest()
 
 
 def key(job: Job) -> str:
@@ -65,28 +49,34 @@ def key(job: Job) -> str:
     return digest.hexdigest()[:32]
 
 
+def _of_results(folder: Path) -> dict[str, Rows]:
+    if not store.is_intact(folder, OF_FITS):
+        return {}
+    by_fit: dict[str, Rows] = defaultdict(lambda: defaultdict(list))
+    for name, table in store.read(folder, OF_FITS)[0].items():
+        for row in table.to_pylist():
+            by_fit[row["fit"]][name].append(row)
+    return {tables["fits"][0]["key"]: tables for tables in by_fit.values() if tables["fits"]}
+
+
 class Cache:
     def __init__(self, folder: Path | None) -> None:
-        self.found: dict[str, Rows] = {}
+        self.folder = folder
         self.journal = store.beside(folder.resolve(), "journal") if folder else None
-        if folder and self.journal:
+
+    @cached_property
+    def found(self) -> dict[str, Rows]:
+        found = {}
+        if self.folder and self.journal:
             with suppress(InputError):
-                self._read_results(folder)
+                found = _of_results(self.folder)
             with suppress(OSError), self.journal.open(encoding="utf-8", errors="replace") as lines:
                 for line in lines:
                     checksum, _, text = line.rstrip("\n").partition(" ")
                     if checksum == sha256(text.encode()).hexdigest():
                         tables = json.loads(text)
-                        self.found[tables["fits"][0]["key"]] = tables
-
-    def _read_results(self, folder: Path) -> None:
-        if not store.is_intact(folder, OF_FITS):
-            return
-        by_fit: dict[str, Rows] = defaultdict(lambda: defaultdict(list))
-        for name, table in store.read(folder, OF_FITS)[0].items():
-            for row in table.to_pylist():
-                by_fit[row["fit"]][name].append(row)
-        self.found = {tables["fits"][0]["key"]: tables for tables in by_fit.values() if tables["fits"]}
+                        found[tables["fits"][0]["key"]] = tables
+        return found
 
     def get(self, key: str) -> Rows | None:
         found = self.found.get(key, {})

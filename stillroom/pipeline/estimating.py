@@ -14,9 +14,9 @@ from regress.core.vapor_pressure import corresponding_states
 from regress.estimates import critical, csgc, saturation
 from regress.estimates.groups import is_invalid
 from stillroom.pipeline import ideal_gas
-from stillroom.pipeline.execute import Outcome, finish
+from stillroom.pipeline.execute import Outcome, outcome_of
 from stillroom.pipeline.rows import of_identity
-from stillroom.store.folder import digest
+from stillroom.store.folder import digest, write
 from stillroom.store.tables import Tables
 
 UNITS = {
@@ -209,4 +209,7 @@ def estimate(
     hashes = dict(measured.metadata["inputs"]) if measured else {}
     if isinstance(gas, Path):
         hashes[str(gas)] = digest(gas)
-    return finish(found, options | {"ideal_gas": bool(gas)}, hashes, [], out)
+    outcome = outcome_of(found, options | {"ideal_gas": bool(gas)}, hashes, [])
+    if out:
+        write(out, outcome.tables, outcome.metadata)
+    return outcome

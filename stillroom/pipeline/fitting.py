@@ -8,8 +8,8 @@ from regress.fits import MODELS
 from stillroom.pipeline import cache, rows
 from stillroom.pipeline.planning.jobs import Job
 from stillroom.pipeline.rows import Rows
-from stillroom.pipeline.workers import Workers
 from stillroom.store.tables import as_stored, stored
+from stillroom.workers import Workers
 
 
 def work(job: Job) -> Rows:
@@ -85,7 +85,7 @@ def fit_each(ready: list[Job], known: cache.Cache, workers: Workers) -> tuple[di
     keys = {job.fit: cache.key(job) for job in ready}
     done = {fit: found for fit, key in keys.items() if (found := known.get(key))}
     missing = [job for job in ready if job.fit not in done]
-    for k, found in workers.map(work, missing):
+    for k, found in workers.map(work, missing, "Fitting"):
         found["fits"][0]["key"] = keys[missing[k].fit]
         known.add(found)
         done[missing[k].fit] = found

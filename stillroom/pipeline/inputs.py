@@ -2,21 +2,30 @@
 
 import glob
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from curation.chemistry.compounds import Compounds
+from curation.chemistry.identity import Identity
 from curation.readers import files as readers
 from curation.readers.sheet import Hints, Reading
-from regress.common import InputError
+from regress.common import InputError, Spread, in_turn
 from stillroom.store import curated
 from stillroom.store import folder as store
+from stillroom.workers import Workers
 
 Input = tuple[str | pd.DataFrame, Hints]
-Files = dict[
-    Path, tuple[str, Hints, bool]
-]  # the name, how to read it, and whether to try whatever its suffix
+
+
+class File(NamedTuple):
+    name: str
+    path: Path
+    hints: Hints
+    tried: bool
+    """Whether it was asked for by name or pattern, or has the suffix of a data file."""
 
 
 def _is_output(folder: Path) -> bool:
@@ -41,43 +50,54 @@ def _matches(item: str, base: Path) -> list[str]:
     return sorted(found)
 
 
-def readings_of(inputs: Sequence[Input], base: Path, compounds: Compounds) -> list[Reading]:
-    """Read each file once; an entry that names a file overrules a pattern, and that overrules one for its folder.
+def files_of(inputs: Sequence[Input], base: Path) -> list[File]:
+    """Each file once; an entry that names a file overrules a pattern, and that overrules one for its folder.
 
     Raises `InputError` if a path does not exist.
     """
-    readings: list[Reading] = []
-    in_folders: Files = {}
-    matched: Files = {}
-    named_files: Files = {}
-    for k, (item, hints) in enumerate(inputs, 1):
+    in_folders, matched, named = (dict[Path, File]() for _ in range(3))
+    for item, hints in inputs:
         readers.check(hints)
-        if isinstance(item, pd.DataFrame):
-            readings += readers.read_frame(f"DataFrame {k}", item, hints, compounds)
-            continue
-        for given in _matches(item, base):
+        for given in _matches(item, base) if isinstance(item, str) else ():
             if not (base / given).is_dir():
-                found = named_files if given == item else matched
-                found[(base / given).resolve()] = (Path(given).as_posix(), hints, True)
+                real = (base / given).resolve()
+                (named if given == item else matched)[real] = File(Path(given).as_posix(), real, hints, True)
             elif _is_output(base / given):
                 raise InputError(f"{given}: this folder holds Stillroom's output; give the raw data instead")
             else:
                 for path in readers.files_in(base / given, _is_output):
-                    name = (Path(given) / path.relative_to(base / given)).as_posix()
-                    in_folders.setdefault(path.resolve(), (name, hints, False))
-    files = in_folders | matched | named_files
-    for path, (name, hints, named) in sorted(files.items(), key=lambda entry: entry[1][0]):
-        if named or path.suffix.lower() in readers.SUFFIXES:
-            readings += readers.read_file(name, path, hints, compounds)
-        else:
-            message = f"{name}: not a kind of file that holds data"
-            readings.append(Reading(name, "", status="skipped", message=message))
+                    name, real = (Path(given) / path.relative_to(base / given)).as_posix(), path.resolve()
+                    in_folders.setdefault(
+                        real, File(name, real, hints, real.suffix.lower() in readers.SUFFIXES)
+                    )
+    return sorted((in_folders | matched | named).values(), key=lambda file: file.name)
+
+
+def _read(compounds: Compounds, file: File) -> tuple[list[Reading], dict[tuple[str, str], Identity]]:
+    """With the names that were met, of which the run must know if a worker reads the file."""
+    if file.tried:
+        return readers.read_file(file.name, file.path, file.hints, compounds), compounds.identities
+    message = f"{file.name}: not a kind of file that holds data"
+    return [Reading(file.name, "", status="skipped", message=message)], {}
+
+
+def readings_of(
+    inputs: Sequence[Input], base: Path, compounds: Compounds, spread: Spread = in_turn
+) -> list[Reading]:
+    files, readings = files_of(inputs, base), []
+    for k, (item, hints) in enumerate(inputs, 1):
+        if isinstance(item, pd.DataFrame):
+            readings += readers.read_frame(f"DataFrame {k}", item, hints, compounds)
+    found = dict(spread(partial(_read, compounds), files, "Reading"))
+    for own, identities in map(found.__getitem__, range(len(files))):
+        readings += own
+        compounds.identities |= identities
     return readings
 
 
-def read(inputs: Sequence[Input], base: Path, compounds: Compounds) -> list[Reading]:
+def read(inputs: Sequence[Input], base: Path, compounds: Compounds, workers: Workers) -> list[Reading]:
     """Likewise, and raises `InputError` if nothing at all can be read."""
-    readings = readings_of(inputs, base, compounds)
+    readings = readings_of(inputs, base, compounds, partial(workers.map, local=True))
     if inputs and not any(reading.points for reading in readings):
         failures = [reading.message for reading in readings if reading.status == "failed"]
         opened = (own for own in readings if own.sha256 or Path(own.file).suffix.lower() in readers.SUFFIXES)

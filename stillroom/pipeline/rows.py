@@ -7,11 +7,12 @@ from dataclasses import asdict
 from itertools import product
 
 import numpy as np
+import pyarrow as pa
 
 from curation.chemistry.identity import Identity
 from curation.judge import Judge
 from curation.kinds import MEASURED, UNCERTAINTIES
-from curation.points import LABELS, Points
+from curation.points import LABELS, Points, positions
 from curation.readers.sheet import Reading
 from curation.systems import Order, name_of
 from regress.common import Array, Row
@@ -21,7 +22,7 @@ from regress.fits.base import Fit
 from regress.inference.ranking import aicc
 from regress.observations.base import Comparison
 from stillroom.pipeline.planning.jobs import Job
-from stillroom.store.schema import TABLES
+from stillroom.store import schema
 from stillroom.store.tables import as_findings
 
 Rows = dict[str, list[Row]]
@@ -60,7 +61,7 @@ def _compound(own: Identity, used: Identity) -> tuple[str, ...]:
 
 
 def _compound_row(entry: tuple[str, ...]) -> Row:
-    return dict(zip(TABLES["compounds"].names, entry, strict=True))
+    return dict(zip(schema.TABLES["compounds"].names, entry, strict=True))
 
 
 def of_identity(identity: Identity) -> Row:
@@ -85,26 +86,37 @@ def _ranges(points: Points) -> dict[str, float]:
     return span(T=points["T"], P=points["P"], **x)
 
 
-def of_points(points: Points, judge: Judge) -> Rows:
+def table_of(points: Points) -> pa.Table:
+    """The `points` table. It may be long, so it is made by columns."""
     names = [*COPIED, *(name for name in (*MEASURED, *UNCERTAINTIES) if name in points.measured)]
-    rows, findings, datasets = _zipped(names, (points[name] for name in names)), [], []
-    for k, row in enumerate(rows):
-        own, overruled = points.at(k, "findings"), points.at(k, "overruled")
-        row |= {"cas": _cas(points.at(k, "components"))} | _verdict(own)
-        if overruled is not None:
-            row |= _verdict(overruled, "overruled_")
-            own = (*own, *(note(finding.code, f"Overruled: {finding.message}") for finding in overruled))
-        findings += _findings(own, point=row["point"], system=row["system"])
+    columns = {name: points[name] for name in names} | {"cas": np.empty(len(points), object)}
+    for rows in positions(map(id, points["components"])).values():
+        columns["cas"][rows] = _cas(points.at(rows[0], "components"))
+    for prefix, name in (("", "findings"), ("overruled_", "overruled")):
+        for findings, rows in positions(points[name]).items():
+            for key, text in _verdict(findings, prefix).items() if findings is not None else ():
+                if key not in columns:
+                    columns[key] = np.empty(len(points), object)
+                columns[key][rows] = text
+    return schema.of_columns("points", columns, len(points))
+
+
+def of_verdicts(points: Points, judge: Judge) -> Rows:
+    """What curation gives beside the points themselves."""
+    findings, datasets = [], []
+    for point, system, own, overruled in points.tuples("point", "system", "findings", "overruled"):
+        if own or overruled:
+            earlier = (note(finding.code, f"Overruled: {finding.message}") for finding in overruled or ())
+            findings += _findings((*own, *earlier), point=point, system=system)
     possible = points.where(points["possible"])
     keys = possible.tuples("system", "kind", "dataset")
     for key, members in sorted(possible.split(keys).items()):
         columns, own = judge.datasets.get(key, ({}, []))
         findings += _findings(own, dataset=key[2], system=key[0])
         head = {name: members.at(0, name) for name in ("dataset", "kind", "system", "source", "series")}
-        counts = {"n": len(members), "n_flagged": sum(members.flagged), "n_rejected": sum(~members.kept)}
+        counts = {"n": len(members), "n_flagged": members.flagged.sum(), "n_rejected": (~members.kept).sum()}
         datasets.append(head | counts | _ranges(members) | columns)
-    tables = {"points": rows, "datasets": datasets, "findings": findings}
-    return tables | {"pairs": judge.pairs, "compounds": _compounds(points)}
+    return {"datasets": datasets, "findings": findings, "pairs": judge.pairs, "compounds": _compounds(points)}
 
 
 def of_readings(readings: Sequence[Reading]) -> Rows:

@@ -118,6 +118,15 @@ def is_intact(folder: Path, names: Iterable[str]) -> bool:
     return all(digest(folder / f"{name}.parquet") == sums.get(name) for name in names)
 
 
+def made_from(folder: Path) -> str:
+    """The digest that `write` was given, if the results are still as it left them."""
+    with suppress(InputError, OSError):
+        manifest = _manifest(folder)
+        if "made_from" in manifest and manifest["tables"] == list(TABLES) and is_intact(folder, TABLES):
+            return str(manifest["made_from"])
+    return ""
+
+
 def check_file(path: Path, inputs: Iterable[str]) -> None:
     """Refuse to write over an input (known by its hash), a study file or a result table, or a file that is in use."""
     access.check_free(path)
@@ -139,9 +148,16 @@ def _keep_own_files(old: Path, new: Path) -> None:
 
 
 def write(
-    folder: Path, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], compression: str = "snappy"
+    folder: Path,
+    tables: Mapping[str, pa.Table],
+    metadata: Mapping[str, Any],
+    compression: str = "snappy",
+    origin: str = "",
 ) -> None:
-    """Replace the tables of a `claimed` folder. Its report goes with them; whatever else the user keeps in it stays."""
+    """Replace the tables of a `claimed` folder. Its report goes with them; whatever else the user keeps in it stays.
+
+    `origin` is a digest of all that the tables were made from.
+    """
     _check_contents(folder)
     real = folder.resolve()
     new, previous = beside(real, "new"), beside(real, "previous")
@@ -149,7 +165,7 @@ def write(
         for leftover in (new, previous):
             if leftover.exists() and not (leftover == previous and _is_set_aside(real)):
                 access.patiently(shutil.rmtree, leftover)
-        _build(new, tables, metadata, compression)
+        _build(new, tables, metadata, compression, origin)
         if real.exists():
             access.patiently(real.rename, previous)
         if previous.exists():  # only now, so that a file saved in the folder a moment ago comes too
@@ -170,7 +186,9 @@ def write(
     shutil.rmtree(previous, ignore_errors=True)
 
 
-def _build(new: Path, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], compression: str) -> None:
+def _build(
+    new: Path, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any], compression: str, origin: str
+) -> None:
     manifest = json.dumps({**metadata, "format": FORMAT, "tables": list(tables)}, indent=1, sort_keys=True)
     new.mkdir(exist_ok=True)
     for name, table in tables.items():
@@ -180,7 +198,9 @@ def _build(new: Path, tables: Mapping[str, pa.Table], metadata: Mapping[str, Any
             )
             file.flush()
             os.fsync(file.fileno())
-    sums = {"sha256": {name: digest(new / f"{name}.parquet") for name in tables}}
+    sums = {"sha256": {name: digest(new / f"{name}.parquet") for name in tables}} | (
+        {"made_from": origin} if origin else {}
+    )
     (new / MANIFEST).write_bytes(json.dumps(json.loads(manifest) | sums, indent=1).encode() + b"\n")
 
 
@@ -241,7 +261,7 @@ def _read(folder: Path, names: Iterable[str]) -> tuple[dict[str, pa.Table], dict
     if "findings" in tables and "findings" not in manifest["tables"]:
         owners = (tables[name].to_pylist() for name in ("points", "datasets", "fits"))
         tables["findings"] = schema.table("findings", migration.findings(*owners))
-    return tables, {key: value for key, value in manifest.items() if key != "sha256"}
+    return tables, {key: value for key, value in manifest.items() if key not in ("sha256", "made_from")}
 
 
 def tokens(system: str, cas: str) -> tuple[str, ...]:

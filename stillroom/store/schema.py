@@ -1,6 +1,7 @@
 """The tables of a result folder. Columns may be added; none may be renamed, retyped or removed."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import pyarrow as pa
@@ -96,14 +97,26 @@ TABLES = {
 }
 
 
-def table(name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
-    """NaN becomes null, and so does a key that a row lacks."""
-    schema, present = TABLES[name], set().union(*rows)
-    assert present <= set(schema.names), present - set(schema.names)
-    columns = [
-        pa.array([row.get(field.name) for row in rows], field.type, from_pandas=True)
-        if field.name in present
-        else pa.nulls(len(rows), field.type)
+def of_columns(name: str, columns: Mapping[str, Any], length: int) -> pa.Table:
+    """NaN becomes null, and so does a column that is not given."""
+    schema = TABLES[name]
+    assert columns.keys() <= set(schema.names), columns.keys() - set(schema.names)
+    if not length:
+        return _empty(name)
+    arrays = [
+        pa.array(columns[field.name], field.type, from_pandas=True)
+        if field.name in columns
+        else pa.nulls(length, field.type)
         for field in schema
     ]
-    return pa.Table.from_arrays(columns, schema=schema)
+    return pa.Table.from_arrays(arrays, schema=schema)
+
+
+@cache
+def _empty(name: str) -> pa.Table:
+    return TABLES[name].empty_table()
+
+
+def table(name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
+    """Likewise; a key that a row lacks is null."""
+    return of_columns(name, {key: [row.get(key) for row in rows] for key in set().union(*rows)}, len(rows))

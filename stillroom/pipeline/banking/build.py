@@ -14,14 +14,14 @@ from regress.fits.aroma.prior import ETHANOL, WATER
 from regress.fits.base import Options
 from stillroom.pipeline import cache, fitting, inputs, rows
 from stillroom.pipeline.banking import aroma_pairs, pairs, pressures, sifting, stripping
-from stillroom.pipeline.execute import Outcome
+from stillroom.pipeline.execute import MODULES, Outcome
 from stillroom.pipeline.planning import aroma
 from stillroom.pipeline.planning.jobs import Job, measured_equation, with_bases
 from stillroom.pipeline.planning.selection import Selection, solvent
 from stillroom.pipeline.rows import Rows
-from stillroom.pipeline.workers import Workers
-from stillroom.store import bank, folder, schema
+from stillroom.store import bank, folder, provenance, schema
 from stillroom.study.file import AROMA, FitSpec, Study
+from stillroom.workers import Workers
 
 Made = list[tuple[Job, Rows]]
 
@@ -111,7 +111,7 @@ def write(entries: Made, files: Rows, out: Path) -> Outcome:
             found[name] += part
     tables = {name: schema.table(name, found.get(name, [])) for name in schema.TABLES}
     metadata = {
-        "versions": cache.versions(),
+        "versions": provenance.versions(),
         "options": {},
         "inputs": {},
         "bank": {"version": bank.version_of(tables)},
@@ -122,12 +122,12 @@ def write(entries: Made, files: Rows, out: Path) -> Outcome:
 
 def build(study: Study, given: Sequence[inputs.Input], out: Path) -> Outcome:
     """`out` is a claimed folder. A run that is killed takes up its fits again."""
-    settings = study.settings()
-    readings = inputs.read(given, Path(), settings.compounds)
-    points = Points.join([reading.points for reading in readings])
-    identify(points, settings, (), ())
-    judge, known = Judge(points, settings, (), partial(measured_equation, settings)), cache.Cache(out)
-    with Workers(study.jobs) as workers:
+    settings, known = study.settings(), cache.Cache(out)
+    with Workers(study.jobs, modules=MODULES) as workers:
+        readings = inputs.read(given, Path(), settings.compounds, workers)
+        points = Points.join([reading.points for reading in readings])
+        identify(points, settings, (), ())
+        judge = Judge(points, settings, (), partial(measured_equation, settings), workers.map)
         outcome = write(
             fitted(points, judge, known, workers), {"files": rows.of_readings(readings)["files"]}, out
         )

@@ -1,0 +1,59 @@
+"""Where work is done: here, in further processes on this machine, or on a Dask cluster. The code is the same."""
+
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from statistics import fmean
+from typing import Literal, TypeAlias
+
+from regress.common import Finished, Item, Outcome
+from stillroom.workers import cluster, progress
+from stillroom.workers.helpers import Helpers
+
+Jobs: TypeAlias = int | Literal["auto"]
+WORTH = 3.0  # s of work ahead, from which a further process repays its start
+MOST = 8  # processes that "auto" takes, as each needs some hundred MB
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers(ExitStack):
+    """`jobs` counts this process too. With "auto" the others start only when there is enough to do."""
+
+    def __init__(self, jobs: Jobs = 1, scheduler: str | None = None, modules: Sequence[str] = ()) -> None:
+        """`modules` are imported by each further process before it takes any work."""
+        super().__init__()
+        self._others = (min(cores(), MOST) if jobs == "auto" else jobs) - 1
+        self._modules, self._helpers = modules, list[Helpers]()
+        self._client = self.enter_context(cluster.connect(scheduler)) if scheduler else None
+        if jobs != "auto":
+            self.expect(WORTH)
+
+    def expect(self, seconds: float) -> None:
+        """Get ready for so much work."""
+        if seconds >= WORTH and self._others and not self._helpers and not self._client:
+            self._helpers.append(self.enter_context(Helpers(self._others, self._modules)))
+
+    def map(
+        self, function: Callable[[Item], Outcome], items: Sequence[Item], title: str, local: bool = False
+    ) -> Finished[Outcome]:
+        """Each item's index and outcome, as they finish. `local` work needs this machine's files."""
+        if self._client and not local:
+            return progress.shown(cluster.spread(self._client, function, items), title, len(items))
+        return progress.shown(self._shared(function, items), title, len(items))
+
+    def _shared(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> Finished[Outcome]:
+        waiting, times = deque(enumerate(items)), list[float]()
+        while waiting and not self._helpers:
+            (k, item), start = waiting.popleft(), time.perf_counter()
+            yield k, function(item)
+            times.append(time.perf_counter() - start)
+            # The first few pay for imports, and say nothing of the rest.
+            if len(times) > 3:
+                self.expect(len(waiting) * fmean(times[max(3, len(times) - 50) :]))
+        if waiting:
+            yield from self._helpers[0].share(function, waiting)

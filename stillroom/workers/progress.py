@@ -1,0 +1,34 @@
+"""Long work shows how far it is, on the error stream: as a bar on a terminal, and elsewhere as a line now and then."""
+
+import sys
+import time
+from collections.abc import Iterator
+
+from regress.common import Item
+
+BAR_AFTER, LINE_EVERY = 0.5, 20.0  # s
+
+
+def shown(finished: Iterator[Item], title: str, total: int) -> Iterator[Item]:
+    terminal, last = bool(sys.stderr) and sys.stderr.isatty(), time.monotonic()
+    for count, item in enumerate(finished, 1):
+        yield item
+        if count == total or time.monotonic() - last < (BAR_AFTER if terminal else LINE_EVERY):
+            continue
+        if terminal:
+            yield from _with_bar(finished, title, total, count)
+        elif sys.stderr:
+            print(f"{title}: {count} of {total}", file=sys.stderr, flush=True)
+            last = time.monotonic()
+
+
+def _with_bar(finished: Iterator[Item], title: str, total: int, count: int) -> Iterator[Item]:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(title, total=total, completed=count)
+        for item in finished:
+            bar.advance(task)
+            yield item
