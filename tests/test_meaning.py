@@ -266,6 +266,8 @@ def test_a_fit_that_lacked_rdkit_is_made_again(tmp_path, monkeypatch):
     assert (again.fits.status.item(), len(again.refitted)) == ("warning", 1)
     assert run_study(tmp_path, study).refitted == []
     monkeypatch.setattr(cache, "_rdkit_version", lambda: "another")
+    (tmp_path / "site" / "rdkit-1.0.dist-info").mkdir(parents=True)
+    monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path / "site")])
     assert len(run_study(tmp_path, study).refitted) == 1
 
 

@@ -19,7 +19,7 @@ def _is_worth(z: Any) -> bool:
 
 def exp(z: Any) -> Array:
     if not _is_worth(z):
-        return np.exp(z)  # type: ignore[no-any-return]
+        return np.exp(z)
     found = np.empty(z.shape, complex)
     np.multiply(np.exp(z.real, out=found.real), z.imag, out=found.imag)
     return found
@@ -27,7 +27,7 @@ def exp(z: Any) -> Array:
 
 def log(z: Any) -> Array:
     if not _is_worth(z):
-        return np.log(z)  # type: ignore[no-any-return]
+        return np.log(z)
     found = np.empty(z.shape, complex)
     np.log(z.real, out=found.real)
     np.divide(z.imag, z.real, out=found.imag)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from regress.common import Array, Evaluate, Values
-from regress.core import Data, Finding, Key, Parameter, System, adjust, symbol, warning
+from regress.core import Data, Finding, Key, Parameter, System, adjust, quantity, symbol, warning
 from regress.equilibrium.solvent import Pair
 from regress.fits.stored import Range, Stored
 from regress.inference.uncertainty import propagate
@@ -64,10 +64,15 @@ class Derived(NamedTuple):
     unit: str
 
 
-def derive(solution: Solution, evaluate: Evaluate, units: Mapping[str, str]) -> list[Derived]:
-    """Single values that follow from the parameters, with their standard errors."""
+def derive(
+    solution: Solution, evaluate: Evaluate, units: Mapping[str, str] | None = None, together: bool = False
+) -> list[Derived]:
+    """Single values that follow from the parameters, with their standard errors. See `slopes` for `together`."""
     with np.errstate(all="ignore"):
-        values, errors = propagate(evaluate, solution.values, list(solution.stderr), solution.covariance)
+        values, errors = propagate(
+            evaluate, solution.values, list(solution.stderr), solution.covariance, together
+        )
+    units = units or {name: quantity(name).unit for name in values}
     return [Derived(name, values[name].item(), errors[name].item(), unit) for name, unit in units.items()]
 
 

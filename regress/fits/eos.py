@@ -177,16 +177,12 @@ def fit(task: Task) -> Fit:
     solution = solve(observe(fitted).problem(parameters, starts, 2 if any(sites) else 1))
     comparisons, units = observe(data).compare(solution.values), {"Tc": "K", "Pc": "Pa", "rho_c": "kg/m3"}
 
-    @np.vectorize(signature=f"{','.join(['()'] * len(parameters))}->(3)")
-    def critical_point(*values: float) -> Array:
-        try:
-            return np.array(equation.critical_point(dict(zip(solution.values, values, strict=True))))
-        except (RuntimeError, ValueError):
-            return np.full(3, np.nan)
-
     def critical(values: Values) -> dict[str, Array]:
-        found = critical_point(*values.values()) * [1, 1, mass]
-        return dict(zip(units, np.moveaxis(found, -1, 0), strict=True))
+        try:
+            found = np.array(equation.critical_point(values)) * [1, 1, mass]
+        except (RuntimeError, ValueError):
+            found = np.full(3, np.nan)
+        return dict(zip(units, found, strict=True))
 
     derived = derive(solution, critical, units)
     findings += findings_of(data, comparisons, derived[0].value)

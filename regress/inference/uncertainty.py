@@ -12,35 +12,49 @@ from regress.optimize.solver import Solution
 PARTS = ("stderr", "low", "high")
 
 
+def _in_one_call(evaluate: Evaluate, values: Values, free: Sequence[str], steps: Array) -> dict[str, Array]:
+    found = evaluate(
+        {**values, **{k: values[k] + own[:, None] for k, own in zip(free, steps.T, strict=True)}}
+    )
+    return {name: np.broadcast_to(own, (len(steps), own.shape[-1])) for name, own in found.items()}
+
+
+def _one_by_one(evaluate: Evaluate, values: Values, free: Sequence[str], steps: Array) -> dict[str, Array]:
+    each = [
+        evaluate({**values, **{k: values[k] + own for k, own in zip(free, step, strict=True)}})
+        for step in steps
+    ]
+    return {name: np.array([own[name] for own in each]) for name in each[0]}
+
+
 def slopes(
-    evaluate: Evaluate, values: Values, free: Sequence[str], covariance: Array
+    evaluate: Evaluate, values: Values, free: Sequence[str], covariance: Array, together: bool = False
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Results, and how far one standard deviation along each principal axis (the last dimension) moves them.
 
-    `evaluate` also gets many sets at once, each free value as a column.
+    With `together`, the results are rows, and `evaluate` takes many sets at once: each free value as a column.
     """
-    results, error = evaluate(values), np.sqrt(np.diag(covariance))
+    error = np.sqrt(np.diag(covariance))
     # Differences along the principal axes do not cancel, however strongly the parameters are correlated.
     scale = np.where(error > 0, error, 1.0)
     variances, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
-    steps = 1e-3 * scale[:, None] * axes * np.sqrt(np.maximum(variances, 0))
-    sets = {k: values[k] + np.append(step, -step)[:, None] for k, step in zip(free, steps, strict=True)}
-    moved = {}
-    for name, found in evaluate({**values, **sets}).items():
-        shape = np.shape(results[name])
-        above, below = np.broadcast_to(found, (2 * len(free), *(shape or (1,)))).reshape(2, len(free), *shape)
-        moved[name] = np.moveaxis(above - below, 0, -1) / 2e-3
-    return results, moved
+    steps = (1e-3 * scale[:, None] * axes * np.sqrt(np.maximum(variances, 0))).T
+    steps, count = np.vstack([np.zeros(len(free)), steps, -steps]), len(free)
+    found = (_in_one_call if together else _one_by_one)(evaluate, values, free, steps)
+    moved = {
+        name: np.moveaxis(own[1 : count + 1] - own[count + 1 :], 0, -1) / 2e-3 for name, own in found.items()
+    }
+    return {name: own[0] for name, own in found.items()}, moved
 
 
 def propagate(
-    evaluate: Evaluate, values: Values, free: Sequence[str], covariance: Array
+    evaluate: Evaluate, values: Values, free: Sequence[str], covariance: Array, together: bool = False
 ) -> tuple[dict[str, Array], dict[str, Array]]:
     """Results and their standard errors, to first order. An error is NaN unless every parameter has one."""
     if not len(free) or not np.isfinite(covariance).all():
         results = evaluate(values)
         return results, {name: np.full(result.shape, np.nan) for name, result in results.items()}
-    results, moved = slopes(evaluate, values, free, covariance)
+    results, moved = slopes(evaluate, values, free, covariance, together)
     return results, {name: np.linalg.norm(own, axis=-1) for name, own in moved.items()}
 
 

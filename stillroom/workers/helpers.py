@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import AbstractContextManager, suppress
+from functools import partial
 from importlib import import_module
 from multiprocessing import get_context
 from multiprocessing.connection import Connection, wait
@@ -77,16 +78,20 @@ class Helpers(AbstractContextManager["Helpers"]):
             except RuntimeError as error:  # the pool is broken, or closed
                 future = Future()
                 future.set_exception(BrokenExecutor(error))
-            future.add_done_callback(
-                lambda done: (returned.put((batch, done)), done.exception() or feed(pool))
-            )
+            future.add_done_callback(partial(arrived, pool, batch))
 
-        def begin(pool: ProcessPoolExecutor) -> None:
+        def arrived(pool: ProcessPoolExecutor, batch: Batch, done: Future[Batch]) -> None:
+            returned.put((batch, done))
+            if not done.exception():
+                feed(pool)
+
+        def begin(pool: ProcessPoolExecutor, loaded: Future[None]) -> None:
             """A second batch is at hand while the first travels back."""
-            self._ready[pool].add_done_callback(lambda done: done.exception() or (feed(pool), feed(pool)))
+            for _ in range(0 if loaded.exception() else 2):
+                feed(pool)
 
-        for pool in self._ready:
-            begin(pool)
+        for pool, loaded in self._ready.items():
+            loaded.add_done_callback(partial(begin, pool))
         try:
             while remaining:
                 found = each(function, take(1)) if returned.empty() else []

@@ -27,7 +27,6 @@ from regress.observations.bubble_points import BubblePoints
 from regress.observations.gammas import Gammas
 from regress.observations.liquids.partners import measured_liquids
 from regress.observations.liquids.tie_lines import TieLines
-from regress.optimize.problem import side_by_side
 from regress.optimize.solver import solve
 
 OBJECTIVES = ("relative", "pressure", "likelihood")
@@ -43,7 +42,7 @@ def _along_edges(mixture: Mixture, T: Array, values: Values) -> Array:
     """ln gamma along every binary of the system, at the lowest and the highest temperature."""
     share, corners = np.linspace(0, 1, 11), np.eye(len(mixture.system))[:, :, None]
     x = np.hstack([first * share + second * (1 - share) for first, second in combinations(corners, 2)])
-    return side_by_side(mixture.one_liquid(np.tile(x, 2), np.repeat([T.min(), T.max()], x.shape[1]), values))
+    return np.array(mixture.one_liquid(x, np.array([[T.min()], [T.max()]]), values))
 
 
 def high_pressure(mixture: Mixture, P: Array) -> list[Finding]:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from regress.common import ATMOSPHERE, Array, Values, plural
-from regress.core import LIQUIDS, Data, Finding, note, numbered, quantity, warning
+from regress.core import LIQUIDS, Data, Finding, note, numbered, warning
 from regress.equilibrium.azeotropes import Azeotrope, azeotropes
 from regress.equilibrium.mixture import Bubble, Mixture
 from regress.equilibrium.stable import StableMixture
@@ -75,9 +75,9 @@ def of_azeotropes(mixture: Mixture, bubbles: Data, solution: Solution) -> tuple[
             kinds.append(kind := "heteroazeotrope" if split else "azeotrope")
             prefix = kind + (str(kinds.count(kind)) if kinds.count(kind) > 1 else "")
             evaluate = partial(_state, StableMixture.of(mixture), azeotrope, split)
-            units = {name: quantity(name).unit for name in evaluate(values)}
             derived += [
-                own._replace(property=f"{prefix}_{own.property}") for own in derive(solution, evaluate, units)
+                own._replace(property=f"{prefix}_{own.property}")
+                for own in derive(solution, evaluate, together=True)
             ]
             at = azeotrope.composition(values)[:, 0]
             if ((at < low) | (at > high)).any():
