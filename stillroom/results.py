@@ -13,6 +13,7 @@ from regress.common import InputError
 from stillroom.store import folder as store
 from stillroom.store.tables import Tables
 from stillroom.views import audit, summary
+from stillroom.workers import Jobs, Workers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from stillroom.views.exporters import Exported
 
 Numbers = float | Sequence[float] | None
+SECONDS_A_SYSTEM = 0.4  # to draw, roughly
 
 
 class Results(Tables):
@@ -129,10 +131,10 @@ class Results(Tables):
 
         return figures(self, one_system(self, system))
 
-    def report(self, out: str | PathLike[str] | None = None, *, systems: Sequence[str] = ()) -> Path:
+    def report(
+        self, out: str | PathLike[str] | None = None, *, systems: Sequence[str] = (), jobs: Jobs = 1
+    ) -> Path:
         """Write the HTML report, by default into the result folder. `systems` are those to plot, if not all."""
-        from stillroom.views.report import page
-
         if len(self.estimates):
             raise InputError("estimates have no report; read the `estimates` table, or `summary()` in Python")
         if out is None and self.folder is None:
@@ -140,7 +142,12 @@ class Results(Tables):
         path = Path(out) if out else (self.folder or Path()) / store.REPORT
         if path.name != store.REPORT:
             store.check_file(path, self.metadata["inputs"].values())
-        text = page(self, [systems] if isinstance(systems, str) else systems)
+        wanted = [systems] if isinstance(systems, str) else systems
+        with Workers(jobs, modules=["stillroom.views.report"]) as workers:
+            workers.expect(SECONDS_A_SYSTEM * (len(wanted) or len(self._tables["points"]["system"].unique())))
+            from stillroom.views.report import page
+
+            text = page(self, wanted, workers)
         if out:
             path.write_text(text, encoding="utf-8")
         else:

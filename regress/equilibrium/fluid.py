@@ -217,12 +217,15 @@ def liquid_density(binary: Binary, x1: Array, T: Array, P: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def stable_density(binary: Binary, x1: Array, T: Array, P: Array) -> tuple[Array, Array]:
-    """The density of the stable phase, and a mask of the states that are two phases and so have none."""
+def stable_density(binary: Binary, x1: Array, T: Array, P: Array) -> Array:
+    """Of the root of least Gibbs energy. A state that is `two_phases` has no one density."""
+    return _Phase(binary, x1, T).stable(P)
+
+
+@np.errstate(all="ignore")
+def two_phases(binary: Binary, x1: Array, T: Array, P: Array) -> Array:
     phase = _Phase(binary, x1, T)
-    rho = phase.stable(P)
-    split = phase.splits(P, rho)
-    return np.where(split, np.nan, rho), split
+    return phase.splits(P, phase.stable(P))
 
 
 @np.errstate(all="ignore")

@@ -109,12 +109,15 @@ def predict(stored: Stored, given: State) -> Prediction:
     at_P = "P" in given and "T" not in given
     state = stored.conditions(given, "x1", "P" if at_P else "T", optional=["P"])
     x1, single_phase = state["x1"], len(state) == 3
+    split = np.zeros(len(x1), bool)
+    if single_phase:
+        split = fluid.two_phases(_binary(stored.model, stored.values), x1, state["T"], state["P"])
 
     def evaluate(values: Values) -> dict[str, Array]:
         binary = _binary(stored.model, values)
         if single_phase:
-            molar = fluid.stable_density(binary, x1, state["T"], state["P"])[0]
-            return {"rho": molar * _molar_mass(stored.system, x1)}
+            molar = fluid.stable_density(binary, x1, state["T"], state["P"])
+            return {"rho": np.where(split, np.nan, molar * _molar_mass(stored.system, x1))}
         if at_P:
             return dict(zip(("T", "y1"), fluid.bubble_temperature(binary, x1, state["P"]), strict=True))
         return dict(zip(("P", "y1"), fluid.bubble_pressure(binary, x1, state["T"]), strict=True))
@@ -123,7 +126,6 @@ def predict(stored: Stored, given: State) -> Prediction:
         binary = _binary(stored.model, stored.values)
         if not single_phase:
             return [(SPLIT, fluid.liquid_splits(binary, x1, row["T"], row["P"]))]
-        split = fluid.stable_density(binary, x1, row["T"], row["P"])[1]
         below = row["P"] < fluid.bubble_pressure(binary, x1, row["T"])[0]
         vapor = (note("phase", "a vapour: below the bubble pressure"), below & ~split)
         return [(warning("phase", "two phases, which have no one density"), split), vapor]

@@ -14,12 +14,14 @@ from stillroom.cli.options import (
     Fit,
     Folder,
     Fractions,
+    Jobs,
     Model,
     Plotted,
     Status,
     System,
     Word,
     Words,
+    or_auto,
     say,
 )
 
@@ -127,9 +129,9 @@ def export(
     raise typer.Exit(int(bool(exported.refused)))
 
 
-def report(folder: Folder, system: Plotted = None) -> None:
+def report(folder: Folder, system: Plotted = None, jobs: Jobs = None) -> None:
     """Write DIR/report.html, with plots."""
-    say(f"Wrote {stillroom.load(folder).report(systems=system or ())}.")
+    say(f"Wrote {stillroom.load(folder).report(systems=system or (), jobs=or_auto(jobs))}.")
 
 
 def diff(

@@ -30,6 +30,10 @@ class Tables:
             raise AttributeError(f"results have no table {name!r}")
         return self.__dict__.setdefault(name, self._tables[name].to_pandas())
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy, as another thread may be sending it to a worker while this one reads a further table."""
+        return dict(vars(self))
+
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._tables]
 

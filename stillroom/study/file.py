@@ -18,7 +18,7 @@ from regress.models.activity import COMPARED, nrtl
 from stillroom.study.conventions import to_ours
 from stillroom.study.definitions import Definition
 from stillroom.study.strict import Strict, read_toml
-from stillroom.workers import Jobs
+from stillroom.workers import Jobs, checked
 
 
 def _listed(value: Any) -> Any:
@@ -163,19 +163,13 @@ class FitSpec(Strict):
         return self
 
 
-def _jobs(value: Any) -> Any:
-    if value != "auto" and not (type(value) is int and 1 <= value <= 1024):
-        raise ValueError(f'must be "auto" or a whole number from 1 to 1024, not {value!r}')
-    return value
-
-
 class Study(Strict):
     format: Literal[1] = 1
     data: Annotated[list[Annotated[DataFile, BeforeValidator(_with_path)]], BeforeValidator(_listed)] = []
     out: str = "results"
     curated: str | None = None
     overrides: str | None = None
-    jobs: Annotated[Jobs, PlainValidator(_jobs)] = 1
+    jobs: Annotated[Jobs, PlainValidator(checked)] = 1
     scheduler: str | None = None
     curation: Curation = Curation()
     solvent: Solvent = Solvent(**PUBLISHED)

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from statistics import fmean
 from typing import Literal, TypeAlias
 
-from regress.common import Finished, Item, Outcome
+from regress.common import Finished, InputError, Item, Outcome
 from stillroom.workers import cluster, progress
 from stillroom.workers.helpers import Helpers
 
@@ -21,12 +21,19 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def checked(jobs: object) -> object:
+    if jobs != "auto" and not (type(jobs) is int and 1 <= jobs <= 1024):
+        raise InputError(f'jobs must be "auto" or a whole number from 1 to 1024, not {jobs!r}')
+    return jobs
+
+
 class Workers(ExitStack):
     """`jobs` counts this process too. With "auto" the others start only when there is enough to do."""
 
     def __init__(self, jobs: Jobs = 1, scheduler: str | None = None, modules: Sequence[str] = ()) -> None:
         """`modules` are imported by each further process before it takes any work."""
         super().__init__()
+        checked(jobs)
         self._others = (min(cores(), MOST) if jobs == "auto" else jobs) - 1
         self._modules, self._helpers = modules, list[Helpers]()
         self._client = self.enter_context(cluster.connect(scheduler)) if scheduler else None

@@ -5,6 +5,7 @@ import io
 import json
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from importlib.resources import files
 
 import jinja2
@@ -21,6 +22,7 @@ from stillroom.views.exporters.tables import printed
 from stillroom.views.report.canvas import STYLE
 from stillroom.views.report.plots import figures
 from stillroom.views.text import aae, expected, number
+from stillroom.workers import Workers
 
 MOST_PLOTTED = 30  # systems with points, and as many without; with more, only those asked for get plots
 
@@ -30,6 +32,10 @@ def _image(figure: Figure) -> str:
     with rc_context(STYLE):
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     return base64.b64encode(buffer.getvalue()).decode()
+
+
+def _images(results: Tables, system: str) -> dict[str, str]:
+    return {title: _image(figure) for title, figure in figures(results, system).items()}
 
 
 def _by_system(rows: pd.DataFrame) -> dict[str, list[Row]]:
@@ -83,13 +89,17 @@ def _warned(findings: Sequence[Row]) -> list[str]:
     return [CODES.get(code, code) for code in codes][1:]
 
 
-def page(results: Tables, wanted: Sequence[str]) -> str:
+def page(results: Tables, wanted: Sequence[str], workers: Workers) -> str:
     systems = filters.all_systems(results)
     plotted = {name for text in wanted for name in filters.by_system(systems, text, results.compounds).system}
     if not wanted and len(systems) <= MOST_PLOTTED + min(
         len(set(systems.system) - {*results.points.system}), MOST_PLOTTED
     ):
         plotted = set(systems.system)
+    sizes = results.points.system.value_counts()
+    largest_first = sorted(plotted, key=lambda name: (-sizes.get(name, 0), name))
+    drawn = workers.map(partial(_images, results), largest_first, "Drawing")
+    plots = {largest_first[k]: images for k, images in drawn}
     points = _by_system(_judged(results.points))
     diagnoses = _diagnoses(results)
     fits = _by_system(results.fits.assign(model=filters.as_asked(results.fits)))
@@ -97,13 +107,12 @@ def page(results: Tables, wanted: Sequence[str]) -> str:
     entries = {entry.name: entry for entry in exporters.entries(results, set(results.fits.fit))}
     sections = []
     for k, name in enumerate(systems.system, 1):
-        plots = figures(results, name) if name in plotted else {}
         section = {"number": k, "name": name, "points": points[name], "fits": fits[name]}
         section["datasets"], section["diagnoses"] = sets[name], diagnoses[name]
         section["rejected"] = sum(len(row["alike"]) for row in points[name] if row["status"] == "rejected")
         section["statuses"] = sorted({fit["status"] for fit in fits[name]})
         section["doubtful"] = [s for s in sets[name] if "fail" in s.values()]
-        section["plots"] = {title: _image(figure) for title, figure in plots.items()}
+        section["plots"] = plots.get(name, {})
         sections.append(section)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(files(__name__).joinpath("report.html").read_text(encoding="utf-8"))

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 
 from regress.common import ATMOSPHERE, Row
 from stillroom.views.report import binodal
-from stillroom.views.report.canvas import MOST, Canvas, Plots, X, condition, finish, levels, line, panels
+from stillroom.views.report.canvas import MOST, Canvas, Plots, X, condition, levels, line
+from stillroom.views.report.layout import finish, panels
 from stillroom.views.report.liquids import each_liquid
 
 SCALE = {"T": 1.0, "P": 1e-3}
@@ -27,7 +28,9 @@ def _single_points(canvas: Canvas) -> pd.DataFrame:
 
 def _unfitted(canvas: Canvas, rows: pd.DataFrame) -> bool:
     """Whether there are fits to points, and none is to these."""
-    return bool(len(canvas.residuals) and not rows.point.isin(canvas.residuals.point).any())
+    return bool(
+        len(canvas.residuals) and set(rows.point.tolist()).isdisjoint(canvas.residuals.point.tolist())
+    )
 
 
 def _sets(canvas: Canvas, fits: list[Row]) -> Iterator[tuple[str, float, pd.DataFrame]]:

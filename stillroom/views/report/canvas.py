@@ -27,13 +27,12 @@ REJECTIONS = {"trend": "x", "point-to-point": "+", "override": "1", "consistency
 STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "font.size": 9,
+    "axes.titley": 1.0,
     "svg.fonttype": "none",
     "svg.hashsalt": "stillroom",
     "axes.formatter.useoffset": False,
 }
 KEY = 38  # letters in a line of a legend
-KEY_LINES = 4  # of a legend, that a plot has room for
-LINE = 0.155  # inches that it grows by for each further one
 MOST = 6  # plots of one kind
 X = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2
 Plots = Iterator[tuple[str, Figure]]
@@ -50,8 +49,9 @@ class Canvas:
         self.results, self.system = results, system
         self.names = system.split(" + ")
         self.fits = results.fits[(results.fits.system == system) & (results.fits.status != "failed")]
-        possible = results.points[results.points.rule != "impossible"]
-        self.points = possible[possible.system == system]
+        self.points = results.points[
+            (results.points.system == system) & (results.points.rule != "impossible")
+        ]
         self.residuals = results.residuals[results.residuals.fit.isin(self.fits.fit)].merge(results.points)
         sources = sorted({*self.points.source, *self.residuals.source})
         self.looks = dict(zip(sources, zip(cycle(COLOURS), cycle(MARKERS)), strict=False))
@@ -85,12 +85,14 @@ class Canvas:
         return bool(self.residuals.kind[self.residuals.fit == fit["fit"]].isin(["lle", "vlle"]).any())
 
     def scatter(self, axes: Axes, rows: pd.DataFrame, x: Any, y: Any, hollow: bool = False) -> None:
-        rows = rows.assign(across=x, up=y).dropna(subset=["across", "up"])
-        for source, own in rows.groupby("source"):
-            colour, marker = self.looks[source]
+        """`x` and `y` have a value for each row, in order."""
+        x, y, sources = np.asarray(x, float), np.asarray(y, float), rows.source.to_numpy()
+        shown = ~np.isnan(x + y)
+        for source in np.unique(sources[shown]):
+            (colour, marker), own = self.looks[source], shown & (sources == source)
             label, face = self.keys[source], "none" if hollow else colour
-            axes.plot(own.across, own.up, marker, color=colour, mfc=face, ms=4, ls="", label=label)
-        cross_out(axes, rows, rows.across, rows.up)
+            axes.plot(x[own], y[own], marker, color=colour, mfc=face, ms=4, ls="", label=label)
+        cross_out(axes, rows, x, y)
 
     def label(self, fit: Row) -> str:
         return str(fit["fit"].rpartition(f": {self.system}")[0])
@@ -118,9 +120,12 @@ class Canvas:
 
 def cross_out(axes: Axes, rows: pd.DataFrame, x: Any, y: Any) -> None:
     """Mark the rejected rows."""
-    for rule, own in rows.assign(across=x, up=y)[rows.status == "rejected"].groupby("rule"):
+    x, y, rules = np.asarray(x, float), np.asarray(y, float), rows.rule.to_numpy()
+    rejected = (rows.status.to_numpy() == "rejected") & ~np.isnan(x + y)
+    for rule in np.unique(rules[rejected]):
+        own = rejected & (rules == rule)
         marker, label = REJECTIONS.get(rule, "x"), f"rejected: {rule}"
-        axes.plot(own.across, own.up, marker, color="black", ms=11, mew=1.2, ls="", label=label)
+        axes.plot(x[own], y[own], marker, color="black", ms=11, mew=1.2, ls="", label=label)
 
 
 def levels(rows: pd.DataFrame, held: str) -> pd.Series:
@@ -154,33 +159,3 @@ def log_axis(axes: Axes, which: str) -> None:
     axis.set_major_locator(wide if decades > 0.8 else MaxNLocator(4))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(NullFormatter())
-
-
-def panels(*labels: tuple[str, str], size: tuple[float, float] = (3.9, 4.2)) -> tuple[Figure, list[Axes]]:
-    """Axes side by side, at most three in a row, each with its x and y label."""
-    rows = -(-len(labels) // 3)
-    columns = -(-len(labels) // rows)
-    figure = Figure((max(6.5, size[0] * columns), size[1] * (0.2 + 0.8 * rows)), layout="constrained")
-    grid = figure.add_gridspec(rows, columns)
-    every = [figure.add_subplot(grid[k]) for k in range(len(labels))]
-    for axes, (x, y) in zip(every, labels, strict=True):
-        axes.set(xlabel=x, ylabel=y)
-        axes.grid(color="0.92")
-    return figure, every
-
-
-def finish(figure: Figure, title: str, remark: str = "") -> tuple[str, Figure]:
-    entries: dict[str, Any] = {}
-    for axes in figure.axes:
-        handles, labels = axes.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
-    if entries:
-        columns = 3 if len(figure.axes) > 1 else 2
-        lines = max(
-            sum(label.count("\n") + 1 for label in own) for own in np.array_split([*entries], columns)
-        )
-        figure.set_figheight(figure.get_figheight() + LINE * max(lines - KEY_LINES, 0))
-        look: Row = {"ncols": columns, "frameon": False, "fontsize": 7.5}
-        figure.legend(entries.values(), entries, loc="outside lower center", **look)
-    figure.suptitle(f"{title} ({remark})" if remark else title, fontsize=10)
-    return title, figure

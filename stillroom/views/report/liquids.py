@@ -12,7 +12,8 @@ from regress.common import Row
 from regress.observations.liquids.branches import upper_branch
 from stillroom.views import filters
 from stillroom.views.report import binodal
-from stillroom.views.report.canvas import MOST, Canvas, Plots, finish, log_axis, panels
+from stillroom.views.report.canvas import MOST, Canvas, Plots, log_axis
+from stillroom.views.report.layout import finish, panels
 
 
 class Branch(NamedTuple):

@@ -2,18 +2,8 @@
 
 import numpy as np
 
-from stillroom.views.report.canvas import (
-    MOST,
-    Canvas,
-    Plots,
-    X,
-    condition,
-    finish,
-    levels,
-    line,
-    log_axis,
-    panels,
-)
+from stillroom.views.report.canvas import MOST, Canvas, Plots, X, condition, levels, line, log_axis
+from stillroom.views.report.layout import finish, panels
 
 AROUND = 5.0  # K past the limiting coefficients that a fit is drawn, so that a lone point has a curve
 

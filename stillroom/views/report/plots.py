@@ -13,7 +13,8 @@ from regress.models.pure import alcoholometry
 from stillroom.store.tables import Tables
 from stillroom.views import aroma, filters
 from stillroom.views.report import boiling, liquids, mixing, triangles
-from stillroom.views.report.canvas import MOST, STYLE, Canvas, Plots, X, finish, line, log_axis, panels
+from stillroom.views.report.canvas import MOST, STYLE, Canvas, Plots, X, line, log_axis
+from stillroom.views.report.layout import finish, panels
 
 STRENGTHS = np.linspace(0, 100, 51)  # % ABV
 SATURATION = [name for name, recipe in MODELS.items() if recipe.gives_vapor_pressure] + ["saft", "pc-saft"]

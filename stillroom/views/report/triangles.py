@@ -13,16 +13,8 @@ from regress.common import Array, Row
 from regress.core import numbered
 from stillroom.views.report import binodal
 from stillroom.views.report.binodal import fractions, liquids
-from stillroom.views.report.canvas import (
-    Canvas,
-    Plots,
-    condition,
-    cross_out,
-    finish,
-    levels,
-    log_axis,
-    panels,
-)
+from stillroom.views.report.canvas import Canvas, Plots, condition, cross_out, levels, log_axis
+from stillroom.views.report.layout import finish, panels
 from stillroom.views.text import short
 
 MOST = 3  # temperatures, and as many pressures
