@@ -135,8 +135,8 @@ def test_a_bubble_temperature_near_the_highest_pressure():
 def test_the_tangent_plane_agrees_with_the_bubble_point(binary, x1, T):
     x1, T = np.full(3, x1), np.full(3, T)
     P = fluid.bubble_pressure(binary, x1, T)[0] * row(0.9999, 1.0001, 2)
-    rho, split = fluid.stable_density(binary, x1, T, P)
-    assert split.tolist() == np.isnan(rho).tolist() == [True, False, False]
+    rho, split = fluid.stable_density(binary, x1, T, P), fluid.two_phases(binary, x1, T, P)
+    assert split.tolist() == [True, False, False]
     assert rho[1:] == pytest.approx(fluid.liquid_density(binary, x1, T, P)[1:])
     assert not fluid.liquid_splits(binary, x1, T, P).any()
 
@@ -145,7 +145,7 @@ def test_water_and_butanol_form_two_liquids():
     binary, equation = Binary(pcsaft, (WATER, BUTANOL), 0.02), pcsaft._equation(WATER, BUTANOL, k_ij=0.02)
     x1, T, P = row(0.2, 0.55, 0.9, 0.9999, 0.9), np.full(5, 360.0), row(2e5, 2e5, 2e5, 2e5, 1e4)
     states = [feos.State(equation, 360 * KELVIN, pressure=P[k] * PASCAL, composition=x1[k]) for k in range(5)]
-    rho, split = fluid.stable_density(binary, x1, T, P)
+    rho, split = fluid.stable_density(binary, x1, T, P), fluid.two_phases(binary, x1, T, P)
     assert split.tolist() == [not state.is_stable() for state in states] == [False, True, True, False, False]
     assert rho[~split] == pytest.approx([states[k].density / (MOL / METER**3) for k in (0, 3, 4)], rel=1e-9)
     assert fluid.liquid_splits(binary, x1, T, P).tolist() == [False, True, True, False, True]
@@ -176,7 +176,7 @@ def test_no_points_and_missing_values(binary):
     for x1, T, P in ([row()] * 3, (row(np.nan, 0.1), row(200, np.nan), row(1e6, np.nan))):
         assert np.isnan(fluid.bubble_pressure_for_fit(binary, x1, T)).all()
         assert np.isnan(fluid.bubble_temperature(binary, x1, P)).all()
-        assert np.isnan(fluid.stable_density(binary, x1, T, P)[0]).all()
+        assert np.isnan(fluid.stable_density(binary, x1, T, P)).all()
         assert not fluid.liquid_splits(binary, x1, T, P).any()
 
 

@@ -47,10 +47,10 @@ class _Phase:
         Z, mu, slopes = self.binary.equation.residual(self.T, rho, self.x, self.binary.pure, self.binary.k_ij)
         return Z * rho, mu + np.log(rho)[:, None], np.eye(2) + slopes * self.x[:, None]
 
-    def root(self, P: Any, liquid: Any = True) -> Array:
+    def root(self, P: Any, liquid: Any = True, packing: Any = DENSE) -> Array:
         """The liquid's density or the vapour's. Short steps leap no unstable range but a near-critical one."""
         target, rows, core = P / (R * self.T), np.arange(len(self.T)), self.core()
-        rho = np.where(liquid, DENSE / core, np.minimum(target, 0.02 / core))
+        rho = np.where(liquid, packing / core, np.minimum(target, 0.02 / core))
         for _ in range(100):
             pressure, _, slopes = self[rows].state(rho[rows])
             stiffness = np.einsum("ni,nij->n", self.x[rows], slopes)
@@ -81,11 +81,16 @@ class _Phase:
         ideal_gas, own = plane[:, 0] - plane[:, 1], np.log(self.x1 / (1 - self.x1))
         odds = np.concatenate(np.broadcast_arrays(ideal_gas, own, -7, 7, -7, -2, 0, 2, 7))  # ln(x1 / x2)
         rows, liquid = np.tile(np.arange(len(rho)), 9), np.repeat(np.arange(9) >= 4, len(rho))
-        found = np.zeros(len(rho), bool)
+        found, packing = np.zeros(len(rho), bool), np.full(len(rows), DENSE)
         for _ in range(40):
             odds = np.clip(odds, -23, 23)
             trial = self[rows].at(1 / (1 + np.exp(-odds)))
-            _, ln_f, slopes = trial.state(trial.root(P[rows], liquid))
+            density = trial.root(P[rows], liquid, packing)
+            if (lost := np.isnan(density) & liquid & (packing != DENSE)).any():
+                density[lost] = trial[lost].root(P[rows[lost]])
+            _, ln_f, slopes = trial.state(density)
+            # A dense liquid's packing hardly changes with its composition, so the next root is sought from it.
+            packing = np.where(density * trial.core() > 0.3, density * trial.core(), DENSE)
             gap = ln_f + np.log(trial.x) - plane[rows]
             found[rows[(trial.x * gap).sum(axis=1) < -1e-10]] = True
             # Its absolute value keeps Newton's step downhill where the trial is itself unstable.
@@ -93,7 +98,7 @@ class _Phase:
             limit = 0.5 + np.abs(odds) / 3
             step = np.clip((gap[:, 1] - gap[:, 0]) / np.abs(curvature), -limit, limit)
             going = (np.abs(np.clip(odds + step, -23, 23) - odds) > 1e-5) & ~found[rows]
-            rows, liquid, odds = rows[going], liquid[going], (odds + step)[going]
+            rows, liquid, odds, packing = rows[going], liquid[going], (odds + step)[going], packing[going]
             if not len(rows):
                 break
         return found

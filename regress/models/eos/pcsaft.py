@@ -6,6 +6,7 @@ corrects the unlike dispersion energy. T is in K, P in Pa and densities in mol/m
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -67,6 +68,11 @@ def _equation(*pure: Values, k_ij: float = 0.0) -> Any:
     return feos.EquationOfState.pcsaft(feos.Parameters.new_binary(records, k_ij=k_ij))
 
 
+@lru_cache(maxsize=32)
+def _remembered(pure: tuple[tuple[tuple[str, float], ...], ...], k_ij: float) -> Any:
+    return _equation(*map(dict, pure), k_ij=k_ij)
+
+
 def critical_point(p: Values) -> tuple[float, float, float]:
     import feos
     from si_units import KELVIN, METER, MOL, PASCAL
@@ -86,7 +92,8 @@ def residual(T: Array, rho: Array, x: Array, pure: Sequence[Values], k_ij: Array
     import feos
     from si_units import KELVIN, METER, MOL, RGAS
 
-    equations = {k: _equation(*pure, k_ij=k) for k in set(k_ij.tolist())}
+    described = tuple(tuple((key, float(p.get(key, 0.0))) for key in ORDER) for p in pure)
+    equations = {k: _remembered(described, k) for k in set(k_ij.tolist())}
     Z, mu, slopes = np.full(len(T), np.nan), np.full(x.shape, np.nan), np.full((len(T), 2, 2), np.nan)
     part, unit = feos.Contributions.Residual, MOL / METER**3
     for row in np.flatnonzero(np.isfinite(T * rho * x[:, 0])).tolist():

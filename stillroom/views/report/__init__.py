@@ -1,7 +1,5 @@
 """One self-contained HTML page for auditing by eye."""
 
-import base64
-import io
 import json
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,8 +8,6 @@ from importlib.resources import files
 
 import jinja2
 import pandas as pd
-from matplotlib import rc_context
-from matplotlib.figure import Figure
 
 from regress.common import Row
 from regress.core import NOTE
@@ -19,23 +15,16 @@ from regress.core.findings import CODES, MISREAD
 from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.views import audit, exporters, filters
 from stillroom.views.exporters.tables import printed
-from stillroom.views.report.canvas import STYLE
 from stillroom.views.report.plots import figures
+from stillroom.views.report.svg import image
 from stillroom.views.text import aae, expected, number
 from stillroom.workers import Workers
 
 MOST_PLOTTED = 30  # systems with points, and as many without; with more, only those asked for get plots
 
 
-def _image(figure: Figure) -> str:
-    buffer = io.BytesIO()
-    with rc_context(STYLE):
-        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    return base64.b64encode(buffer.getvalue()).decode()
-
-
 def _images(results: Tables, system: str) -> dict[str, str]:
-    return {title: _image(figure) for title, figure in figures(results, system).items()}
+    return {title: image(figure) for title, figure in figures(results, system).items()}
 
 
 def _by_system(rows: pd.DataFrame) -> dict[str, list[Row]]:

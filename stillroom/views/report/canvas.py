@@ -27,6 +27,8 @@ REJECTIONS = {"trend": "x", "point-to-point": "+", "override": "1", "consistency
 STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "font.size": 9,
+    "axes.grid": True,
+    "grid.color": "0.92",
     "axes.titley": 1.0,
     "svg.fonttype": "none",
     "svg.hashsalt": "stillroom",

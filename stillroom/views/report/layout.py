@@ -3,10 +3,12 @@
 The margins are reckoned here, in inches. Matplotlib's own layouts draw a figure three times to find them.
 """
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from regress.common import Row
@@ -36,7 +38,6 @@ def panels(*labels: tuple[str, str], size: tuple[float, float] = (3.9, 4.2)) -> 
     for axes, (x, y) in zip(every, labels, strict=True):
         axes.set_xlabel(x)
         axes.set_ylabel(y)
-        axes.grid(color="0.92")
     return figure, every
 
 
@@ -56,11 +57,16 @@ def _legend(figure: Figure) -> float:
     return LINE * (lines + 0.6)
 
 
-def _numbers(axes: Axes) -> float:
-    """The width of the numbers on its y axis."""
-    low, high = sorted(axes.get_ylim())
-    ticks = [tick for tick in axes.yaxis.get_majorticklocs() if low <= tick <= high]
-    return DIGIT * max(map(len, axes.yaxis.get_major_formatter().format_ticks(ticks)), default=0)
+def ticks(axis: Axis) -> tuple[list[float], list[str]]:
+    """The places of those that show, and their numbers."""
+    places = axis.get_majorticklocs().tolist()
+    low, high = np.sort(axis.get_transform().transform(axis.get_view_interval()))
+    shown = np.abs(axis.get_transform().transform(np.array(places)) - (low + high) / 2) <= 0.500001 * (
+        high - low
+    )
+    return list(compress(places, shown)), list(
+        compress(axis.get_major_formatter().format_ticks(places), shown)
+    )
 
 
 def finish(figure: Figure, title: str, remark: str = "") -> tuple[str, Figure]:
@@ -68,7 +74,9 @@ def finish(figure: Figure, title: str, remark: str = "") -> tuple[str, Figure]:
     whole = figure.get_size_inches()
     cell = (whole - [0, legend + HEADING]) / [columns, rows]
     scaled = [axes for axes in figure.axes if axes.axison]
-    left = BESIDE + max(map(_numbers, scaled), default=0)
+    left = BESIDE + DIGIT * max(
+        (len(number) for axes in scaled for number in ticks(axes.yaxis)[1]), default=0
+    )
     top = TITLE * any(axes.get_title() for axes in figure.axes)
     for k, axes in enumerate(figure.axes):
         corner = np.array([left, BELOW] if axes.axison else [EDGE, 0])
@@ -76,7 +84,7 @@ def finish(figure: Figure, title: str, remark: str = "") -> tuple[str, Figure]:
         place = cell * [k % columns, rows - 1 - k // columns] + [0, legend] + corner
         axes.set_position((*(place / whole), *(size / whole)))
         if not axes.get_box_aspect():
-            axes.xaxis.set_label_coords(0.5, -0.27 / height)
+            axes.xaxis.set_label_coords(0.5, -0.25 / height)
             axes.yaxis.set_label_coords((0.2 - left) / width, 0.5)
     figure.suptitle(f"{title} ({remark})" if remark else title, fontsize=10, y=1 - 0.06 / whole[1])
     return title, figure
