@@ -1,11 +1,10 @@
 """Sorting points into isobars and isotherms."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
-from curation.points import Points, show
+from curation.points import Points, codes, show
 from regress.common import Array
 
 SAME_T = 0.1  # K, either side of an isotherm's commonest value
@@ -37,6 +36,14 @@ def conditions(points: Points, series: str) -> str:
     return show(name, median(points[name]))
 
 
+def _numbered(keys: Array) -> Array:
+    """A number for each distinct column."""
+    order = np.lexsort(keys)
+    found = np.zeros(len(order), int)
+    found[order[1:]] = np.cumsum((np.diff(keys[:, order]) != 0).any(axis=0))
+    return found
+
+
 def isolines(points: Points, allowed: Sequence[str]) -> list[tuple[str, Points]]:
     """One system's points by isobar or isotherm, all sources together.
 
@@ -44,21 +51,23 @@ def isolines(points: Points, allowed: Sequence[str]) -> list[tuple[str, Points]]
     """
     numbers = {"isobar": levels(np.log(points["P"]), SAME_P), "isotherm": levels(points["T"], SAME_T)}
     x = points.liquids()[0] if points.two_liquids.any() else points.fractions("x")
-    sources, liquids = points["source"], list(map(tuple, x.T.tolist()))
-    candidates = [[(series, level) for level in numbers[series].tolist()] for series in allowed]
-    options = list(zip(*candidates, strict=True))
-    if points.kind == "xy":  # a row has either T or P
-        given = {"isobar": np.isfinite(points["P"]), "isotherm": np.isfinite(points["T"])}
-        options = [tuple(line for line in lines if given[line[0]][k]) for k, lines in enumerate(options)]
-    seen = {(line, sources[k], liquids[k]) for k, lines in enumerate(options) for line in lines}
-    own, pooled = Counter((line, source) for line, source, _ in seen), Counter(line for line, _, _ in seen)
-
-    def best(lines: tuple[tuple[str, int], ...], source: str) -> tuple[str, int]:
+    sources = codes(points["source"])
+    liquids = _numbered(np.where(np.isnan(x), np.arange(len(points)) + 2.0, x))
+    lines, merits = [], []
+    for series in allowed:
+        level = numbers[series]
+        first = np.unique(_numbered(np.array([level, sources, liquids])), return_index=True)[1]
+        of_source = _numbered(np.array([level, sources]))
+        own, pooled = np.bincount(of_source[first])[of_source], np.bincount(level[first])[level]
         # In a tie an isotherm, being the narrower band, is the likelier.
-        narrow = {line: own[line, source] > 1 and line[0] == "isotherm" for line in lines}
-        return max(lines, key=lambda line: (own[line, source], narrow[line], pooled[line]))
-
-    return [(series, line) for (series, _), line in points.split(map(best, options, sources)).items()]
+        merit = (2 * own + ((own > 1) & (series == "isotherm"))) * (len(points) + 1) + pooled
+        if points.kind == "xy":  # a row has either T or P
+            merit[np.isnan(points["P" if series == "isobar" else "T"])] = -1
+        lines.append(level)
+        merits.append(merit)
+    best = np.argmax(merits, axis=0)
+    keys = np.choose(best, lines) * len(allowed) + best
+    return [(allowed[key % len(allowed)], line) for key, line in points.split(keys.tolist()).items()]
 
 
 def assign(points: Points, allowed: Sequence[str]) -> None:

@@ -43,6 +43,13 @@ def positions(keys: Iterable[Hashable]) -> dict[Any, list[int]]:
     return dict(found)
 
 
+def codes(labels: Array) -> Array:
+    """Each label's place among the distinct ones, sorted."""
+    listed = labels.tolist()
+    places = {label: k for k, label in enumerate(sorted(set(listed)))}
+    return np.fromiter(map(places.__getitem__, listed), int, len(listed))
+
+
 def last_digit(fractions: Array) -> Array:
     """The size of each mole fraction's last decimal; at most 0.01, since zeros at the end are lost."""
     found = np.zeros(fractions.shape)

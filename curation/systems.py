@@ -11,7 +11,7 @@ import numpy as np
 from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import OPTICAL, Identity
 from curation.kinds import MEASURED, UNCERTAINTIES
-from curation.points import GAMMAS, Points, objects, positions
+from curation.points import GAMMAS, Points, codes, objects, positions
 from regress.common import ETHANOL, WATER
 from regress.core import COMPOSITIONS, numbered
 
@@ -27,17 +27,21 @@ def assign_ids(points: Points) -> None:
 
     Override files hold ids, so what goes into them must never change.
     """
+    spelled = {id(own): own for own in points["written"]}
+    compounds = {key: "+".join(component.given.lower() for component in own) for key, own in spelled.items()}
+    columns = [
+        [f"{name}={value:.9g}" if value == value else "" for value in points[name].tolist()]
+        for name in MEASURED
+        if name in points.measured and not np.isnan(points[name]).all()
+    ]
     digests = []
-    names = [name for name in MEASURED if name in points.measured]
-    rows = points.tuples("kind", "written", "phase", "written_source", *names)
-    for kind, written, phase, source, *row in rows:
-        compounds = "+".join(component.given.lower() for component in written)
-        values = dict(zip(names, row, strict=True))
-        given = ",".join(f"{name}={value:.9g}" for name, value in values.items() if value == value)
-        text = "|".join((kind, compounds, phase, source, given))
+    rows = zip(points.tuples("kind", "written", "phase", "written_source"), *columns, strict=True)
+    for (kind, written, phase, source), *values in rows:
+        text = "|".join((kind, compounds[id(written)], phase, source, ",".join(filter(None, values))))
         digests.append("p" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:10])
-    places, seen = points.tuples("file", "sheet", "row"), Counter[str]()
-    for k in sorted(range(len(points)), key=places.__getitem__):
+    counts, seen = Counter(digests), Counter[str]()
+    again = [k for k, digest in enumerate(digests) if counts[digest] > 1]
+    for _, k in sorted(zip(points.where(again).tuples("file", "sheet", "row"), again, strict=True)):
         seen[digests[k]] += 1
         if seen[digests[k]] > 1:
             digests[k] += f"-{seen[digests[k]]}"
@@ -141,7 +145,7 @@ def unify(
 def rank(points: Points) -> None:
     """Number the points in the order of what they say."""
     labels = ("kind", "phase", "source", "point")
-    kind, phase, source, point = (np.unique(points[name], return_inverse=True)[1] for name in labels)
+    kind, phase, source, point = (codes(points[name]) for name in labels)
     numbers = {name: points[name] for name in sorted({*MEASURED, *UNCERTAINTIES} & {*points.measured})}
     split = np.flatnonzero(points.two_liquids)
     for rows in positions(points["components"][split]).values():

@@ -17,6 +17,7 @@ PASS, FAIL, NOT_RUN = "pass", "fail", "not run"
 NEARLY_IDEAL = 0.05  # in ln gamma: a gap this small says nothing when it is divided by something as small
 FLAT_Y, FLAT_P = 0.015, 0.015  # the range of y1, and of ln P or what T implies for it, over two liquids
 LEAST_GAP = 0.15  # in x1
+MOST_FITTED = 1000  # points that NRTL is fitted to, evenly chosen; all are judged
 
 
 class Outcome(NamedTuple):
@@ -122,11 +123,17 @@ def van_ness(data: Measured) -> Outcome:
     if why := data.lack(whole_range=False):
         return declined(why)
     points, T = data.points, float(data.T.mean())
+    fitted = points
+    if len(points.T) > MOST_FITTED:
+        spread = np.linspace(0, len(points.T) - 1, MOST_FITTED).astype(int)
+        fitted = BubblePoints(
+            points.mixture, points.data.where(np.argsort(points.x[0], kind="stable")[spread]), "pressure"
+        )
     values: dict[str, float] = {}
     for free in ([Key("c")], [Key("c"), Key("a")])[: 1 if data.isothermal else 2]:
         declared = NRTL.parameters(points.mixture.system, {}, free, {})
         parameters, starts, _ = NRTL.search_space(declared, T, NRTL.bounds)
-        problem = Problem(parameters, points.residuals, values or starts, points.rows, 1 if values else 4)
+        problem = Problem(parameters, fitted.residuals, values or starts, fitted.rows, 1 if values else 4)
         values = problem.values(minima(problem, rough=True)[0][0].tolist())
     bubble = points.mixture.bubble_pressure(points.x, points.T, values)
     dP = float(100 * np.mean(np.abs(1 - bubble.P / points.P)[points.mixed]))

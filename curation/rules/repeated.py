@@ -15,7 +15,7 @@ from curation.chemistry.units import UNITS, Unit
 from curation.datasets import SAME_P
 from curation.kinds import MEASURED, VARIABLES
 from curation.kinds.base import Kind
-from curation.points import Points, last_digit, positions
+from curation.points import Points, codes, last_digit, positions
 from regress.common import ATMOSPHERE, Array
 from regress.core import LIQUIDS, Finding, note, quantity, symbol
 
@@ -24,6 +24,7 @@ LEAST, SHARE = 5, 0.25  # of a table's rows, that make a part of it a copy
 DIMENSIONS = {"T": "temperature", "P": "pressure"} | {name: own.dimension for name, own in VARIABLES.items()}
 CONVERTED = 1e-3  # relative, between a mole fraction and its copy by way of a mass fraction
 FAR = 3  # steps by which the other rows of a copy may have moved
+PAIRS = 400_000  # of rows that are compared; a crowded system keeps each row's nearest
 
 
 def _columns(points: Points) -> dict[str, Array]:
@@ -34,9 +35,11 @@ def _columns(points: Points) -> dict[str, Array]:
     return {name: column for name, column in columns.items() if np.isfinite(column).any()}
 
 
-def _values(points: Points) -> list[tuple[object, ...]]:
-    columns = (column.tolist() for column in (points["phase"], *_columns(points).values()))
-    return [tuple(map(str, row)) for row in zip(*columns, strict=True)]
+def _values(points: Points) -> Array:
+    """A number that rows share if they give the same values."""
+    phases = codes(points["phase"])
+    rows = np.column_stack([phases, *(np.nan_to_num(own, nan=np.inf) for own in _columns(points).values())])
+    return np.unique(rows.astype(float).view(f"V{8 * rows.shape[1]}").ravel(), return_inverse=True)[1]
 
 
 def _nominal_P(points: Points) -> Array:
@@ -48,9 +51,11 @@ def _reading_order(points: Points, rows: list[int]) -> list[int]:
     return sorted(rows, key=lambda k: (points.at(k, "file"), points.at(k, "sheet"), points.at(k, "row")))
 
 
-def _doubled(points: Points, rows: list[int], values: list[tuple[object, ...]]) -> dict[int, int]:
+def _doubled(points: Points, rows: list[int], values: Array) -> dict[int, int]:
     """Within one table: where most rows stand m times, all but one in m."""
-    alike = positions(values[k] for k in rows).values()
+    if len(np.unique(values[rows])) == len(rows):
+        return {}
+    alike = positions(values[rows].tolist()).values()
     times, found = median_high(map(len, alike)), dict[int, int]()
     for same in alike if times > 1 else ():
         same = _reading_order(points, [rows[k] for k in same])
@@ -76,15 +81,37 @@ def _last_digit(values: Array, dimension: str) -> Array:
     return found
 
 
-def _alike(points: Points, kind: Kind) -> dict[int, list[tuple[float, int, int]]]:
-    """For each point, its distance in steps to those near it, with both positions. A copy may leave out y."""
+def _across(places: Array, tables: list[list[int]]) -> Array:
+    """Pairs of rows of different tables that are near each other, as two rows of positions.
+
+    Two tables differ in some bit of their numbers, so each bit makes two sides that are searched in each other.
+    """
     from scipy.spatial import KDTree
 
-    columns = _columns(points)
+    rows, numbers = np.concatenate(tables), np.repeat(np.arange(len(tables)), list(map(len, tables)))
+    found, most = [], max(PAIRS // len(rows), 4)
+    for bit, side in product(range((len(tables) - 1).bit_length()), (0, 1)):
+        own, others = (rows[(numbers >> bit) & 1 == k] for k in (side, 1 - side))
+        ranks = 1 + np.arange(min(most, len(others), 100))
+        distances, near = KDTree(places[others]).query(places[own], ranks, 0, np.inf, FAR + 1e-9)
+        close = distances <= FAR
+        found.append(np.sort([own[close.nonzero()[0]], others[near[close]]], axis=0))
+    first, second = np.hstack(found)
+    return np.array(np.divmod(np.unique(first * len(places) + second), len(places)))
+
+
+def _alike(points: Points, kind: Kind, tables: list[list[int]]) -> dict[int, list[tuple[float, int, int]]]:
+    """For each point, its distance in steps to those of other tables near it, with both positions.
+
+    A copy may leave out y.
+    """
+    columns, found = _columns(points), defaultdict[int, list[tuple[float, int, int]]](list)
     steps = {name: _steps(points, kind, name, values) for name, values in columns.items()}
-    steps["phase"] = 1e3 * np.unique(points["phase"], return_inverse=True)[1]
+    steps["phase"] = 1e3 * codes(points["phase"])
     needed = np.nan_to_num([column for name, column in steps.items() if symbol(name) != "y"], nan=-1e9)
-    first, second = KDTree(needed.T).query_pairs(FAR, np.inf, output_type="ndarray").T
+    first, second = _across(needed.T, tables)
+    if not len(first):
+        return found
     distances = np.nanmax([np.abs(column[first] - column[second]) for column in steps.values()], axis=0)
     for name in steps.keys() & DIMENSIONS:  # good laboratories agree closely, but not to the last digit
         digit = _last_digit(values := columns[name], DIMENSIONS[name])
@@ -96,7 +123,6 @@ def _alike(points: Points, kind: Kind) -> dict[int, list[tuple[float, int, int]]
         slack = np.fmax(0.51 * last_digit(liquids), CONVERTED * liquids * (1 - liquids))
         gaps = np.abs(liquids[:, first] - liquids[:, second])
         distances += (gaps > np.maximum(slack[:, first], slack[:, second])).any(axis=0)
-    found = defaultdict(list)
     for distance, j, k in zip(distances.tolist(), first.tolist(), second.tolist(), strict=True):
         found[j].append((distance, j, k))
         found[k].append((distance, k, j))
@@ -105,7 +131,9 @@ def _alike(points: Points, kind: Kind) -> dict[int, list[tuple[float, int, int]]
 
 def _between(points: Points, kind: Kind, tables: list[list[int]]) -> dict[int, int]:
     """Each table against the fuller ones, and the more finely printed ones, row by row."""
-    alike, found, originals = _alike(points, kind), dict[int, int](), set[int]()
+    alike, found, originals = _alike(points, kind, tables), dict[int, int](), set[int]()
+    if not alike:
+        return found
     detail = np.sum([np.isfinite(points[name]) for name in points.measured], axis=0)
     digits, no_y = np.array([len(str(row)) for row in points.tuples("T", "x1", "y1")]), np.isnan(points["y1"])
     if points.two_liquids.any():
@@ -157,7 +185,10 @@ def set_aside(points: Points, found: dict[int, int], severity: str) -> dict[str,
 
 
 def flag_replicates(points: Points) -> None:
-    for rows in positions(zip(points["source"], _values(points), strict=True)).values():
+    values = _values(points)
+    again = np.bincount(values)[values] > 1
+    points = points.where(again)
+    for rows in positions(zip(points["source"], values[again].tolist(), strict=True)).values():
         if len(rows) > 1:
             first, *others = _reading_order(points, rows)
             for k in others:

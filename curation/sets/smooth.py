@@ -22,6 +22,7 @@ SLIP = 0.05  # the prior odds of a slip, per unit of the value
 END = 0.3  # of those odds, for a first or last point
 SURE = 0.75  # the probability from which a point is called one
 WINDOW, OVERLAP = 30, 8  # points of a long run that are judged at a time, and those that help on either side
+LONG = 200  # points, from which a run's straight stretches are passed over
 
 
 @dataclass(frozen=True)
@@ -163,6 +164,21 @@ def _alone(run: Run, clean: Array, k: int, least: float, odds: float) -> Slip | 
     return Slip(k, value, spread) if sure and abs(run.values[k] - value) > least else None
 
 
+def _straight(run: Run, least: Array, starts: Array) -> Array:
+    """Whether, around each start, every point lies close to the straight line through the others.
+
+    Where points crowd, their scatter hides that from `plain`.
+    """
+    size = WINDOW + 2 * OVERLAP
+    windows = np.clip(starts - OVERLAP, 0, len(run.x) - size)[:, None] + np.arange(size)
+    x, values = (own[windows] - own[windows].mean(axis=1, keepdims=True) for own in (run.x, run.values))
+    x /= np.linalg.norm(x, axis=1, keepdims=True) + 1e-12
+    gaps = values - x * (x * values).sum(axis=1, keepdims=True)
+    return np.asarray(
+        (np.abs(gaps) / np.maximum(1 - 1 / size - x**2, 1e-9) < 0.7 * least[windows]).all(axis=1)
+    )
+
+
 def slips(run: Run, least: Array, odds: Array) -> list[Slip]:
     """The points that are more than `least` off the others' curve, and too far for its scatter and its doubt.
 
@@ -171,7 +187,8 @@ def slips(run: Run, least: Array, odds: Array) -> list[Slip]:
     count, found = len(run.x), list[Slip]()
     odds = odds * np.where(((run.x == run.x[0]) | (run.x == run.x[-1])) & (run.doubt == 0), END, 1)
     step = count if count <= WINDOW + OVERLAP else WINDOW
-    for start in range(0, count, step):
+    starts = np.arange(0, count, step)
+    for start in starts[~_straight(run, least, starts)] if count > LONG else starts:
         window = np.arange(max(min(start, count - step) - OVERLAP, 0), min(start + step + OVERLAP, count))
         own = _slips(run.where(window), least[window], odds[window])
         found += [s._replace(k=int(window[s.k])) for s in own if start <= window[s.k] < start + step]
