@@ -39,6 +39,8 @@ def _empty_vapor(points: Points, settings: Settings) -> None:
 def _phase_rule(points: Points, settings: Settings) -> None:
     """T and P fix a binary's vapour, but for a second one across an azeotrope. Only where y = x can they stay level."""
     points = points.where((points["y1"] > 0) & (points["y1"] < 1))
+    _, same, counts = np.unique(points["P"], return_inverse=True, return_counts=True)
+    points = points.where(counts[same] >= LEVEL_POINTS)
     for rows in positions(points.tuples("source", "T", "P")).values():
         if len(rows) < LEVEL_POINTS:
             continue

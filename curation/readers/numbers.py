@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import cast
 
 from curation.chemistry.units import plain
 from curation.readers.sheet import Cell
@@ -38,6 +39,7 @@ _INLINE_ERROR = re.compile(r"(?<=\d)(?:\s*\(?(?:±|\+/?-)\s*([\d.,]+)\)?|\(\d{1,
 _GROUPED = re.compile(r"[+-]?(?:\d{1,3}(?:[ '’]\d{3})+|\d+)(?:[.,](?:(?:\d{3} )+\d{1,4}|\d+))?")
 _DIGIT = re.compile(r"\d")
 _PLAIN = re.compile(r"-?\d+\.?\d*")
+_ALL_PLAIN = re.compile(r"(?:-?[0-9]++\.?+[0-9]*+;)++")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -87,13 +89,23 @@ def inline_error(cell: Cell) -> str | None:
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or _parts(cell) is not None
+    return not isinstance(cell, str) or cell.replace(".", "", 1).isdecimal() or _parts(cell) is not None
+
+
+def are_plain(cells: Sequence[Cell]) -> bool:
+    """Whether all are texts such as `-12.5`, which one look at a whole column can tell."""
+    if set(map(type, cells)) != {str} or max(map(len, cast(Sequence[str], cells))) >= 30:
+        return False
+    text = ";".join(cast(Sequence[str], cells)) + ";"
+    return text.count(";") == len(cells) and bool(_ALL_PLAIN.fullmatch(text))
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The marks that some cell shows to be decimal ones. `1,234` alone shows nothing."""
     marks = set()
     for cell in set(cells):
+        if isinstance(cell, str) and "." in marks and "," not in cell and cell.isascii():
+            continue
         if isinstance(cell, str) and (parts := _parts(cell)) and (found := re.findall("[.,]", parts[1])):
             if len(found) > 1 and len(set(found)) == 1:
                 continue

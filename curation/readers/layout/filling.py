@@ -74,6 +74,8 @@ def fill_down(table: Table, sheet: Sheet) -> None:
     """Carry down ditto marks, and a name, a pressure or a temperature that only the first row of each block gives."""
     for k, name in enumerate(table.header.names):
         cells = [row.cells[k] if k < len(row.cells) else "" for row in table.rows]
+        if numbers.are_plain(cells) or (len(set(cells)) == 1 and cells[0] not in numbers.DITTO):
+            continue
         given = [not numbers.is_blank(cell) for cell in cells]
         sparse = _is_sparse(table, k, given)
         gaps = [n for n in range(1, len(cells)) if (sparse and not given[n]) or cells[n] in numbers.DITTO]

@@ -207,7 +207,7 @@ def _lift_titles(layout: Layout) -> None:
 class _Sorter:
     def __init__(self, sheet: Sheet, context: Context) -> None:
         self.context, self.spaced = context, sheet.spaced
-        given = [Line(number, cells) for number, cells in sheet.rows if any(cell != "" for cell in cells)]
+        given = [Line(number, cells) for number, cells in sheet.rows if cells.count("") < len(cells)]
         self.lines = deque(unfolding.upright(unfolding.apart(given, context), context, sheet.spaced))
         self.layout = Layout()
         self.current: Table | None = None

@@ -40,6 +40,10 @@ class Field:
         """SI where the header gives none."""
         return self.column.unit or Unit()
 
+    @property
+    def plain(self) -> bool:
+        return numbers.are_plain(self.cells)
+
     def rough_values(self, most: int | None = None) -> list[float]:
         """Its first numbers as they are written, before the decimal mark is settled; NaN for any other cell."""
         return [math.nan if value is None else value for value in map(numbers.roughly, self.cells[:most])]

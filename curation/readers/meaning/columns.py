@@ -4,6 +4,8 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from curation.chemistry.identity import Identity
 from curation.kinds import KINDS
 from curation.points import MOST_COMPONENTS
@@ -13,7 +15,7 @@ from curation.readers.meaning import advice, fractions, naming
 from curation.readers.meaning.case import Case, Field
 from curation.readers.meaning.naming import OF_A_SOLUTE
 from curation.readers.sheet import Cell
-from regress.common import ETHANOL, WATER, InputError, plural
+from regress.common import ETHANOL, WATER, Array, InputError, plural
 from regress.core import COMPOSITIONS, LIQUIDS, numbered
 
 UNNAMED = Identity("?", "?")
@@ -64,11 +66,8 @@ class Columns:
         own = (
             f for f in self.numeric if f.quantity in COMPOSITIONS and f.column.unit and not f.column.coverage
         )
-        return {
-            f: [v for k in regular if (v := self.number(f, k)) is not None]
-            for f in own
-            if f.position is not None
-        }
+        read = {f: self.all_numbers(f)[regular] for f in own if f.position is not None}
+        return {f: values[~np.isnan(values)].tolist() for f, values in read.items()}
 
     def _lacks_units(self) -> bool:
         return any(
@@ -269,7 +268,7 @@ class Columns:
             numbers.decimal_marks(cell for field in own for cell in field.cells) or self.case.decimal_marks
         )
         decimal = "," if shown == {","} else "."
-        for field in own:
+        for field in (field for field in own if not (decimal == "." and field.plain)):
             grouped = any(isinstance(cell, str) and "." in cell and "," in cell for cell in field.cells)
             for row, cell in zip(self.block.rows, field.cells, strict=True):
                 if not grouped and numbers.could_be_grouped(cell, decimal):
@@ -279,6 +278,12 @@ class Columns:
                     )
                     return decimal
         return decimal
+
+    def all_numbers(self, field: Field) -> Array:
+        """The `number` of each row; NaN where there is none."""
+        if self.decimal == "." and field.plain:
+            return np.array(field.cells, float)
+        return np.array([self.number(field, k) for k in range(len(field.cells))], float)
 
     def number(self, field: Field, k: int) -> float | None:
         cell = field.cells[k]

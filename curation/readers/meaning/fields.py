@@ -169,7 +169,7 @@ def _add_errors(case: Case, found: list[Field]) -> None:
     ]:
         column, errors = (
             replace(own.column, coverage=1, unit=None),
-            list(map(numbers.inline_error, own.cells)),
+            [] if own.plain else list(map(numbers.inline_error, own.cells)),
         )
         if any(errors):
             found.append(
@@ -178,7 +178,9 @@ def _add_errors(case: Case, found: list[Field]) -> None:
         elif error := own.column.error.lstrip("±+/- "):
             if error.endswith("%") and own.unit.factor != PERCENT:
                 column = replace(column, unit=Unit(PERCENT), relative=True)
-            found.append(Field(f"± in {own.header}", column, [error.rstrip("% ")] * len(errors), None, "±"))
+            found.append(
+                Field(f"± in {own.header}", column, [error.rstrip("% ")] * len(own.cells), None, "±")
+            )
         elif "" in errors:
             case.sheet.notes.append(
                 f'the digits in brackets in "{own.header}" are not used: give them a u_ column'

@@ -11,6 +11,7 @@ from curation.readers.headers import measures, words
 from curation.readers.headers.scales import Scale
 from curation.readers.layout.context import IGNORE, text_of
 from curation.readers.layout.unfolding import slot
+from curation.readers.meaning import by_columns
 from curation.readers.meaning.case import Field
 from curation.readers.meaning.columns import OWNED, UNNAMED, Columns
 from curation.readers.meaning.liquids import rows
@@ -30,18 +31,16 @@ class Records(Columns):
     def all(self) -> list[Record]:
         taken = {field.position for field in (*self.numeric, *self.labels.values())}
         self.extra = [k for k in range(len(self.block.headers)) if k not in taken]
-        return [self._record(k) for k in range(len(self.block.rows))]
+        return [self._record(k, values) for k, values in enumerate(by_columns.values_of(self))]
 
-    def _record(self, k: int) -> Record:
+    def _record(self, k: int, values: dict[str, float] | None) -> Record:
+        """`values` are the row's, if they are known already."""
         row, names = self.block.rows[k], self.block.headers
         point = Record(row.number, self.kind, self.components(k), {}, plain(self.text("source", k)))
-        point.extra = {
-            (names[c] if c < len(names) and names[c] else f"column {c + row.offset + 1}"): text_of(
-                row.cells[c]
-            )
-            for c in (*self.extra, *range(len(names), len(row.cells)))
-            if c < len(row.cells) and row.cells[c] != ""
-        }
+        for c in (*self.extra, *range(len(names), len(row.cells))):
+            if c < len(row.cells) and row.cells[c] != "":
+                name = names[c] if c < len(names) and names[c] else f"column {c + row.offset + 1}"
+                point.extra[name] = text_of(row.cells[c])
         beyond = row.cells[len(names) :]
         if (
             beyond
@@ -61,6 +60,9 @@ class Records(Columns):
             phase = plain(self.text("phase", k)).lower()
             point.phase = PHASES.get(phase) or PHASES.get(words.english(phase), phase)
             point.phase_stated = phase not in ("", "gas")
+        if values and not point.faults:
+            point.values = values
+            return point
         try:
             self._read_values(point, k)
         except dissolved.NotConvertible as error:

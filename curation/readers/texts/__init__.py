@@ -25,10 +25,11 @@ def _delimited(name: str, lines: list[str], separator: str) -> Iterator[tuple[in
     try:
         for cells in reader:
             # A cell may span lines, but one that swallows rows of numbers began with a stray quotation mark.
-            swallowed = "\n".join(cell.partition("\n")[2] for cell in cells if "\n" in cell)
-            if any(sum(map(is_number, line.split(separator))) > 1 for line in swallowed.splitlines()):
-                raise csv.Error("a quotation mark opens a cell and is not closed on its line")
-            yield number, [cell.strip() for cell in cells]
+            if reader.line_num > number or "\n" in "".join(cells[-1:]):
+                swallowed = "\n".join(cell.partition("\n")[2] for cell in cells if "\n" in cell)
+                if any(sum(map(is_number, line.split(separator))) > 1 for line in swallowed.splitlines()):
+                    raise csv.Error("a quotation mark opens a cell and is not closed on its line")
+            yield number, [*map(str.strip, cells)]
             number = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{name}, row {number}: {error}") from None
