@@ -1,7 +1,5 @@
 """NRTL for every binary of the corpus: the verdicts, the cost, and the minima against a dense grid."""
 
-import resource
-import subprocess
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -10,7 +8,7 @@ from pathlib import Path
 import judge
 import numpy as np
 import pandas as pd
-from common import COMMAND, CORPUS, compounds_of, show
+from common import COMMAND, CORPUS, compounds_of, show, timed
 from scipy.ndimage import minimum_filter
 from scipy.optimize import least_squares
 
@@ -19,15 +17,13 @@ import stillroom
 TAU = np.linspace(-6, 8, 141)
 
 
-def run(data):
-    """The results and the seconds of the command, from its start to the tables on disk."""
+def run(data, model="nrtl", jobs=2):
+    """The results; the seconds of the command, from its start to the tables on disk; and its largest process in MB."""
     with tempfile.TemporaryDirectory() as temporary:
         file, out = Path(temporary) / "data.parquet", Path(temporary) / "results"
         data.to_parquet(file)
-        start = time.perf_counter()
-        subprocess.run([COMMAND, "fit", "nrtl", file, "--jobs", "2", "--out", out], capture_output=True)
-        seconds = time.perf_counter() - start
-        return stillroom.load(out), seconds
+        cost = timed(COMMAND, "fit", model, file, "--jobs", str(jobs), "--out", out)
+        return stillroom.load(out), *cost
 
 
 def grid_and_ours(T, x, P, p1, p2, b):
@@ -100,19 +96,25 @@ def outcome(results):
 
 def main():
     data = pd.read_parquet(CORPUS / "binary_tpx.parquet")
-    whole, seconds = run(data)
-    megabytes = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+    whole, seconds, megabytes = run(data)
+    alone, one, alone_megabytes = run(data, jobs=1)
+    assert alone.parameters.equals(whole.parameters) and alone.points.equals(whole.points)
     outcome(whole)
 
     def rows_of(fits):
         return data.iloc[whole.points.row[whole.points.system.isin(fits.system)] - 2]
 
-    _, tenth = run(rows_of(whole.fits[::10]))
-    low, ours = run(rows_of(whole.fits.query("status != 'failed' and P_max <= 5e5")))
+    tenth = run(rows_of(whole.fits[::10]))[1]
+    at_low_pressure = rows_of(whole.fits.query("status != 'failed' and P_max <= 5e5"))
+    auto = run(at_low_pressure, "auto")[1]
+    low, ours, _ = run(at_low_pressure)
     inputs, start = list(grid_inputs(low)), time.perf_counter()
     with ProcessPoolExecutor(2) as pool:
         minima = list(pool.map(grid_and_ours, *zip(*inputs, strict=True), chunksize=10))
     theirs = time.perf_counter() - start
+    start = time.perf_counter()
+    list(map(grid_and_ours, *zip(*inputs, strict=True)))
+    theirs_alone = time.perf_counter() - start
     one_liquid = [
         costs
         for (*costs, sets), (T, x, *_) in zip(minima, inputs, strict=True)
@@ -125,9 +127,12 @@ def main():
             f"Of the {len(least)} with one liquid, within 0.1 % of the grid's optimum or lower, %",
             100 * np.mean(found <= 1.001 * least + 1e-12),
         ],
+        ["`auto` on the same systems over `nrtl`, time", auto / ours],
+        ["Whole corpus: one process over two, time", one / seconds],
+        ["The grid likewise, which has no serial part", theirs_alone / theirs],
         ["All systems over every tenth, time", seconds / tenth],
         ["Whole corpus, seconds", seconds],
-        ["Largest process, MB", megabytes],
+        ["Largest process, MB", max(megabytes, alone_megabytes)],
     ]
     show("Cost, on two cores", ["Measure", "Value"], rows)
 

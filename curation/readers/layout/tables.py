@@ -3,7 +3,7 @@
 import re
 from collections import deque
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
 from curation.readers import headers
@@ -11,7 +11,7 @@ from curation.readers.layout import captions, stacking, unfolding
 from curation.readers.layout.context import Context, Line, text_of
 from curation.readers.layout.stacking import Header
 from curation.readers.numbers import is_blank, is_number
-from curation.readers.sheet import Sheet
+from curation.readers.sheet import Cell, Sheet
 
 _TOTALS = (
     r"(?:grand )?totals?|sum(?:me|a)?|mean|average|avg|moyenne|mittel(?:wert)?|m[eé]dia|promedio"
@@ -63,7 +63,12 @@ def is_comment(line: Line) -> bool:
 
 def is_summary(line: Line, words: re.Pattern[str] = _SUMMARY) -> bool:
     first = [cell for cell in line.cells[:4] if cell != ""][:2]
-    return any(isinstance(cell, str) and words.fullmatch(cell) for cell in first)
+    return _has_word(words, *first)
+
+
+@lru_cache(maxsize=256)
+def _has_word(words: re.Pattern[str], *cells: Cell) -> bool:
+    return any(isinstance(cell, str) and words.fullmatch(cell) for cell in cells)
 
 
 def _is_statement(line: Line, context: Context) -> bool:

@@ -136,7 +136,7 @@ class Columns:
         return False
 
     def components(self, k: int) -> tuple[Identity, ...]:
-        cells = tuple(field.cells[k] for field in self.naming)
+        cells = tuple([field.cells[k] for field in self.naming])
         if cells not in self.known:
             try:
                 found = [self._identify(k, component) for component in range(1, self.count + 1)]
