@@ -23,9 +23,9 @@ def _flatten(figure: Figure, axes: Axes, axis: Axis) -> None:
     places, numbers = ticks(axis)
     along, across = np.repeat(places, 3), np.tile([0, 1, np.nan], len(places))
     if level := axis is axes.xaxis:
-        frame, aside = blended_transform_factory(axes.transData, axes.transAxes), (0, -CLEAR)
+        frame, aside = blended_transform_factory(axes.transData, axes.transAxes), (0.0, -CLEAR)
     else:
-        frame, aside = blended_transform_factory(axes.transAxes, axes.transData), (-CLEAR, 0)
+        frame, aside = blended_transform_factory(axes.transAxes, axes.transData), (-CLEAR, 0.0)
     order = 1 if level else -1
     axes.add_artist(
         Line2D(*(along, across)[::order], transform=frame, color=STYLE["grid.color"], lw=0.8, zorder=1.5)
@@ -33,7 +33,7 @@ def _flatten(figure: Figure, axes: Axes, axis: Axis) -> None:
     look: Row = {"ha": "center", "va": "top"} if level else {"ha": "right", "va": "center_baseline"}
     look["transform"] = frame + ScaledTranslation(*aside, figure.dpi_scale_trans)
     for place, number in zip(places, numbers, strict=True):
-        figure.text(*(place, 0)[::order], number, **look)
+        figure.text(place if level else 0, 0 if level else place, number, **look)
     if factor := axis.get_major_formatter().get_offset():
         axis.label.set_text(f"{axis.label.get_text()}, in units of {factor}")
     figure.add_artist(axis.label)
