@@ -1,12 +1,11 @@
 """The index of compounds that comes with `chemicals`, searched without loading it.
 
 The package's own search builds an object for each of 76,000 records at the first miss, which takes longer than most
-runs. Here the files stay lines of text, and give the same answers.
+runs. Here the files stay text, with a sorted array of their cells' hashes.
 """
 
 from collections.abc import Iterator
-from functools import cache, cached_property
-from itertools import chain
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +15,9 @@ from regress.common import Array
 
 COLUMNS = {"cas": 1, "formula": 2, "smiles": 4, "inchi": 5, "inchi_key": 6}
 NAMES = 7  # the column from which all the rest are names
+FOLD = bytes(range(128)).lower() + b"?" * 128
+MIX = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, as in Knuth's multiplicative hash
+PLACE = np.uint64(2**28 - 1)  # the bits of a key that say where its cell is; the rest are its hash
 
 
 class Record(NamedTuple):
@@ -32,42 +34,44 @@ class Record(NamedTuple):
         return Record(cas, formula, smiles, inchi, iupac_name, common_name)
 
 
+def _cells(text: bytes) -> tuple[Array, Array]:
+    """Where each cell starts, and a hash of its length and its first, middle and last eight bytes, in any case."""
+    folded = text.translate(FOLD) + bytes(8)
+    ends = np.flatnonzero(np.frombuffer(folded, np.uint8, len(text) + 1) <= ord("\r"))
+    starts, words = np.append(0, ends[:-1] + 1), np.ndarray(len(text) + 1, "<u8", folded, strides=1)
+    excess, hashes = ends - starts - 8, (ends - starts).astype(np.uint64)
+    room, unused = np.maximum(excess, 0), (8 * np.maximum(-excess, 0)).astype(np.uint64)
+    for offset in (0, room // 2, room):
+        hashes = (hashes ^ (words[starts + offset] << unused >> unused)) * MIX
+    return starts.astype(np.uint64), hashes & ~PLACE
+
+
 class _Lines:
     """Where several lines have a key, the last one holds."""
 
-    def __init__(self, lines: list[str]) -> None:
-        self.lines = lines
-        self._columns: dict[int, dict[str, str]] = {}
+    def __init__(self, *texts: bytes) -> None:
+        self.text = b"\n".join(texts)
+        starts, hashes = _cells(self.text)
+        self._keys = np.sort(hashes | starts)
 
-    @cached_property
-    def _names(self) -> tuple[Array, Array]:
-        """The sorted hashes of every cell in lower case, and the line of each."""
-        cells = chain.from_iterable(line.lower().split("\t") for line in self.lines)
-        hashes = np.fromiter(map(hash, cells), np.int64)
-        owners = np.repeat(np.arange(len(self.lines)), [line.count("\t") + 1 for line in self.lines])
-        order = np.argsort(hashes)
-        return hashes[order], owners[order]
-
-    def _named(self, name: str) -> Iterator[str]:
-        (hashes, owners), wanted = self._names, hash(name.lower())
-        for k in sorted(owners[hashes.searchsorted(wanted) : hashes.searchsorted(wanted, "right")])[::-1]:
-            if any(name in (own, own.lower()) for own in self.lines[k].split("\t")[NAMES:]):
-                yield self.lines[k]
+    def holding(self, cell: str) -> Iterator[str]:
+        """From the last: the lines with such a cell, and by chance a few more."""
+        wanted = _cells(cell.encode(errors="replace"))[1][0]
+        for key in self._keys[slice(*self._keys.searchsorted([wanted, wanted | PLACE]))][::-1]:
+            at = int(key & PLACE)
+            end = self.text.find(b"\n", at)
+            yield (
+                self.text[self.text.rfind(b"\n", 0, at) + 1 : end if end >= 0 else None].decode().rstrip("\r")
+            )
 
     def find(self, by: str, text: str) -> str | None:
-        if by == "name":
-            return next(self._named(text), None)
-        if (k := COLUMNS[by]) not in self._columns:
-            self._columns[k] = {line.split("\t", k + 1)[k]: line for line in self.lines}
-        return self._columns[k].get(text)
-
-
-def _read(*paths: str) -> list[str]:
-    lines = []
-    for path in paths:
-        with Path(path).open(encoding="utf-8") as file:
-            lines += [line.rstrip("\n") for line in file]
-    return lines
+        for line in self.holding(text) if text else ():
+            cells = line.split("\t")
+            if by != "name" and cells[COLUMNS[by]] == text:
+                return line
+            if by == "name" and any(text in (own, own.lower()) for own in cells[NAMES:]):
+                return line
+        return None
 
 
 @cache
@@ -98,12 +102,12 @@ def _elements() -> dict[str, str]:
 
 @cache
 def _common() -> _Lines:
-    return _Lines([*_read(*_paths()[0]), *_elements().values()])
+    return _Lines(*(Path(path).read_bytes() for path in _paths()[0]), *map(str.encode, _elements().values()))
 
 
 @cache
 def _rare() -> _Lines:
-    return _Lines(_read(_paths()[1]))
+    return _Lines(Path(_paths()[1]).read_bytes())
 
 
 def search(by: str, text: str) -> Record | None:
@@ -116,7 +120,7 @@ def search(by: str, text: str) -> Record | None:
 
 def with_formula(formula: str) -> list[Record]:
     """One for each structure, in the order of their CAS numbers."""
-    lines = (line for line in (*_rare().lines, *_common().lines) if f"\t{formula}\t" in line)
+    lines = [*_common().holding(formula), *_rare().holding(formula)][::-1]
     by_cas = {record.cas: search("cas", record.cas) or record for record in map(Record.of, lines)}
     by_structure = {record.inchi: record for record in by_cas.values() if record.formula == formula}
     return sorted(by_structure.values(), key=lambda record: int(record.cas.replace("-", "")))

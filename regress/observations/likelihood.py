@@ -51,8 +51,8 @@ class Likelihood:
         real, size = unperturbed(values), len(self.x)
         shift, identity = np.zeros((len(self.T), size)), np.eye(size)
         for remaining in reversed(range(25)):
-            probes = [self._gaps(shift + 1j * STEP * direction, real) for direction in identity]
-            slopes = np.stack([-probe.imag / STEP for probe in probes], axis=-1)
+            probes = self._gaps(shift + 1j * STEP * identity[:, None, None], real)
+            slopes = np.moveaxis(-probes.imag / STEP, 0, -1)
             slopes = np.nan_to_num(slopes).clip(-1e6, 1e6)
             spread = identity + slopes @ slopes.mT
             carried = slopes @ shift[..., None]
@@ -66,7 +66,8 @@ class Likelihood:
             shift = shift + step.clip(-20, 20)
         if real is not values:
             total = self._gaps(shift, values)[..., None] + carried
-        return (np.linalg.inv(np.linalg.cholesky(spread)) @ total)[..., 0]
+        whitened = (np.linalg.inv(np.linalg.cholesky(spread)) @ total)[..., 0]
+        return whitened if any(map(np.ndim, values.values())) else whitened[0]
 
     @property
     def points(self) -> Array:

@@ -60,6 +60,8 @@ def _normal_equations(
 
 def _promising(problem: Problem, starts: Array, spread: Array) -> Array:
     """The best starts, each at some distance from every better one."""
+    if len(starts) == 1:
+        return starts
     size = max(1, BLOCK // len(problem.points))
     cost = np.concatenate(
         [_cost(problem.evaluate(starts[k : k + size])) for k in range(0, len(starts), size)]
@@ -90,7 +92,7 @@ def descend(
     lower, upper = problem.bounds
     trials = trials.copy()
     cost, gradient, curvature = _normal_equations(problem, trials, shifts, weights)
-    damping = np.full(len(trials), 1e-3)
+    damping, idle = np.full(len(trials), 1e-3), np.zeros(len(trials), int)
     moving = np.isfinite(cost)
     identity = np.eye(trials.shape[1])
     # Damping the values holds a descent back along a valley of temperature terms, where a costly one would stop.
@@ -115,7 +117,9 @@ def descend(
         took = k[better]
         trials[took], cost[took] = proposed[better], new[better]
         gradient[took], curvature[took] = new_gradient[better], new_curvature[better]
-        moving[k] = ~(settled & (damped < 1e-3)) & (damped < 1e5)
+        # At a minimum where the Jacobian is singular the damping never falls, and the steps only wander.
+        idle[k] = (idle[k] + settled) * (settled | ~better)
+        moving[k] = ~(settled & (damped < 1e-3)) & (damped < 1e5) & (idle[k] < 10)
         damping[k] = np.maximum(damped * np.where(better | settled, 0.1, 8.0), 1e-12)
         if spread is not None and len(trials) > 1:
             near = (np.abs(trials[:, None] - trials) < 0.02 * spread).all(axis=2)

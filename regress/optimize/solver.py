@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -125,10 +125,17 @@ def _polish(problem: Problem, start: Array) -> tuple[Array, Array, Array, bool]:
     for k, (parameter, value) in enumerate(zip(problem.free, start, strict=True)):
         parameters.add(f"p{k}", value=value, min=parameter.lower, max=parameter.upper)
 
-    @lru_cache(maxsize=8)
-    def linearised(*trial: float) -> tuple[Array, Array]:
-        r, J = problem.linearise(np.array([trial]))
-        return r[0], J[0]
+    known: list[tuple[Array, Array, Array]] = []
+
+    def linearised(*values: float) -> tuple[Array, Array]:
+        """So close to an earlier trial, the residuals are straight to rounding."""
+        trial = np.array(values)
+        for at, r, J in known:
+            if (np.abs(trial - at) <= 1e-8 * np.abs(at)).all():
+                return r + J @ (trial - at) if (trial != at).any() else r, J
+        (r,), (J,) = problem.linearise(trial[None])
+        known[:] = (trial, r, J), *known[:7]
+        return r, J
 
     def residuals(current: lmfit.Parameters) -> Array:
         # A step to where the model has no solution must look very bad, not shorten the vector.

@@ -93,10 +93,20 @@ def fit_each(ready: list[Job], known: cache.Cache, workers: Workers) -> tuple[di
 
 
 def fit_all(jobs: list[Job], known: cache.Cache, workers: Workers) -> tuple[list[Rows], list[str]]:
-    """Each job's rows, and the names of the fits that were not in the cache."""
+    """Each job's rows, and the names of the fits that were not in the cache.
+
+    Fits that nothing rests on are left to the last round, so that few workers wait for a slow one.
+    """
     done: dict[str, Rows] = {}
     made: list[str] = []
-    for stage in sorted({job.stage for job in jobs}):
-        found, new = fit_each([fed(job, done) for job in jobs if job.stage == stage], known, workers)
-        done, made = done | found, made + new
-    return [done[job.fit] for job in jobs], made
+    awaited, left = {name for job in jobs for name in job.needs}, sorted(jobs, key=_effort, reverse=True)
+    while left:
+        ready = [job for job in left if job.fit in awaited and job.needs <= done.keys()] or left
+        found, new = fit_each([fed(job, done) for job in ready], known, workers)
+        done, made, left = done | found, made + new, [job for job in left if job.fit not in found]
+    place = {job.fit: (job.stage, k) for k, job in enumerate(jobs)}
+    return [done[job.fit] for job in jobs], sorted(made, key=place.__getitem__)
+
+
+def _effort(job: Job) -> tuple[int, int]:
+    return len(job.components), len(job.task.data)

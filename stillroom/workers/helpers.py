@@ -25,6 +25,9 @@ def tune_process() -> None:
     """For a process of our own, before numpy loads. Matrices are too small for threads, and objects form few cycles."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(50_000, 20, 20)
+    bytes(
+        30_000_000
+    )  # once it has freed so large a block, glibc keeps the memory of smaller arrays for reuse
 
 
 def _start(lifeline: Connection) -> None:

@@ -115,7 +115,7 @@ def _coexistence(T: Array, p: Values) -> tuple[Array, Array]:
     bottom = np.maximum(np.where(falling, isotherm[1:], np.inf).min(axis=0), 0)
     liquid = real.liquid(bottom + 1e-3 * (top - bottom))
     P = np.where(bottom > 0, (top + bottom) / 2, np.minimum(np.exp(real.ln_fugacity(liquid)), top / 2))
-    for _ in range(40):
+    for _ in range(15):
         liquid, vapor = both = real.packing(P, np.array([liquid, real.thin(P)]))
         gap = np.diff(real.compressibility(both), axis=0)[0]
         step = -np.diff(real.ln_fugacity(both), axis=0)[0] / gap

@@ -51,6 +51,10 @@ class Job:
         return len(self.components) if self.holds or self.mixes_pure_fits else 1
 
     @property
+    def needs(self) -> set[str]:
+        return {*self.holds, *(name for names in self.bases for name in names)}
+
+    @property
     def mixes_pure_fits(self) -> bool:
         return MODELS[self.task.model].scope is Scope.EQUATION_OF_STATE and len(self.components) > 1
 
