@@ -229,8 +229,11 @@ def stable_density(binary: Binary, x1: Array, T: Array, P: Array) -> Array:
 
 @np.errstate(all="ignore")
 def two_phases(binary: Binary, x1: Array, T: Array, P: Array) -> Array:
-    phase = _Phase(binary, x1, T)
-    return phase.splits(P, phase.stable(P))
+    found = (x1 > 0) & (x1 < 1)
+    if found.any():
+        phase, P = _Phase(binary, x1[found], T[found]), P[found]
+        found[found] = phase.splits(P, phase.stable(P))
+    return found
 
 
 @np.errstate(all="ignore")

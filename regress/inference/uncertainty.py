@@ -73,7 +73,13 @@ def _interval(name: str, value: Array, reach: Array) -> tuple[Array, Array]:
 
 
 def intervals(
-    evaluate: Evaluate, values: Values, free: Sequence[str], covariance: Array, freedom: float, samples: Any
+    evaluate: Evaluate,
+    values: Values,
+    free: Sequence[str],
+    covariance: Array,
+    freedom: float,
+    samples: Any,
+    together: bool = False,
 ) -> dict[str, Array]:
     """The standard error and 95 % interval of each result, from bootstrap `samples` if there are any."""
     from scipy.special import stdtrit
@@ -83,7 +89,7 @@ def intervals(
         ends = {name: np.percentile(d, [2.5, 97.5], axis=0, method="weibull") for name, d in drawn.items()}
         spreads = {name: (np.std(d, axis=0, ddof=1), *ends[name]) for name, d in drawn.items()}
     else:
-        results, errors = propagate(evaluate, values, free, covariance)
+        results, errors = propagate(evaluate, values, free, covariance, together)
         t = stdtrit(freedom, 0.975)
         spreads = {name: (e, *_interval(name, results[name], t * e)) for name, e in errors.items()}
     return {f"{name}_{part}": own[k] for name, own in spreads.items() for k, part in enumerate(PARTS)}

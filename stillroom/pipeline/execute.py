@@ -56,13 +56,15 @@ def _make(
     known: cache.Cache,
     workers: Workers,
 ) -> Outcome:
-    settings, previous = study.settings(), folder.previous(known.folder)
+    previous = folder.previous(known.folder)
+    seconds_a_system = 0 if previous.entries else SECONDS_A_FIT * len(study.fit)
+    workers.expect(seconds_a_system * len(inputs.files_of(given, base)))
+    settings = study.settings()
     readings = inputs.read(given, base, settings.compounds, workers)
     points = Points.join([reading.points for reading in readings])
     try:
         identify(points, settings, previous.orders, plan.declared_orders(study.fit, settings.compounds))
-        if not previous.entries:
-            workers.expect(SECONDS_A_FIT * len(set(points["system"])) * len(study.fit))
+        workers.expect(seconds_a_system * len(set(points["system"])))
         judge = Judge(points, settings, overrides, partial(measured_equation, settings), workers.map)
         planner = plan.Planner(points, judge, previous, base)
         jobs = planner.jobs(study.fit, place)

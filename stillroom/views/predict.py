@@ -85,20 +85,50 @@ def for_laboratories(unseen: State, values: State, errors: State) -> State:
     return found
 
 
-def with_covariance(results: Tables, record: Row) -> tuple[Stored, list[str], Array]:
-    """A fit, its free parameters and their covariance."""
-    tables = results.parameters, results.covariance, results.findings
-    parameters, pairs, findings = (rows[rows.fit == record["fit"]] for rows in tables)
-    free = list(dict.fromkeys(pairs.parameter_1))
-    covariance = pairs.covariance.to_numpy().reshape(len(free), len(free))
-    return stored(record, parameters.to_dict("records"), findings.code), free, covariance
+class Loaded(NamedTuple):
+    """All that the tables hold of one fit and that its predictions need."""
+
+    record: Row
+    fit: Stored
+    free: list[str]
+    covariance: Array
+    samples: Array
+    findings: list[Finding]
+    fitted: set[str]
+    """The names of the free parameters, without their indices."""
+    compared: set[str]
+    """The variables that it has statistics of."""
+
+
+def load(results: Tables, record: Row) -> Loaded:
+    def own(table: pd.DataFrame, *columns: str) -> list[Array]:
+        rows = (table.fit == record["fit"]).to_numpy()
+        return [table[name].array[rows].to_numpy() for name in columns]
+
+    columns = "parameter", "i", "j", "value", "fixed"
+    rows = zip(*(column.tolist() for column in own(results.parameters, *columns)), strict=True)
+    parameters = [dict(zip(columns, row, strict=True)) for row in rows]
+    labels, covariance = own(results.covariance, "parameter_1", "covariance")
+    free = list(dict.fromkeys(labels))
+    findings = list(map(Finding, *own(results.findings, "code", "severity", "message")))
+    return Loaded(
+        record,
+        stored(record, parameters, [finding.code for finding in findings]),
+        free,
+        covariance.reshape(len(free), len(free)),
+        own(results.samples, "value")[0].reshape(-1, len(free) or 1),
+        findings,
+        {row["parameter"] for row in parameters if not row["fixed"]},
+        set(own(results.statistics, "variable")[0]),
+    )
 
 
 def evaluate(results: Tables, record: Row, state: State, intervals: bool = True) -> Predicted:
-    tables = results.parameters, results.samples, results.findings
-    parameters, samples, findings = (rows[rows.fit == record["fit"]] for rows in tables)
-    (fit, free, covariance), recipe = with_covariance(results, record), MODELS[record["model"]]
-    found = list(map(Finding, findings.code, findings.severity, findings.message))
+    return evaluate_loaded(results, load(results, record), state, intervals)
+
+
+def evaluate_loaded(results: Tables, loaded: Loaded, state: State, intervals: bool) -> Predicted:
+    record, fit, found, recipe = loaded.record, loaded.fit, loaded.findings, MODELS[loaded.fit.model]
     try:
         prediction = recipe.predict(fit, aroma.in_fractions(fit.system, state) if "abv" in state else state)
     except InputError as error:
@@ -117,9 +147,8 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
             frozen = row["T"] < (fit.system[0].Tm or 0)
             marks.append((note("phase", "below the melting point: the supercooled liquid"), frozen))
         if intervals:
-            drawn = samples.value.to_numpy().reshape(-1, len(free) or 1)
-            freedom = record["degrees_of_freedom"]
-            errors = uncertainty.intervals(prediction.evaluate, fit.values, free, covariance, freedom, drawn)
+            spread = loaded.free, loaded.covariance, record["degrees_of_freedom"], loaded.samples
+            errors = uncertainty.intervals(prediction.evaluate, fit.values, *spread, bool(recipe.activity))
     if (
         recipe.activity
         and outside
@@ -130,12 +159,10 @@ def evaluate(results: Tables, record: Row, state: State, intervals: bool = True)
         marks.append((note("undetermined", "no interval: the data do not determine the model here"), beyond))
         unknown = unknown | beyond
     errors = {name: np.where(unknown | np.isinf(column), np.nan, column) for name, column in errors.items()}
-    fitted = set(parameters.parameter[~parameters.fixed])
     # Without calorimetry, hE is the model's form alone; or, where its slope in T follows solubilities, far off.
-    statistics = results.statistics[results.statistics.fit == fit.name]
-    if guessed := "hE" in row and "terms" in fit.codes and "hE" not in set(statistics.variable):
+    if guessed := "hE" in row and "terms" in fit.codes and "hE" not in loaded.compared:
         row["hE"] = np.nan * row["hE"]
-    if recipe.activity and (guessed or recipe.activity.energy_terms[1] not in fitted):
+    if recipe.activity and (guessed or recipe.activity.energy_terms[1] not in loaded.fitted):
         errors |= {name: np.nan * column for name, column in errors.items() if name.startswith("hE_")}
     if prediction.determined is not None:
         loose = [name for name in errors if symbol(name.rpartition("_")[0]) not in prediction.determined]

@@ -66,6 +66,7 @@ class Helpers(AbstractContextManager["Helpers"]):
     ) -> Finished[Outcome]:
         """Work through the queue together."""
         remaining, lock = len(waiting), threading.Lock()
+        out = dict.fromkeys(self._ready, 0)
         returned: SimpleQueue[tuple[Batch, Future[Batch]]] = SimpleQueue()
 
         def take(most: int) -> Batch:
@@ -73,8 +74,13 @@ class Helpers(AbstractContextManager["Helpers"]):
                 return [waiting.popleft() for _ in range(min(most, len(waiting)))]
 
         def feed(pool: ProcessPoolExecutor) -> None:
-            """Batches shrink toward the end, so that all finish together."""
-            if not (batch := take(min(1 + len(waiting) // (8 * (len(self._ready) + 1)), LARGEST_BATCH))):
+            """Batches shrink toward the end, and none is then held in reserve, so that all finish together."""
+            with lock:
+                share = len(waiting) / (len(self._ready) + 1)
+                if out[pool] and share < 3:
+                    return
+                out[pool] += 1
+            if not (batch := take(min(1 + int(share / 12), LARGEST_BATCH))):
                 return
             try:
                 future = pool.submit(each, function, batch)
@@ -85,6 +91,8 @@ class Helpers(AbstractContextManager["Helpers"]):
 
         def arrived(pool: ProcessPoolExecutor, batch: Batch, done: Future[Batch]) -> None:
             returned.put((batch, done))
+            with lock:
+                out[pool] -= 1
             if not done.exception():
                 feed(pool)
 

@@ -34,6 +34,10 @@ STYLE: dict[Any, Any] = {
     "svg.hashsalt": "stillroom",
     "axes.formatter.useoffset": False,
 }
+BANDS = (
+    ("_lab", "#e3b778", 0.3, "range for another laboratory"),
+    ("", "0.6", 0.35, "95 % from the parameters"),
+)
 KEY = 38  # letters in a line of a legend
 MOST = 6  # plots of one kind
 X = (1 - np.cos(np.linspace(0, np.pi, 81))) / 2
@@ -46,15 +50,26 @@ def _keys(sources: list[str]) -> dict[str, str]:
     return {s: short(s, KEY) if starts[short(s, KEY)] == 1 else textwrap.fill(s, KEY) for s in sources}
 
 
+def _compact(rows: pd.DataFrame) -> pd.DataFrame:
+    """With its texts in one block, from which rows are taken ten times faster."""
+    texts = [name for name, kind in rows.dtypes.items() if isinstance(kind, pd.StringDtype)]
+    return pd.concat(
+        [rows.drop(columns=texts), pd.DataFrame(rows[texts].to_numpy(object), rows.index, texts, object)],
+        axis=1,
+    )
+
+
 class Canvas:
     def __init__(self, results: Tables, system: str) -> None:
         self.results, self.system = results, system
         self.names = system.split(" + ")
-        self.fits = results.fits[(results.fits.system == system) & (results.fits.status != "failed")]
-        self.points = results.points[
-            (results.points.system == system) & (results.points.rule != "impossible")
-        ]
-        self.residuals = results.residuals[results.residuals.fit.isin(self.fits.fit)].merge(results.points)
+        fits, points, residuals = results.fits, results.points, results.residuals
+        self.fits = _compact(fits[(fits.system == system) & (fits.status != "failed")])
+        residuals = _compact(residuals[residuals.fit.isin(self.fits.fit)])
+        points = _compact(points[(points.system == system) | points.point.isin(residuals.point.unique())])
+        self.points = points[(points.system == system) & (points.rule != "impossible")]
+        self.residuals = residuals.merge(points)
+        self._loaded: dict[str, predict.Loaded] = {}
         sources = sorted({*self.points.source, *self.residuals.source})
         self.looks = dict(zip(sources, zip(cycle(COLOURS), cycle(MARKERS)), strict=False))
         self.keys = _keys(sources)
@@ -107,11 +122,14 @@ class Canvas:
     def predicted(self, fit: Row, intervals: bool = False, **state: Any) -> pd.DataFrame:
         """Empty if the fit refuses. An equation of state's unstable liquids are left out."""
         state = {name: np.atleast_1d(value) for name, value in state.items()}
+        if fit["fit"] not in self._loaded:
+            self._loaded[fit["fit"]] = predict.load(self.results, fit)
         try:
-            predicted = predict.evaluate(self.results, fit, state, intervals)
+            predicted = predict.evaluate_loaded(self.results, self._loaded[fit["fit"]], state, intervals)
         except InputError:
             return pd.DataFrame()
-        return predicted.frame.mask(pd.Series(predicted.rows("liquid-split")), axis=0)
+        split = predicted.rows("liquid-split")
+        return predicted.frame.mask(pd.Series(split), axis=0) if split.any() else predicted.frame
 
     def curves(self, fits: list[Row], **state: Any) -> Iterator[tuple[pd.DataFrame, Row]]:
         """Each fit's predictions with their intervals, and how to draw them."""
@@ -141,15 +159,13 @@ def condition(rows: pd.DataFrame, held: str) -> str:
 
 def line(axes: Axes, x: Any, found: pd.DataFrame, name: str, look: Row, scale: float = 1.0) -> None:
     """A fitted curve; the first fit's has its 95 % bands."""
-    axes.plot(x, found[name] * scale, **look)
-    if look["ls"] == "-" and f"{name}_lab_low" in found and found[f"{name}_lab_low"].notna().any():
-        low, high = found[f"{name}_lab_low"] * scale, found[f"{name}_lab_high"] * scale
-        axes.fill_between(
-            x, low, high, color="#e3b778", alpha=0.3, lw=0, label="range for another laboratory"
-        )
-    if look["ls"] == "-" and found[f"{name}_low"].notna().any():
-        low, high = found[f"{name}_low"] * scale, found[f"{name}_high"] * scale
-        axes.fill_between(x, low, high, color="0.6", alpha=0.35, lw=0, label="95 % from the parameters")
+    x = np.asarray(x, float)
+    axes.plot(x, found[name].to_numpy() * scale, **look)
+    for part, colour, alpha, label in BANDS if look["ls"] == "-" else ():
+        if f"{name}{part}_low" in found:
+            low, high = (found[f"{name}{part}_{end}"].to_numpy() * scale for end in ("low", "high"))
+            if not np.isnan(low).all():
+                axes.fill_between(x, low, high, color=colour, alpha=alpha, lw=0, label=label)
 
 
 def log_axis(axes: Axes, which: str) -> None:

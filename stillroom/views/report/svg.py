@@ -1,51 +1,58 @@
-"""A finished figure as an image for the page."""
+"""A figure as an image for the page. The browser sets the text, so that of the axes need not be measured."""
 
 import base64
 import io
+from collections.abc import Iterator
+from html import escape
 
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
-from regress.common import Row
 from stillroom.views.report.canvas import STYLE
 from stillroom.views.report.layout import ticks
 
-CLEAR = 0.06  # inches between a frame and its numbers
+POINTS = 72  # in an inch: the unit of the image
+SIZE, CLEAR = STYLE["font.size"], 4.3  # of the letters; and between a frame and its numbers
+FONT = f"font: {SIZE}px 'DejaVu Sans', Verdana, Arial, sans-serif"
 
 
-def _flatten(figure: Figure, axes: Axes, axis: Axis) -> None:
-    """Put one line and some texts in the axis's place. Its ticks are five artists each, and most of the drawing."""
-    places, numbers = ticks(axis)
-    along, across = np.repeat(places, 3), np.tile([0, 1, np.nan], len(places))
-    if level := axis is axes.xaxis:
-        frame, aside = blended_transform_factory(axes.transData, axes.transAxes), (0.0, -CLEAR)
-    else:
-        frame, aside = blended_transform_factory(axes.transAxes, axes.transData), (-CLEAR, 0.0)
-    order = 1 if level else -1
-    axes.add_artist(
-        Line2D(*(along, across)[::order], transform=frame, color=STYLE["grid.color"], lw=0.8, zorder=1.5)
-    )
-    look: Row = {"ha": "center", "va": "top"} if level else {"ha": "right", "va": "center_baseline"}
-    look["transform"] = frame + ScaledTranslation(*aside, figure.dpi_scale_trans)
-    for place, number in zip(places, numbers, strict=True):
-        figure.text(place if level else 0, 0 if level else place, number, **look)
-    if factor := axis.get_major_formatter().get_offset():
-        axis.label.set_text(f"{axis.label.get_text()}, in units of {factor}")
-    figure.add_artist(axis.label)
-    axis.set_visible(False)
+def _text(words: str, x: float, y: float, anchor: str, turn: int = 0) -> str:
+    place = f"translate({x:.1f} {y:.1f}) rotate({turn})"
+    return f'<text transform="{place}" text-anchor="{anchor}">{escape(words)}</text>'
+
+
+def _flattened(figure: Figure, axes: Axes) -> Iterator[str]:
+    """Hide both axes, draw their grid as one line, and give their texts. Matplotlib's ticks are five artists each."""
+    (xs, x_numbers), (ys, y_numbers) = ticks(axes.xaxis), ticks(axes.yaxis)
+    (x_low, x_high), (y_low, y_high), lift = axes.get_xlim(), axes.get_ylim(), (np.nan, np.nan)
+    grid = [end for x in xs for end in ((x, y_low), (x, y_high), lift)]
+    grid += [end for y in ys for end in ((x_low, y), (x_high, y), lift)]
+    axes.add_artist(Line2D(*np.reshape(grid, (-1, 2)).T, color=STYLE["grid.color"], lw=0.8, zorder=1.5))
+
+    def on_page(pixels: np.ndarray) -> np.ndarray:
+        return np.asarray(POINTS * (pixels * [1, -1] / figure.dpi + [0, figure.get_figheight()]))
+
+    ends = on_page(axes.transData.transform(np.reshape(grid[::3], (-1, 2))))
+    for (x, y), number in zip(ends, x_numbers, strict=False):
+        yield _text(number, x, y + CLEAR + 0.76 * SIZE, "middle")
+    for (x, y), number in zip(ends[len(xs) :], y_numbers, strict=True):
+        yield _text(number, x - CLEAR, y + 0.36 * SIZE, "end")
+    for axis, shift, turn in ((axes.xaxis, [0, 0.76 * SIZE], 0), (axes.yaxis, [-0.24 * SIZE, 0], -90)):
+        label, factor = axis.label, axis.get_major_formatter().get_offset()
+        x, y = on_page(label.get_transform().transform(label.get_position())) + shift
+        yield _text(label.get_text() + (f", in units of {factor}" if factor else ""), x, y, "middle", turn)
+        axis.set_visible(False)
 
 
 def image(figure: Figure) -> str:
     """In base 64. The figure is spent."""
-    buffer = io.BytesIO()
+    buffer = io.StringIO()
     with rc_context(STYLE):
-        for axes in figure.axes:
-            for axis in (axes.xaxis, axes.yaxis) if axes.axison and not axes.get_box_aspect() else ():
-                _flatten(figure, axes, axis)
+        plain = (axes for axes in figure.axes if axes.axison and not axes.get_box_aspect())
+        texts = "".join(text for axes in plain for text in _flattened(figure, axes))
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    return base64.b64encode(buffer.getvalue()).decode()
+    drawing = buffer.getvalue().replace("</svg>", f'<g style="{FONT}">{texts}</g></svg>')
+    return base64.b64encode(drawing.encode()).decode()

@@ -83,7 +83,7 @@ def _kinds(fit: Stored, free: Sequence[str], wanted: Sequence[str]) -> list[str]
 
 
 def _of_fit(results: Tables, record: Row, given: State, wanted: Sequence[str], count: int) -> pd.DataFrame:
-    fit, free, covariance = predict.with_covariance(results, record)
+    _, fit, free, covariance, *_ = predict.load(results, record)
     if not free:
         raise InputError("nothing was fitted in it; ask for the fits of its pairs")
     if not np.isfinite(covariance).all() or ("lle-only" in fit.codes and not fit.with_prior):
