@@ -115,7 +115,7 @@ class Points:
         return Points(self._columns, self._rows[which])
 
     def without(self, rows: Iterable[int]) -> "Points":
-        return self.where(np.setdiff1d(np.arange(len(self)), list(rows)))
+        return Points(self._columns, np.delete(self._rows, list(rows)))
 
     def of_kind(self, *kinds: str) -> "Points":
         return self.where(np.isin(self["kind"], kinds))
@@ -153,6 +153,12 @@ class Points:
     def measured(self) -> list[str]:
         """The float columns that the table has."""
         return [name for name, column in self._columns.items() if column.dtype == float]
+
+    def given(self, names: Iterable[str]) -> dict[str, Array]:
+        """Those of these float columns in which some row has a value."""
+        names = [name for name in names if name in self._columns]
+        block = np.array([self._columns[name][self._rows] for name in names]).reshape(len(names), len(self))
+        return {names[k]: block[k] for k in np.flatnonzero(~np.isnan(block).all(axis=1))}
 
     def fractions(self, letter: str) -> Array:
         return np.array([self[numbered(letter, i)] for i in range(len(self.components))])
@@ -234,26 +240,26 @@ class Points:
         """As columns for a fit, with the components numbered as in `system`; one that is absent gets x = 0."""
         points = self.ordered()
         plain = (name for name in self.measured if symbol(name) not in (*COMPOSITIONS, *GAMMAS))
-        columns = {name: points[name] for name in plain}
         # What other points of the study have must not show here: the cache would take it for a change.
-        columns = {name: column for name, column in columns.items() if not np.isnan(column).all()}
+        columns = points.given(plain)
         columns |= {name: points[name].astype(str) for name in LABELS}
         if len(system) > 1:
             doubts = np.array([sum(f.code in SUSPECT for f in own) for own in points["findings"]], int)
             columns["suspect"] = doubts > points["blank_y"]
             columns |= {name: points[name] for name in ("inconsistent", "anonymous")}
-        groups = positions(points["components"]) if len(system) > 1 else {}
+        alike = map(np.array, positions(map(id, points["components"])).values())
+        groups = [(points.at(rows[0], "components"), rows) for rows in alike]
         liquids = LIQUIDS if any(np.isfinite(points[numbered(own, 0)]).any() for own in LIQUIDS) else ()
         gammas = GAMMAS if (points["kind"] == "gamma").any() else ()
         for k, component in enumerate(system if len(system) > 1 else ()):
-            columns[numbered("member", k)] = np.array(
-                [component in own for own in points["components"]], bool
-            )
+            columns[numbered("member", k)] = member = np.zeros(len(points), bool)
+            for components, rows in groups:
+                member[rows] = component in components
             for phase in ("x", "y", *liquids, *gammas):
                 # A liquid that a row does not give stays unknown in every component.
                 column = np.zeros(len(points)) if phase not in LIQUIDS else 0 * points[numbered(phase, 0)]
                 column += np.nan if phase in GAMMAS else 0.0
-                for components, rows in groups.items():
+                for components, rows in groups:
                     if component in components:
                         column[rows] = points.where(rows)[numbered(phase, components.index(component))]
                 columns[numbered(phase, k)] = column

@@ -121,13 +121,14 @@ def _sizes(cas: str) -> tuple[float, float] | None:
     return (round(r, 4), round(q, 4)) if groups else None
 
 
-def _molar_mass(identity: Identity) -> float | None:
+@cache
+def _molar_mass(formula: str, inchi: str) -> float | None:
     from chemicals.elements import molecular_weight, simple_formula_parser
 
     try:
-        parts = re.findall(r"(\d*)([^.]+)", identity.formula or "")
+        parts = re.findall(r"(\d*)([^.]+)", formula)
         mass = sum(int(count or 1) * molecular_weight(simple_formula_parser(part)) for count, part in parts)
-        mass += added_protons(identity.inchi or "") * molecular_weight({"H": 1})
+        mass += added_protons(inchi) * molecular_weight({"H": 1})
     except (ValueError, KeyError):
         return None
     return mass / 1e3 or None
@@ -199,7 +200,8 @@ class Compounds:
         return meant.pop() if len(meant) == 1 else self.identify(name)
 
     def molar_mass(self, identity: Identity) -> float | None:
-        return self._defined.get(identity.family, {}).get("molar_mass") or _molar_mass(identity)
+        defined = self._defined.get(identity.family, {}).get("molar_mass")
+        return defined or _molar_mass(identity.formula or "", identity.inchi or "")
 
     def defines_vapor(self, identity: Identity) -> bool:
         """Whether the study gives it a vapour pressure or a dimerisation constant, or takes either away."""

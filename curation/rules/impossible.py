@@ -49,8 +49,7 @@ def _faults(points: Points) -> Iterator[Fault]:
         yield from ((k, f"the same substance is named twice in {points.system}") for k in range(len(points)))
     for name in kind.needs:
         yield from ((k, f"{name} is missing") for k in np.flatnonzero(np.isnan(points[name])))
-    for name in (name for name in (*MEASURED, *UNCERTAINTIES) if name in points.measured):
-        values = points[name]
+    for name, values in points.given((*MEASURED, *UNCERTAINTIES)).items():
         low = (values <= 0) & (name in UNCERTAINTIES or quantity(name).range == "positive")
         extreme = ~low & (values != 0) & ((np.abs(values) <= EXTREMES[0]) | (np.abs(values) >= EXTREMES[1]))
         yield from ((k, f"{points.show(k, name)} is not above zero") for k in np.flatnonzero(low))

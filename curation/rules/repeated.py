@@ -29,7 +29,7 @@ PAIRS = 400_000  # of rows that are compared; a crowded system keeps each row's 
 
 def _columns(points: Points) -> dict[str, Array]:
     """The values that the rows give."""
-    columns = {name: points[name] for name in MEASURED}
+    columns = points.given(MEASURED)
     if points.two_liquids.any():
         columns |= points.unlabelled() | {"P": np.nan_to_num(points["P"], nan=ATMOSPHERE)}
     return {name: column for name, column in columns.items() if np.isfinite(column).any()}
@@ -38,8 +38,8 @@ def _columns(points: Points) -> dict[str, Array]:
 def _values(points: Points) -> Array:
     """A number that rows share if they give the same values."""
     phases = codes(points["phase"])
-    rows = np.column_stack([phases, *(np.nan_to_num(own, nan=np.inf) for own in _columns(points).values())])
-    return np.unique(rows.astype(float).view(f"V{8 * rows.shape[1]}").ravel(), return_inverse=True)[1]
+    rows = np.column_stack([phases, *_columns(points).values()]).astype(float)
+    return np.unique(np.where(np.isnan(rows), np.inf, rows).view(f"V{8 * rows.shape[1]}").ravel(), return_inverse=True)[1]
 
 
 def _nominal_P(points: Points) -> Array:

@@ -1,15 +1,16 @@
 """Bubble and dew points of the stable state, in which the liquid may have split in two."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from regress.common import ATMOSPHERE, Array, Values
 from regress.equilibrium.flash import Liquids, flash
-from regress.equilibrium.mixture import Mixture
+from regress.equilibrium.mixture import Bubble, Mixture
 from regress.equilibrium.roots import boiling
 from regress.equilibrium.stability import ABSENT, States, trial_liquids
+from regress.optimize.problem import unperturbed
 
 
 class Dew(NamedTuple):
@@ -37,6 +38,13 @@ class StableMixture(Mixture):
 
     def ln_gamma(self, x: Any, T: Array, values: Values) -> list[Array]:
         return list(self.liquids(x, T, values).ln_gamma)
+
+    def bubble_temperature(self, x: Any, P: Array, values: Values, near: Array | float) -> Bubble:
+        """The quick flash finds it, and the thorough one then has mostly just to agree."""
+        if self.thorough:
+            T = replace(self, thorough=False).bubble_temperature(x, P, unperturbed(values), near).T
+            near = np.where(np.isnan(T), near, T)
+        return super().bubble_temperature(x, P, values, near)
 
     def _first_drop(self, y: Array, T: Array, P: Array, values: Values) -> tuple[Array, Array]:
         """The liquid that lies lowest over the vapour's tangent plane, and its height: zero at the dew point."""

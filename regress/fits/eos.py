@@ -1,6 +1,7 @@
 """Pure-compound parameters of SAFT and PC-SAFT, from vapour pressures and liquid densities."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from types import ModuleType
@@ -15,7 +16,7 @@ from regress.fits.base import Fit, Task, derive, poor_fit
 from regress.fits.recipe import Marks, Prediction
 from regress.fits.stored import State, Stored
 from regress.models.eos import pcsaft, saft
-from regress.observations.base import Comparison, Measurements, Observations
+from regress.observations.base import Comparison, Measurements, Observations, among
 from regress.optimize.problem import side_by_side
 from regress.optimize.search import minima
 from regress.optimize.solver import solve
@@ -89,7 +90,7 @@ def findings_of(data: Data, comparisons: list[Comparison], Tc: float = np.inf) -
     if len(data) and not comparisons:
         text = "the model has no liquid at any of the points; check the parameters, names and units"
         raise FitError("no-solution", text)
-    lost = ~np.isin(data["point"], [point for c in comparisons for point in c.points])
+    lost = ~among(data["point"], (c.points for c in comparisons))
     hot, found = lost & (data["T"] >= Tc), []
     other = "the model has no such state there, or did not converge"
     for rows, cause in ((hot, f"above the model's critical temperature, {Tc:.1f} K"), (lost & ~hot, other)):
@@ -173,8 +174,11 @@ def fit(task: Task) -> Fit:
         sketch = [thinned(fitted.of_kind("vapor_pressure"), 9), thinned(fitted.of_kind("density"), 6)]
         grid = _starts(mass, densities["rho"], parameters)
         rough = observe(Data.join(sketch)).problem(parameters, grid, 6 if any(sites) else 3)
-        starts = dict(zip(free, minima(rough)[0].T, strict=True))
-    solution = solve(observe(fitted).problem(parameters, starts, 2 if any(sites) else 1))
+        # With association, a descent that lags far behind may still win.
+        ends, costs = minima(replace(rough, costly=not any(sites)), rough=not any(sites))
+        starts = dict(zip(free, ends[any(sites) | (costs <= 100 * costs[0] + 100)].T, strict=True))
+    problem = observe(fitted).problem(parameters, starts, 2 if any(sites) else 1)
+    solution = solve(replace(problem, refining=True))
     comparisons, units = observe(data).compare(solution.values), {"Tc": "K", "Pc": "Pa", "rho_c": "kg/m3"}
 
     def critical(values: Values) -> dict[str, Array]:

@@ -72,7 +72,7 @@ def fit(task: Task) -> Fit:
     if not k_ij.fixed:
         rough = _observe(task, eos.thinned(fitted, 12)).problem(parameters, starts)
         starts = {k_ij.label: minima(rough)[0][:, 0]}
-    solution = solve(_observe(task, fitted).problem(parameters, starts))
+    solution = solve(replace(_observe(task, fitted).problem(parameters, starts), refining=True))
     comparisons = _compare(task, data, solution.values)
     findings = eos.findings_of(data, comparisons)
     if not len(vle) and solution.free:

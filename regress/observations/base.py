@@ -1,7 +1,7 @@
 """The protocol between a kind of data and a fit, and the list of observations that a fit is."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class Comparison(NamedTuple):
     calculated: Array
 
     def at(self, points: Array) -> "Comparison":
-        own = np.isin(self.points, points)
+        own = among(self.points, [points])
         return Comparison(self.variable, self.points[own], self.measured[own], self.calculated[own])
 
     @property
@@ -44,6 +44,12 @@ def compare(data: Data, pairs: Mapping[str, tuple[Array, Array]]) -> list[Compar
         if both.any():
             found.append(Comparison(variable, data["point"][both], measured[both], calculated[both]))
     return found
+
+
+def among(points: Array, others: Iterable[Array]) -> Array:
+    """Which of these ids are in any of those arrays. For texts a set is much faster than `np.isin`."""
+    known = {point for own in others for point in own.tolist()}
+    return np.array([point in known for point in points.tolist()], bool)
 
 
 class Observation(ABC):

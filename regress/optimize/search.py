@@ -92,7 +92,7 @@ def descend(
     lower, upper = problem.bounds
     trials = trials.copy()
     cost, gradient, curvature = _normal_equations(problem, trials, shifts, weights)
-    damping, idle = np.full(len(trials), 1e-3), np.zeros(len(trials), int)
+    damping, idle = np.full(len(trials), 1e-7 if problem.refining else 1e-3), np.zeros(len(trials), int)
     moving = np.isfinite(cost)
     identity = np.eye(trials.shape[1])
     # Damping the values holds a descent back along a valley of temperature terms, where a costly one would stop.
@@ -143,7 +143,7 @@ def minima(problem: Problem, rough: bool = False) -> tuple[Array, Array]:
     spread = np.where(starts.std(axis=0) > 0, starts.std(axis=0), 1.0)
     ways = [[problem]]
     if problem.sketch and not problem.costly and len(starts) > problem.pursued:
-        ways.insert(0, [replace(problem, residuals=problem.sketch), problem])
+        ways.insert(0, [replace(problem, residuals=problem.sketch), replace(problem, refining=True)])
     for stages in ways:
         ends = _promising(stages[0], starts, spread)
         for stage in stages:

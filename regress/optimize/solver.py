@@ -127,37 +127,39 @@ def _polish(problem: Problem, start: Array) -> tuple[Array, Array, Array, bool]:
 
     known: list[tuple[Array, Array, Array]] = []
 
-    def linearised(*values: float) -> tuple[Array, Array]:
-        """So close to an earlier trial, the residuals are straight to rounding."""
-        trial = np.array(values)
-        for at, r, J in known:
-            if (np.abs(trial - at) <= 1e-8 * np.abs(at)).all():
-                return r + J @ (trial - at) if (trial != at).any() else r, J
+    def nearest(trial: Array) -> tuple[Array, Array, Array]:
+        """A trial with its residuals and Jacobian: this one, or an earlier one that is the same to eight digits."""
+        for found in known:
+            if (np.abs(trial - found[0]) <= 1e-8 * np.abs(trial)).all():
+                return found
         (r,), (J,) = problem.linearise(trial[None])
         known[:] = (trial, r, J), *known[:7]
-        return r, J
+        return known[0]
+
+    def trial_of(current: lmfit.Parameters) -> Array:
+        return np.array([*current.valuesdict().values()])
 
     def residuals(current: lmfit.Parameters) -> Array:
+        at, r, J = nearest(trial := trial_of(current))
         # A step to where the model has no solution must look very bad, not shorten the vector.
-        r = linearised(*current.valuesdict().values())[0]
-        return np.where(np.isfinite(r), r, 1e10)
+        return np.where(np.isfinite(r), r + _finite(J) @ (trial - at), 1e10)
 
     def jacobian(current: lmfit.Parameters, **_: object) -> Array:
-        J = linearised(*current.valuesdict().values())[1]
-        return np.where(np.isfinite(J), J, 0.0)
+        return _finite(nearest(trial_of(current))[2])
 
-    first = linearised(*start.tolist())
+    first = nearest(start.copy())
     tolerance = 1e-5 if problem.costly else 1e-12
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about lmfit's own error bars, which are not used
         minimizer = lmfit.Minimizer(residuals, parameters, max_nfev=400)
         result = minimizer.least_squares(jac=jacobian, x_scale="jac", ftol=tolerance, xtol=1e-12, gtol=1e-14)
     # Out of evaluations, lmfit returns its last trial and not its best.
-    end = list(result.params.valuesdict().values())
-    last = linearised(*end)
-    if last[0] @ last[0] <= first[0] @ first[0]:
-        return np.array(end), *last, not result.aborted
-    return start, *first, not result.aborted
+    last = nearest(trial_of(result.params))
+    return *(last if last[1] @ last[1] <= first[1] @ first[1] else first), not result.aborted
+
+
+def _finite(J: Array) -> Array:
+    return np.where(np.isfinite(J), J, 0.0)
 
 
 def _covariance(problem: Problem, r: Array, J: Array, bound: Array) -> Array:

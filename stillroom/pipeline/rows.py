@@ -3,8 +3,9 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import fields
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -20,7 +21,7 @@ from regress.core import ERROR, NOTE, SEVERITIES, WARNING, Finding, note, quanti
 from regress.fits import MODELS
 from regress.fits.base import Fit
 from regress.inference.ranking import aicc
-from regress.observations.base import Comparison
+from regress.observations.base import Comparison, among
 from stillroom.pipeline.planning.jobs import Job
 from stillroom.store import schema
 from stillroom.store.tables import as_findings
@@ -211,9 +212,13 @@ def _ranking(job: Job, fit: Fit) -> Row:
     }
 
 
+def _fields(record: Any) -> Row:
+    return {field.name: getattr(record, field.name) for field in fields(record)}
+
+
 def of_fit(job: Job, fit: Fit) -> Rows:
     solution, head, own = fit.solution, _head(job), {"fit": job.fit}
-    used = np.isin(job.task.data["point"], [point for c in fit.comparisons for point in c.points])
+    used = among(job.task.data["point"], (c.points for c in fit.comparisons))
     method = "linear" if solution.samples is None else "bootstrap"
     record = {
         "objective": fit.objective,
@@ -224,13 +229,13 @@ def of_fit(job: Job, fit: Fit) -> Rows:
         "sum_of_squares": solution.sum_of_squares,
         "vapor_pressures": "\n".join(f"{c.name}: {e}" for c in fit.system for e in c.vapor_pressures[:1]),
         "sources": "\n".join(sorted(set(job.task.data["source"][used].tolist()))),
-        "compounds": json.dumps(list(map(asdict, fit.system))),
+        "compounds": json.dumps(list(fit.system), default=_fields),
         "ranges": json.dumps([own._asdict() for own in fit.ranges]),
     }
     if fit.trust:
         record |= {
             "expected_error_percent": fit.trust.expected_percent,
-            "trust": json.dumps(asdict(fit.trust)),
+            "trust": json.dumps(fit.trust, default=_fields),
         }
     labels, samples = list(solution.stderr), [] if solution.samples is None else solution.samples.tolist()
     return _record(job, [*solution.findings, *fit.findings], record | fit.validity) | {
@@ -238,9 +243,9 @@ def of_fit(job: Job, fit: Fit) -> Rows:
         "covariance": [own | row for row in _covariance(fit)],
         "statistics": [head | _statistics(c) | {"sigma": _sigma(c, len(labels))} for c in fit.comparisons],
         "residuals": [
-            own | {"variable": c.variable} | row
+            {"fit": job.fit, "variable": c.variable, "point": point, "measured": measured, "calculated": found}
             for c in fit.comparisons
-            for row in _zipped(("point", "measured", "calculated"), (c.points, c.measured, c.calculated))
+            for point, measured, found in zip(*(column.tolist() for column in c[1:]), strict=True)
         ],
         "volatility": [head | fit.volatility] if fit.volatility else [],
         "samples": [

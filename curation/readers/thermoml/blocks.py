@@ -78,7 +78,7 @@ class Block:
 
     def values(self) -> Iterator[Record | Part | State | str]:
         """For each property value: its record, its part of an equilibrium, or what it is and why it is not read."""
-        undefined = Quantity("", "", None), Element("Property")
+        undefined, kinds = (Quantity("", "", None), Element("Property")), dict[Element, str]()
         for row in self.element.findall("NumValues"):
             conditions = list(self.constraints)
             for value in row.findall("VariableValue"):
@@ -87,7 +87,7 @@ class Block:
             for value in row.findall("PropertyValue"):
                 quantity, entry = self.properties.get(text(value, "nPropNumber"), undefined)
                 try:
-                    kind = self._kind(quantity, entry)
+                    kind = kinds[entry] = kinds.get(entry) or self._kind(quantity, entry)
                     if value.find("nPropValue") is None:
                         raise Unsupported("a limit, not a value")
                     if not all(condition.name for condition, _, _ in conditions):
@@ -215,7 +215,7 @@ class Block:
             if value is None:
                 record.faults.append(f'"{quantity.name}" is not a number')
                 continue
-            value, error = tidy(value * factor), tidy(error * factor)
+            value, error = tidy(value * factor), error and tidy(error * factor)
             if name in part.shares:
                 kept = part.shares[name].setdefault(quantity, (value, error))[0]
             else:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from itertools import chain
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from curation.chemistry.compounds import Compounds
@@ -16,26 +17,26 @@ Catalogue = dict[tuple[str, str], Identity]
 """A record's compounds, under each of their `references`."""
 
 
-class _Builder(TreeBuilder):
-    """Drops namespaces, watches the depth, and gives each row of values its line number."""
+def _tree(name: str, content: str | bytes) -> Element:
+    """Without namespaces, and with the line number of each row of values."""
+    from defusedxml.ElementTree import DefusedXMLParser
 
-    def __init__(self, name: str) -> None:
-        from defusedxml.ElementTree import DefusedXMLParser
+    builder = TreeBuilder()
+    parser = DefusedXMLParser(target=builder, forbid_dtd=True)
+    expat = parser.parser
 
-        super().__init__()
-        self.name, self.depth = name, 0
-        self.parser = DefusedXMLParser(target=self, forbid_dtd=True)
-
-    def start(self, tag: str, attrs: dict[str, str], /) -> Element:
-        self.depth += 1
-        limits.check(self.name, "levels of XML", self.depth, limits.DEPTH)
+    def start(tag: str, _: object) -> None:
         tag = tag.rpartition("}")[2]
-        line = str(self.parser.parser.CurrentLineNumber)
-        return super().start(tag, {"line": line} if tag == "NumValues" else {})
+        builder.start(tag, {"line": str(expat.CurrentLineNumber)} if tag == "NumValues" else {})
 
-    def end(self, tag: str, /) -> Element:
-        self.depth -= 1
-        return super().end(tag.rpartition("}")[2])
+    expat.StartElementHandler, expat.EndElementHandler = start, builder.end
+    parser.feed(content)
+    root: Element = parser.close()
+    level, depth = [root], 0
+    while level:
+        limits.check(name, "levels of XML", depth := depth + 1, limits.DEPTH)
+        level = list(chain.from_iterable(filter(len, level)))
+    return root
 
 
 def parse(name: str, content: bytes) -> Element:
@@ -44,12 +45,10 @@ def parse(name: str, content: bytes) -> Element:
     if not XML.match(content):
         return nist_json.parse(name, content)
     limits.check_xml_depth(name, content)
-    parser = _Builder(name).parser
     try:
         # The parser itself knows few encodings.
         declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", content)
-        parser.feed(content.decode(declared[1].decode()).lstrip() if declared else content)
-        root = parser.close()
+        root = _tree(name, content.decode(declared[1].decode()).lstrip() if declared else content)
     except InputError:
         raise
     except DefusedXmlException:

@@ -17,26 +17,39 @@ ORDER = ("m", "sigma", "epsilon_k", "mu", "kappa_ab", "epsilon_k_ab", "na", "nb"
 AVOGADRO = 6.02214076e23
 
 
-def _call(name: str, inputs: Sequence[Array], p: Values) -> Array:
-    """One of FeOs's properties for every trial and point, with its exact gradient as the imaginary part."""
+_recent: dict[str, tuple[bytes, list[str], Array, Array]] = {}
+
+
+def _solved(name: str, rows: Array, states: Array, varied: list[str]) -> tuple[Array, Array]:
+    """A property and its gradient. The last are kept: a descent, lmfit and the statistics each ask at the minimum."""
     import feos
 
-    full = p.get("na") or p.get("nb")
-    labels = ORDER if full else ORDER[:4]
-    varied = [label for label in labels if np.iscomplexobj(p.get(label, 0.0))]
-    columns = np.broadcast_arrays(*inputs, *(p[k][:1].real if k in varied else p.get(k, 0.0) for k in labels))
-    shape = columns[0].shape
-    if not columns[0].size:
-        return np.empty(shape)
-    table = np.stack([column.ravel() for column in columns], axis=1, dtype=float)
-    names = varied or ["m"]  # FeOs insists on at least one derivative
+    key = repr(rows.shape).encode() + rows.tobytes() + states.tobytes()
+    if (last := _recent.get(name)) and last[0] == key and varied in (last[1], []):
+        return last[2:]
+    full = rows.shape[1] == len(ORDER)
     model = feos.EquationOfStateAD.PcSaftFull if full else feos.EquationOfStateAD.PcSaftNonAssoc
-    rows, states = (np.ascontiguousarray(part) for part in (table[:, len(inputs) :], table[:, : len(inputs)]))
+    names = varied or ["m"]  # FeOs insists on at least one derivative
     values, gradients, converged = getattr(feos.Property, f"{name}_derivatives")(model, names, rows, states)
-    result = np.where(converged & (values > 0), values, np.nan).reshape(shape)
-    for k, label in enumerate(varied):
-        result = result + 1j * p[label].imag * gradients[:, k].reshape(shape)
-    return result
+    _recent[name] = found = key, varied, np.where(converged & (values > 0), values, np.nan), gradients
+    return found[2:]
+
+
+def _call(name: str, inputs: Sequence[Array], p: Values) -> Array:
+    """One of FeOs's properties for every trial and point, with its exact gradient as the imaginary part."""
+    labels = ORDER if p.get("na") or p.get("nb") else ORDER[:4]
+    varied = [label for label in labels if label in p and np.iscomplexobj(p[label])]
+    parts = [p[k][:1].real if k in varied else p.get(k, 0.0) for k in labels], inputs
+    shape = np.broadcast(*parts[0], *inputs).shape
+    if 0 in shape:
+        return np.empty(shape)
+    rows, states = tables = [np.empty((*shape, len(columns))) for columns in parts]
+    for table, columns in zip(tables, parts, strict=True):
+        for k, column in enumerate(columns):
+            table[..., k] = column
+    values, gradients = _solved(name, rows.reshape(-1, len(labels)), states.reshape(-1, len(inputs)), varied)
+    steps = (1j * p[label].imag * gradients[:, k].reshape(shape) for k, label in enumerate(varied))
+    return values.reshape(shape) + sum(steps)
 
 
 def vapor_pressure(T: Array, p: Values) -> Array:
