@@ -19,7 +19,9 @@ def median(values: Array) -> float:
 
 def levels(values: Array, width: float) -> Array:
     """Number the clusters of values: the commonest takes all within `width` of it, then the next, and so on."""
-    values = np.nan_to_num(values, nan=-1e300)
+    values = np.fmin(np.fmax(values, -1e300), 1e300)
+    if len(values) and (values == values[0]).all():
+        return np.zeros(len(values), int)
     distinct, which, counts = np.unique(values, return_inverse=True, return_counts=True)
     first = np.searchsorted(distinct, distinct - width * (1 + 1e-9))
     last = np.searchsorted(distinct, distinct + width * (1 + 1e-9), side="right")

@@ -126,7 +126,12 @@ class Points:
 
     def by(self, *names: str) -> list["Points"]:
         """The groups of rows that agree in these columns."""
-        return list(self.split(self.tuples(*names)).values())
+        # Rows come in runs, and comparing neighbours is much faster than hashing each.
+        new = np.ones(len(self), bool)
+        new[1:] = np.any([own[1:] != own[:-1] for own in map(self.__getitem__, names)], axis=0)
+        runs = np.split(self._rows, np.flatnonzero(new)[1:])
+        groups = positions(self.where(new).tuples(*names)).values()
+        return [Points(self._columns, np.concatenate([runs[k] for k in own])) for own in groups]
 
     def tuples(self, *names: str) -> list[tuple[Any, ...]]:
         """Each row's entries in these columns."""

@@ -12,7 +12,7 @@ from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import OPTICAL, Identity
 from curation.kinds import MEASURED, UNCERTAINTIES
 from curation.points import GAMMAS, Points, codes, objects, positions
-from regress.common import ETHANOL, WATER
+from regress.common import ETHANOL, WATER, Array
 from regress.core import COMPOSITIONS, numbered
 
 Order = tuple[Identity, ...]
@@ -22,6 +22,12 @@ def name_of(components: Order) -> str:
     return " + ".join(component.name for component in components)
 
 
+def _spelt(name: str, values: Array) -> list[str]:
+    bits, which = np.unique(values.view(np.int64), return_inverse=True)
+    texts = [f"{name}={value:.9g}" if value == value else "" for value in bits.view(float).tolist()]
+    return list(map(texts.__getitem__, which.tolist()))
+
+
 def assign_ids(points: Points) -> None:
     """An id depends on what the row says, and not on its folder, its place, or any other row.
 
@@ -29,11 +35,7 @@ def assign_ids(points: Points) -> None:
     """
     spelled = {id(own): own for own in points["written"]}
     compounds = {key: "+".join(component.given.lower() for component in own) for key, own in spelled.items()}
-    columns = [
-        [f"{name}={value:.9g}" if value == value else "" for value in points[name].tolist()]
-        for name in MEASURED
-        if name in points.measured and not np.isnan(points[name]).all()
-    ]
+    columns = [_spelt(name, values) for name, values in points.given(MEASURED).items()]
     digests = []
     rows = zip(points.tuples("kind", "written", "phase", "written_source"), *columns, strict=True)
     for (kind, written, phase, source), *values in rows:

@@ -43,6 +43,7 @@ _ALL_PLAIN = re.compile(r"(?:-?[0-9]++\.?+[0-9]*+;)++")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
+@lru_cache(maxsize=1024)
 def _parts(text: str) -> tuple[str, str, str] | None:
     """Sign, digits with their separators, and exponent."""
     found = _NUMBER.fullmatch(text) or (

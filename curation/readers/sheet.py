@@ -4,6 +4,8 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain, groupby, islice
+from operator import attrgetter
 from pathlib import PurePath
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -48,7 +50,7 @@ class Hints:
     encoding: str | None = None
 
 
-@dataclass
+@dataclass(slots=True)
 class Record:
     """One row while a reader works on it."""
 
@@ -105,10 +107,9 @@ class Account(NamedTuple):
 def first_of_each(records: Sequence[Record]) -> list[Record]:
     """A few of each kind, and of its first few systems."""
     found: dict[object, list[Record]] = {}
-    for record in records:
-        key = record.kind, record.components
+    for key, run in groupby(records, attrgetter("kind", "components")):
         if key in found or len(found) < SHOWN:
-            found[key] = own if len(own := found.get(key, [])) == SHOWN else [*own, record]
+            found[key] = list(islice(chain(found.get(key, []), run), SHOWN))
     return [record for own in found.values() for record in own]
 
 

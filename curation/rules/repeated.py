@@ -39,7 +39,9 @@ def _values(points: Points) -> Array:
     """A number that rows share if they give the same values."""
     phases = codes(points["phase"])
     rows = np.column_stack([phases, *_columns(points).values()]).astype(float)
-    return np.unique(np.where(np.isnan(rows), np.inf, rows).view(f"V{8 * rows.shape[1]}").ravel(), return_inverse=True)[1]
+    return np.unique(
+        np.where(np.isnan(rows), np.inf, rows).view(f"V{8 * rows.shape[1]}").ravel(), return_inverse=True
+    )[1]
 
 
 def _nominal_P(points: Points) -> Array:

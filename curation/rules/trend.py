@@ -6,7 +6,7 @@ Puentes et al. 2018, supporting information, first criterion.
 import numpy as np
 
 from curation.kinds.base import Kind
-from curation.points import Points, show
+from curation.points import Points, codes, show
 from curation.rules.monotone import Path, Removal
 from curation.rules.robust import distance_from_trend
 from curation.series import FALLING, RISING, Curve, Series
@@ -31,8 +31,7 @@ def _members(series: Series, curve: Curve) -> Array:
 
 def _spike(series: Series, curve: Curve) -> None:
     """A turn is no excuse for one point that stands out by more than the whole range of its neighbours."""
-    members = _members(series, curve)
-    if len(members) < 6 or len(curve.shapes[0]) == 1:
+    if len(curve.shapes[0]) == 1 or len(members := _members(series, curve)) < 6:
         return
     values, x, name, axis = curve.values[members], series.positions[members, 0], curve.name, series.axes[0]
     points, measured = series.points.where(members), curve.measured[members]
@@ -55,7 +54,7 @@ def _spike(series: Series, curve: Curve) -> None:
 def _path(series: Series, curve: Curve, members: Array) -> Path:
     x = series.positions[:, 0]
     doubt = np.maximum(np.broadcast_to(series.margin, x.shape), series.window / 2 * (1 + 1e-6))[members]
-    source = np.unique(series.points["source"][members], return_inverse=True)[1]
+    source = codes(series.points["source"][members])
     start, end = x[members] - doubt, x[members] + doubt
     return Path(start, end, curve.values[members], curve.slack[members], source, curve.offset)
 

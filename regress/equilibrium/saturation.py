@@ -27,7 +27,7 @@ def evaluated(compound: Compound, low: float, high: float) -> VaporPressure | No
 def _gap(own: VaporPressure, other: VaporPressure, low: float, high: float) -> float:
     """The largest in ln p, where both hold. Below 1 kPa even evaluated equations are often far off."""
     low, high = max(low, own.T_min - REACH, other.T_min), min(high, own.T_max + REACH, other.T_max)
-    T = np.linspace(low, high, 15 if low <= high else 0)
+    T = np.linspace(low, high, 15 if low < high else int(low == high))
     theirs = other.ln_p(T)
     return float(max((own.ln_p(T) - theirs)[theirs > np.log(1e3)], key=abs, default=0.0))
 
@@ -117,7 +117,7 @@ def rough_ln_p(compound: Compound, T: Array) -> tuple[Array, Array]:
         Tb = None if compound.involatile else compound.Tb  # where it decomposes
         ln_p = np.log(ATMOSPHERE) + TROUTON * (1 - (Tb or np.nan) / T)
         return ln_p, 0.5 + 0.8 * np.abs(ln_p - np.log(ATMOSPHERE))
-    equation = choose(compound, float(np.median(T)), float(np.median(T)))[0].vapor_pressure
+    equation = _best(compound, *[float(np.median(T))] * 2)
     inside = np.clip(T, equation.T_min, equation.T_max)
     with np.errstate(all="ignore"):
         there = equation.ln_p(inside + 1e-20j)

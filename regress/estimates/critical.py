@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from regress.core import FitError
@@ -129,6 +129,7 @@ def boiling_point(groups: Groups) -> float:
     return 204.359 * math.log(_constantinou_gani_sums(groups, "t_b")[0])
 
 
+@lru_cache(maxsize=64)
 def boiling_point_of(smiles: str | None) -> float:
     return boiling_point(constantinou_gani_groups(smiles))
 

@@ -58,10 +58,15 @@ def formula_of(smiles: str | None) -> str:
     return str(rdMolDescriptors.CalcMolFormula(found))
 
 
-def matches(found: Any, smarts: str) -> list[tuple[int, ...]]:
+@cache
+def _pattern(smarts: str) -> Any:
     from rdkit import Chem
 
-    return list(found.GetSubstructMatches(Chem.MolFromSmarts(smarts)))
+    return Chem.MolFromSmarts(smarts)
+
+
+def matches(found: Any, smarts: str) -> list[tuple[int, ...]]:
+    return list(found.GetSubstructMatches(_pattern(smarts)))
 
 
 def unifac_groups(smiles: str | None, subgroups: dict[int, Any]) -> dict[int, int]:

@@ -243,7 +243,13 @@ def of_fit(job: Job, fit: Fit) -> Rows:
         "covariance": [own | row for row in _covariance(fit)],
         "statistics": [head | _statistics(c) | {"sigma": _sigma(c, len(labels))} for c in fit.comparisons],
         "residuals": [
-            {"fit": job.fit, "variable": c.variable, "point": point, "measured": measured, "calculated": found}
+            {
+                "fit": job.fit,
+                "variable": c.variable,
+                "point": point,
+                "measured": measured,
+                "calculated": found,
+            }
             for c in fit.comparisons
             for point, measured, found in zip(*(column.tolist() for column in c[1:]), strict=True)
         ],

@@ -41,19 +41,21 @@ def as_text(cell: object) -> object:
 
 def with_text(frame: pd.DataFrame) -> pd.DataFrame:
     """Each cell `as_text`."""
-    return frame.assign(**{name: frame[name].map(as_text) for name in frame.select_dtypes(exclude="number")})
+    texts = frame.select_dtypes(exclude="number")
+    risky = (name for name in texts if any(as_text(cell) is not cell for cell in set(texts[name].tolist())))
+    return frame.assign(**{name: frame[name].map(as_text) for name in risky})
 
 
 def _files(points: pd.DataFrame) -> Iterator[tuple[str, bytes]]:
     """The name and content of each file; empty for a kind without points."""
     yield "README.md", README.encode()
+    kinds, points = points["kind"].to_numpy(), points.drop(columns=["kind", "dataset"])
+    filled, points = (points.notna() & points.ne("")).to_numpy(bool), with_text(points)
     for kind in KINDS:
-        rows = points[points["kind"] == kind].drop(columns=["kind", "dataset"])
-        if rows.empty:
+        if not (own := kinds == kind).any():
             yield f"{kind}.csv", b""
             continue
-        rows = rows.loc[:, [(column.notna() & column.ne("")).any() for _, column in rows.items()]]
-        rows = with_text(rows)
+        rows = points.loc[own, filled[own].any(axis=0)]
         units = {name: quantity(name.removeprefix("u_")).unit for name in rows.columns}
         rows = rows.rename(columns={name: f"{name} [{unit}]" for name, unit in units.items() if unit})
         yield f"{kind}.csv", rows.to_csv(index=False, float_format="%.10g", lineterminator="\n").encode()

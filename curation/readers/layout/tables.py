@@ -111,15 +111,16 @@ def _repeats_a_name(line: Line, table: Table) -> bool:
 
 def _is_data(line: Line, table: Table, context: Context, spaced: bool) -> bool:
     columns, cells = table.header.columns, line.cells
+    # A complete row is a point, whatever its source or sample is called.
+    complete = not spaced and len(table.numeric) > 1 and table.numeric[-1] < len(cells)
+    if complete and all(map(is_number, map(cells.__getitem__, table.numeric))):
+        return is_number(cells[0]) or not (is_comment(line) or is_summary(line, _TOTAL))
     under = [k for k in table.numeric if k < len(cells) and not is_blank(cells[k])]
     words = [k for k in under if not is_number(cells[k])]
     if len(words) == len(under):
         return len(line.filled) > 1 and _repeats_a_name(line, table)
     if not words and is_number(cells[0]):
         return True
-    # A complete row is a point, whatever its source or sample is called.
-    if not words and len(under) == len(table.numeric) > 1 and not spaced:
-        return not is_comment(line) and not is_summary(line, _TOTAL)
     # One number after a word, in a column that has had none, is a result such as a slope.
     labelled = (
         table.rows and is_number(table.rows[-1].cells[0]) and cells[0] != "" and not is_number(cells[0])

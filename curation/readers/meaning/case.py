@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from functools import cached_property
 
 from curation.chemistry.units import PERCENT, Unit
 from curation.readers import numbers
@@ -40,7 +41,7 @@ class Field:
         """SI where the header gives none."""
         return self.column.unit or Unit()
 
-    @property
+    @cached_property
     def plain(self) -> bool:
         return numbers.are_plain(self.cells)
 

@@ -38,7 +38,9 @@ def _of_matrix(case: Case, others: list[Column]) -> Column | None:
 
 def _take_units_from_cells(own: Field) -> None:
     """Cells such as `78.3 °C`, if all that have a unit have the header's, or the header has none."""
-    texts = {cell for cell in own.cells if isinstance(cell, str) and cell[-1:].isalpha()}
+    if own.plain:
+        return
+    texts = {cell for cell in set(own.cells) if isinstance(cell, str) and cell[-1:].isalpha()}
     known = {text: found for text in texts if (found := headers.with_unit(text, own.column.dimension))}
     if len(units := {unit for _, unit in known.values()}) == 1 and own.column.unit in (None, *units):
         own.column = replace(own.column, unit=units.pop())

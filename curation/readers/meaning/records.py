@@ -37,11 +37,11 @@ class Records(Columns):
         """`values` are the row's, if they are known already."""
         row, names = self.block.rows[k], self.block.headers
         point = Record(row.number, self.kind, self.components(k), {}, plain(self.text("source", k)))
-        for c in (*self.extra, *range(len(names), len(row.cells))):
+        beyond = row.cells[len(names) :]
+        for c in (*self.extra, *range(len(names), len(row.cells))) if beyond else self.extra:
             if c < len(row.cells) and row.cells[c] != "":
                 name = names[c] if c < len(names) and names[c] else f"column {c + row.offset + 1}"
                 point.extra[name] = text_of(row.cells[c])
-        beyond = row.cells[len(names) :]
         if (
             beyond
             and beyond[0] != ""
@@ -54,7 +54,7 @@ class Records(Columns):
             cause = f"the row has {len(row.cells)} cells between blanks and the header {len(names)}"
             advice = "write - for a missing value, and quote a name that has a space"
             point.faults.append(f"{cause}, so its columns are unsure; {advice}")
-        if UNNAMED in point.components:
+        if UNNAMED.key in [own.key for own in point.components]:
             point.faults.append("a component's name is missing")
         if "phase" in KINDS[self.kind].reads:
             phase = plain(self.text("phase", k)).lower()
