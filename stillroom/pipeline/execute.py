@@ -58,7 +58,8 @@ def _make(
 ) -> Outcome:
     previous = folder.previous(known.folder)
     seconds_a_system = 0 if previous.entries else SECONDS_A_FIT * len(study.fit)
-    workers.expect(seconds_a_system * len(inputs.files_of(given, base)))
+    if seconds_a_system:
+        workers.expect(seconds_a_system * len(inputs.files_of(given, base)))
     settings = study.settings()
     readings = inputs.read(given, base, settings.compounds, workers)
     points = Points.join([reading.points for reading in readings])

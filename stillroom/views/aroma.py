@@ -111,7 +111,7 @@ def volatility(results: Tables) -> Iterator[str]:
 def copied(results: Tables) -> set[str]:
     """The aroma sets that are as the bank has them, if others are fitted to the input."""
     sets = results.fits[results.fits.model == "aroma"]
-    own = sets.fit.isin(results.residuals.fit) | sets.fit.isin(
+    own = sets.fit.isin(results.residuals.fit.unique()) | sets.fit.isin(
         results.findings.fit[results.findings.code == "held"]
     )
     return set(sets.fit[~own & (sets.status != "failed")]) if own.any() else set()
@@ -127,6 +127,6 @@ def of_input(results: Tables) -> Iterator[str]:
         yield wrapped(
             f"Fitted to your data: {'; '.join(own)}. The bank's other sets have warnings of their own.", 0
         )
-    used = points.point.isin(results.residuals.point).groupby(points.system).any()
+    used = points.point.isin(results.residuals.point.unique()).groupby(points.system).any()
     if names := used.index[~used].tolist():
         yield wrapped(f"warning: no set uses the points of {some(names, 12, '; ')}", 0)

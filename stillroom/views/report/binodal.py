@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.special import expit, logit
 
 from regress.common import Array
@@ -37,7 +36,7 @@ def liquids(rows: pd.DataFrame, count: int) -> Array:
 
 def gaps(found: pd.DataFrame) -> pd.DataFrame:
     """Of a binary's predictions at one T or P, a row for each gap, in order of x1."""
-    if "x1_I" not in found:
+    if "x1_I" not in found or found.x1_I.isna().all():
         return found[:0]
     split = found.dropna(subset=["x1_I", "x1_II"]).sort_values("x1")
     return split[~(split.x1_I < split.x1_II.shift())]
@@ -101,6 +100,8 @@ class Binodal(NamedTuple):
 
 def _neighbours(lines: Array) -> tuple[Array, Array, Array, Array]:
     """The shortest links that join all tie lines: those at either end, turned alike; their distance; their places."""
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
     straight, turned = (np.abs(lines[:, None] - other).max(axis=(2, 3)) for other in (lines, lines[:, ::-1]))
     tree = minimum_spanning_tree(1 + np.minimum(straight, turned)).tocoo()
     i, j = tree.row, tree.col

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from regress.common import ATMOSPHERE, Row
 from stillroom.views.report import binodal
-from stillroom.views.report.canvas import MOST, Canvas, Plots, X, condition, levels, line
+from stillroom.views.report.canvas import MOST, Canvas, Plots, X, condition, levels, line, records
 from stillroom.views.report.layout import finish, panels
 from stillroom.views.report.liquids import each_liquid
 
@@ -22,6 +22,8 @@ RINGS = {"azeotrope": ("o", "measured azeotrope"), "vlle": ("s", "measured with 
 
 def _single_points(canvas: Canvas) -> pd.DataFrame:
     """Azeotropes, and three-phase points once for each liquid, with `x1` and `y1`."""
+    if (single := canvas.of_kind("azeotrope", "vlle")).empty:
+        return single
     azeotropes, liquids = canvas.of_kind("azeotrope"), each_liquid(canvas.of_kind("vlle"))
     return pd.concat([azeotropes.assign(y1=azeotropes.x1), liquids.assign(x1=liquids.x)], ignore_index=True)
 
@@ -54,9 +56,10 @@ def _sets(canvas: Canvas, fits: list[Row]) -> Iterator[tuple[str, float, pd.Data
 
 
 def _rings(axes: Axes, rows: pd.DataFrame, x: str, y: str, scale: float = 1.0) -> None:
-    for kind, own in rows[rows.kind.isin(RINGS)].dropna(subset=[x, y]).groupby("kind"):
-        marker, label = RINGS[kind]
-        axes.plot(own[x], own[y] * scale, marker, color="0.3", mfc="none", mew=0.7, ms=9, label=label)
+    kinds, across, up = rows.kind.to_numpy(), rows[x].to_numpy(float), rows[y].to_numpy(float) * scale
+    for kind, (marker, label) in RINGS.items():
+        if (own := (kinds == kind) & ~np.isnan(across + up)).any():
+            axes.plot(across[own], up[own], marker, color="0.3", mfc="none", mew=0.7, ms=9, label=label)
 
 
 def _with_corners(canvas: Canvas, fit: Row, state: Row, band: bool) -> pd.DataFrame:
@@ -72,7 +75,7 @@ def _with_corners(canvas: Canvas, fit: Row, state: Row, band: bool) -> pd.DataFr
 
 
 def _three_phases(axes: Axes, gaps: pd.DataFrame, name: str, look: Row) -> None:
-    for gap in gaps.to_dict("records"):
+    for gap in records(gaps):
         ends, level = [gap["x1_I"], gap["x1_II"], gap["y1"]], gap[name] * SCALE[name]
         axes.plot([min(ends), max(ends)], [level] * 2, marker="|", **look)
         what = "heteroazeotrope" if ends[0] < ends[2] < ends[1] else "vapour over two liquids"
@@ -99,7 +102,7 @@ def _liquids_above(canvas: Canvas, axes: Axes, curves: list[tuple[Row, Row, pd.D
     """Over an isotherm. In an activity model the liquids do not depend on pressure."""
     top = axes.dataLim.y1 + 0.15 * axes.dataLim.height
     for fit, look, found in curves:
-        for gap in binodal.gaps(found).to_dict("records") if canvas.saw_liquids(fit) else ():
+        for gap in records(binodal.gaps(found)) if canvas.saw_liquids(fit) else ():
             for x in (gap["x1_I"], gap["x1_II"]):
                 axes.plot([x, x], [gap["P"] * SCALE["P"], top], **look)
 

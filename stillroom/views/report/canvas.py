@@ -59,12 +59,18 @@ def _compact(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def records(rows: pd.DataFrame) -> list[Row]:
+    """As `to_dict("records")`, which takes long over a few wide rows."""
+    return [dict(zip(rows.columns, row, strict=True)) for row in rows.to_numpy(object).tolist()]
+
+
 class Canvas:
     def __init__(self, results: Tables, system: str) -> None:
         self.results, self.system = results, system
         self.names = system.split(" + ")
         fits, points, residuals = results.fits, results.points, results.residuals
-        self.fits = _compact(fits[(fits.system == system) & (fits.status != "failed")])
+        self.fits = fits[(fits.system == system) & (fits.status != "failed")]
+        self.records = records(self.fits)
         residuals = _compact(residuals[residuals.fit.isin(self.fits.fit)])
         points = _compact(points[(points.system == system) | points.point.isin(residuals.point.unique())])
         self.points = points[(points.system == system) & (points.rule != "impossible")]
@@ -87,7 +93,7 @@ class Canvas:
         return self.points[self.points.kind.isin(kinds)]
 
     def of_models(self, *models: str) -> list[Row]:
-        return self.fits[self.fits.model.isin(models)][: len(DASHES)].to_dict("records")
+        return [fit for fit in self.records if fit["model"] in models][: len(DASHES)]
 
     def of_liquids(self, *others: str) -> list[Row]:
         """The fits of activity models, and of `others`."""
@@ -96,7 +102,8 @@ class Canvas:
     def boiling(self, fits: list[Row]) -> list[Row]:
         """Without those to LLE alone, which do not determine VLE."""
         findings = self.results.findings
-        return [fit for fit in fits if fit["fit"] not in set(findings.fit[findings.code == "lle-only"])]
+        unboiled = set(findings.fit[findings.code == "lle-only"]) if fits else set()
+        return [fit for fit in fits if fit["fit"] not in unboiled]
 
     def saw_liquids(self, fit: Row) -> bool:
         return bool(self.residuals.kind[self.residuals.fit == fit["fit"]].isin(["lle", "vlle"]).any())

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from regress.common import Row
 
+KEY_SIZE = 7.5  # points, of a legend's letters
 KEY_LINES = 4  # of a legend, that a plot has room for
 LINE = 0.155  # that it grows by for each further one
 HEADING, TITLE, BELOW, EDGE = (
@@ -41,6 +42,10 @@ def panels(*labels: tuple[str, str], size: tuple[float, float] = (3.9, 4.2)) -> 
     return figure, every
 
 
+def key_columns(figure: Figure) -> int:
+    return 3 if len(figure.axes) > 1 else 2
+
+
 def _legend(figure: Figure) -> float:
     """Returns its height."""
     entries: dict[str, Any] = {}
@@ -49,10 +54,10 @@ def _legend(figure: Figure) -> float:
         entries.update(zip(labels, handles, strict=True))
     if not entries:
         return 0.0
-    columns = 3 if len(figure.axes) > 1 else 2
+    columns = key_columns(figure)
     lines = max(sum(label.count("\n") + 1 for label in own) for own in np.array_split([*entries], columns))
     figure.set_figheight(figure.get_figheight() + LINE * max(lines - KEY_LINES, 0))
-    look: Row = {"ncols": columns, "frameon": False, "fontsize": 7.5}
+    look: Row = {"ncols": columns, "frameon": False, "fontsize": KEY_SIZE}
     figure.legend(entries.values(), entries, loc="lower center", **look)
     return LINE * (lines + 0.6)
 

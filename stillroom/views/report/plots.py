@@ -13,7 +13,7 @@ from regress.models.pure import alcoholometry
 from stillroom.store.tables import Tables
 from stillroom.views import aroma, filters
 from stillroom.views.report import boiling, liquids, mixing, triangles
-from stillroom.views.report.canvas import MOST, STYLE, Canvas, Plots, X, line, log_axis
+from stillroom.views.report.canvas import MOST, STYLE, Canvas, Plots, X, line, log_axis, records
 from stillroom.views.report.layout import finish, panels
 
 STRENGTHS = np.linspace(0, 100, 51)  # % ABV
@@ -26,25 +26,26 @@ def _across(values: pd.Series, count: int) -> np.ndarray:
 
 def _volatility(canvas: Canvas) -> Plots:
     rows = canvas.of_kind("dilute")
+    dilute = set(canvas.results.volatility.fit.tolist())
+    fits = canvas.boiling([fit for fit in canvas.records if fit["fit"] in dilute])[:4]
+    if rows.empty and not fits:
+        return
     # A row that gives K alone has the volatility that its fit made of that.
     implied = canvas.residuals[canvas.residuals.variable == "alpha_ethanol"].groupby("point").measured.first()
     rows = rows.assign(alpha_ethanol=rows.alpha_ethanol.fillna(rows.point.map(implied)))
-    fits = canvas.fits[canvas.fits.fit.isin(canvas.results.volatility.fit)].to_dict("records")
-    fits = canvas.boiling(fits)[:4]
-    if len(rows) or fits:
-        across = "x_ethanol, mole fraction"
-        figure, axes = panels((across, "K = y/x"), (across, "volatility relative to ethanol"))
-        curves = list(canvas.curves(fits, x2=X, P=rows.P.median() if len(rows) else ATMOSPHERE))
-        for own, name in zip(axes, ("K1", "alpha_ethanol"), strict=True):
-            canvas.scatter(own, rows, rows.x_ethanol, rows[name])
-            for found, look in curves:
-                line(own, X, found, name, look)
-        axes[0].set_yscale("log")
-        axes[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axes[0].yaxis.set_major_formatter("{x:g}")
-        axes[0].yaxis.set_minor_formatter(NullFormatter())
-        yield finish(figure, "Volatility at high dilution")
-        yield _against_strength(canvas, rows, fits)
+    across = "x_ethanol, mole fraction"
+    figure, axes = panels((across, "K = y/x"), (across, "volatility relative to ethanol"))
+    curves = list(canvas.curves(fits, x2=X, P=rows.P.median() if len(rows) else ATMOSPHERE))
+    for own, name in zip(axes, ("K1", "alpha_ethanol"), strict=True):
+        canvas.scatter(own, rows, rows.x_ethanol, rows[name])
+        for found, look in curves:
+            line(own, X, found, name, look)
+    axes[0].set_yscale("log")
+    axes[0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes[0].yaxis.set_major_formatter("{x:g}")
+    axes[0].yaxis.set_minor_formatter(NullFormatter())
+    yield finish(figure, "Volatility at high dilution")
+    yield _against_strength(canvas, rows, fits)
 
 
 def _against_strength(canvas: Canvas, rows: pd.DataFrame, fits: list[Row]) -> tuple[str, Figure]:
@@ -89,7 +90,7 @@ def _density(canvas: Canvas) -> Plots:
     groups = list(canvas.of_kind("density").groupby("x1", dropna=False))
     for x1, rows in [groups[k] for k in sorted({0, len(groups) // 2, len(groups) - 1})] if groups else ():
         elsewhere = (canvas.fits.x1_min - x1).abs() > 1e-4
-        tait = canvas.fits[(canvas.fits.model == "tait") & ~elsewhere].to_dict("records")
+        tait = records(canvas.fits[(canvas.fits.model == "tait") & ~elsewhere])
         fits = tait + canvas.of_models("pc-saft") + canvas.of_models("saft")
         isotherms = rows.P.max() - rows.P.min() > 1e6
         figure, (axes,) = panels(("P / MPa" if isotherms else "T / K", "density / (kg/m3)"))
