@@ -88,8 +88,9 @@ class Points:
         return Points({name: np.concatenate([part[name] for part in parts]) for name in sorted(names)})
 
     def __reduce__(self) -> tuple[type["Points"], tuple[dict[str, Array]]]:
-        """Only its own rows travel to a worker."""
-        return Points, ({name: self[name] for name in list(self._columns)},)
+        """Only its own rows travel to a worker, and only the columns that they use."""
+        others = {name: self[name] for name, column in list(self._columns.items()) if column.dtype != float}
+        return Points, (others | self.given(self.measured),)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -157,7 +158,7 @@ class Points:
     @property
     def measured(self) -> list[str]:
         """The float columns that the table has."""
-        return [name for name, column in self._columns.items() if column.dtype == float]
+        return [name for name, column in list(self._columns.items()) if column.dtype == float]
 
     def given(self, names: Iterable[str]) -> dict[str, Array]:
         """Those of these float columns in which some row has a value."""

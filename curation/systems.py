@@ -36,11 +36,10 @@ def assign_ids(points: Points) -> None:
     spelled = {id(own): own for own in points["written"]}
     compounds = {key: "+".join(component.given.lower() for component in own) for key, own in spelled.items()}
     columns = [_spelt(name, values) for name, values in points.given(MEASURED).items()]
-    digests = []
-    rows = zip(points.tuples("kind", "written", "phase", "written_source"), *columns, strict=True)
-    for (kind, written, phase, source), *values in rows:
-        text = "|".join((kind, compounds[id(written)], phase, source, ",".join(filter(None, values))))
-        digests.append("p" + hashlib.sha256(text.encode(errors="replace")).hexdigest()[:10])
+    values = [",".join(filter(None, row)) for row in zip(*columns, strict=True)] or [""] * len(points)
+    names = [compounds[id(own)] for own in points["written"]]
+    rows = zip(points["kind"], names, points["phase"], points["written_source"], values, strict=True)
+    digests = ["p" + hashlib.sha256("|".join(row).encode(errors="replace")).hexdigest()[:10] for row in rows]
     counts, seen = Counter(digests), Counter[str]()
     again = [k for k, digest in enumerate(digests) if counts[digest] > 1]
     for _, k in sorted(zip(points.where(again).tuples("file", "sheet", "row"), again, strict=True)):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -74,12 +74,13 @@ def packaged_vapor_pressures(cas: str) -> tuple[VaporPressure, ...]:
     return tuple(found)
 
 
-def _listed(name: str, cas: str) -> dict[str, float]:
+def _listed(name: str, cas: str) -> Iterator[tuple[str, float]]:
     """A constant by each source, the best first. The package's group-contribution estimates are passed over."""
     import chemicals
 
-    methods = (method for method in getattr(chemicals, f"{name}_methods")(cas) if method not in ESTIMATES)
-    return {method: float(getattr(chemicals, name)(cas, method=method)) for method in methods}
+    for method in getattr(chemicals, f"{name}_methods")(cas):
+        if method not in ESTIMATES:
+            yield method, float(getattr(chemicals, name)(cas, method=method))
 
 
 def _is_melting_point(Tm: float, listed: list[float], Tb: float | None, Tc: float | None) -> bool:
@@ -94,15 +95,16 @@ def _is_melting_point(Tm: float, listed: list[float], Tb: float | None, Tc: floa
 
 @cache
 def _constants(cas: str) -> dict[str, float | None]:
-    Tb, hfus = (next(iter(_listed(name, cas).values()), None) for name in ("Tb", "Hfus"))
+    Tb, hfus = (next((value for _, value in _listed(name, cas)), None) for name in ("Tb", "Hfus"))
     found = {"Tb": Tb, "hfus": hfus}
     # A source whose Tc is not above Tb (phenanthrene has 0.869 K) is no better on the rest of the critical point.
-    absurd = {source for source, Tc in _listed("Tc", cas).items() if Tc <= (Tb or 0)}
-    for name in ("Tc", "Pc", "omega"):
-        found[name] = next((v for source, v in _listed(name, cas).items() if source not in absurd), None)
+    critical = list(_listed("Tc", cas))
+    absurd = {source for source, Tc in critical if Tc <= (Tb or 0)}
+    for name, values in {"Tc": critical, "Pc": _listed("Pc", cas), "omega": _listed("omega", cas)}.items():
+        found[name] = next((value for source, value in values if source not in absurd), None)
     # Listed melting points are often those of a derivative: carvone has 373 K. One counts if another source
     # confirms it, or if it is the best source's and a calorimeter has seen the compound melt.
-    listed = list(_listed("Tm", cas).values())
+    listed = [Tm for _, Tm in _listed("Tm", cas)]
     possible = [Tm for Tm in listed if _is_melting_point(Tm, listed, Tb, found["Tc"])]
     confirmed = [Tm for Tm in possible if sum(abs(Tm - other) < 3 for other in possible) > 1]
     best = [Tm for Tm in listed[:1] if hfus and Tm in possible]

@@ -228,10 +228,12 @@ def _rivals(solution: Solution, costs: Array) -> list[Finding]:
     """Separate minima within 5 %, or within the 95 % F limit, of the best. Keeps all, and names the first."""
     problem, best, least = solution.problem, solution.minima[0], solution.sum_of_squares
     limit = least * max(1.05, 1 + 4 / max(len(problem.points) - len(best), 1)) + 1e-20
-    found = []
-    for k in 1 + np.flatnonzero(costs[1:] <= limit):
-        between = best + np.array([[0.25], [0.5], [0.75]]) * (solution.minima[k] - best)
-        ridge = np.max(np.sum(problem.evaluate(between) ** 2, axis=1))
+    found, near = [], 1 + np.flatnonzero(costs[1:] <= limit)
+    if not len(near):
+        return []
+    between = best + np.array([0.25, 0.5, 0.75])[:, None, None] * (solution.minima[near] - best)
+    ridges = np.sum(problem.evaluate(between.reshape(-1, len(best))) ** 2, axis=1).reshape(3, -1).max(axis=0)
+    for k, ridge in zip(near, ridges, strict=True):
         if not ridge <= 1.01 * costs[k] + 1e-20:
             solution.rivals.append(values := problem.values(solution.minima[k].tolist()))
             there = ", ".join(f"{p.label} = {values[p.label]:.4g}" for p in problem.free)

@@ -23,7 +23,7 @@ from stillroom.study.file import Study
 from stillroom.workers import Workers
 
 MODULES = (__name__, "lmfit")  # that a worker needs: for curating, and for fitting
-SECONDS_A_FIT = 0.1  # roughly, to decide whether further processes should start
+SECONDS_A_FILE, SECONDS_A_FIT = 0.02, 0.1  # roughly, to decide whether further processes should start
 
 
 class Outcome(NamedTuple):
@@ -58,8 +58,7 @@ def _make(
 ) -> Outcome:
     previous = folder.previous(known.folder)
     seconds_a_system = 0 if previous.entries else SECONDS_A_FIT * len(study.fit)
-    if seconds_a_system:
-        workers.expect(seconds_a_system * len(inputs.files_of(given, base)))
+    workers.expect((SECONDS_A_FILE + seconds_a_system) * len(inputs.files_of(given, base)))
     settings = study.settings()
     readings = inputs.read(given, base, settings.compounds, workers)
     points = Points.join([reading.points for reading in readings])

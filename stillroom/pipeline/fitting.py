@@ -95,13 +95,15 @@ def fit_each(ready: list[Job], known: cache.Cache, workers: Workers) -> tuple[di
 def fit_all(jobs: list[Job], known: cache.Cache, workers: Workers) -> tuple[list[Rows], list[str]]:
     """Each job's rows, and the names of the fits that were not in the cache.
 
-    Fits that nothing rests on are left to the last round, so that few workers wait for a slow one.
+    A round starts with fits that others rest on, and fills up with some more, so that no worker waits for those.
     """
     done: dict[str, Rows] = {}
     made: list[str] = []
     awaited, left = {name for job in jobs for name in job.needs}, sorted(jobs, key=_effort, reverse=True)
     while left:
-        ready = [job for job in left if job.fit in awaited and job.needs <= done.keys()] or left
+        ready = [job for job in left if job.needs <= done.keys()]
+        first = [job for job in ready if job.fit in awaited]
+        ready = first + [job for job in ready if job.fit not in awaited][1::2] if first else left
         found, new = fit_each([fed(job, done) for job in ready], known, workers)
         done, made, left = done | found, made + new, [job for job in left if job.fit not in found]
     place = {job.fit: (job.stage, k) for k, job in enumerate(jobs)}

@@ -105,13 +105,12 @@ def table_of(points: Points) -> pa.Table:
 def of_verdicts(points: Points, judge: Judge) -> Rows:
     """What curation gives beside the points themselves."""
     findings, datasets = [], []
-    for point, system, own, overruled in points.tuples("point", "system", "findings", "overruled"):
-        if own or overruled:
-            earlier = (note(finding.code, f"Overruled: {finding.message}") for finding in overruled or ())
-            findings += _findings((*own, *earlier), point=point, system=system)
-    possible = points.where(points["possible"])
-    keys = possible.tuples("system", "kind", "dataset")
-    for key, members in sorted(possible.split(keys).items()):
+    told = points.where(points["findings"].astype(bool) | points["overruled"].astype(bool))
+    for point, system, own, overruled in told.tuples("point", "system", "findings", "overruled"):
+        earlier = (note(finding.code, f"Overruled: {finding.message}") for finding in overruled or ())
+        findings += _findings((*own, *earlier), point=point, system=system)
+    sets = points.where(points["possible"]).by("system", "kind", "dataset")
+    for key, members in sorted({(own.system, own.kind, own.at(0, "dataset")): own for own in sets}.items()):
         columns, own = judge.datasets.get(key, ({}, []))
         findings += _findings(own, dataset=key[2], system=key[0])
         head = {name: members.at(0, name) for name in ("dataset", "kind", "system", "source", "series")}

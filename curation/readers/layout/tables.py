@@ -62,8 +62,8 @@ def is_comment(line: Line) -> bool:
 
 
 def is_summary(line: Line, words: re.Pattern[str] = _SUMMARY) -> bool:
-    first = [cell for cell in line.cells[:4] if cell != ""][:2]
-    return _has_word(words, *first)
+    first = line.cells[:2]
+    return _has_word(words, *([cell for cell in line.cells[:4] if cell != ""][:2] if "" in first else first))
 
 
 @lru_cache(maxsize=256)

@@ -23,7 +23,7 @@ def slot(column: Column | None) -> Slot | None:
 
 def _label(line: Line, context: Context) -> tuple[str, int] | None:
     """The header that opens a row of numbers, and where the numbers start."""
-    first = next((cell for cell in line.cells if cell != ""), 0.0)
+    first = line.cells[0] if line.cells[0] != "" else next((cell for cell in line.cells if cell != ""), 0.0)
     if is_number(first) or len(line.cells) < 3:
         return None
     column = context.meaning(text_of(first))
@@ -137,6 +137,10 @@ def upright(lines: list[Line], context: Context, spaced: bool) -> list[Line]:
             run and k + len(run) < len(lines) and _is_like(last := lines[k + len(run)], run[0][0], run[0][2])
         ):
             run.append((last, " ".join(filter(None, last.texts[: run[0][2]])), run[0][2]))
+        if not run and line.cells[0] != "":
+            found.append(line)
+            k += 1
+            continue
         columns = [context.meaning(label) for _, label, _ in run]
         if len({slot(column) for column in columns if column and column.numeric}) > 1 and not _is_headed(
             found, line, context
@@ -144,10 +148,7 @@ def upright(lines: list[Line], context: Context, spaced: bool) -> list[Line]:
             found += _turned(run, spaced)
             k += len(run)
             continue
-        if run or line.cells[0] == "":
-            found[-1:] = _matrix_head(found[-1:], line, next(iter(lines[k + 1 : k + 2]), None), context)
-        else:
-            found.append(line)
+        found[-1:] = _matrix_head(found[-1:], line, next(iter(lines[k + 1 : k + 2]), None), context)
         k += 1
     return found
 

@@ -3,6 +3,8 @@
 It gives to the last bit what `Records` makes of a row, and leaves to that every row that is in any way special.
 """
 
+from itertools import repeat
+
 import numpy as np
 
 from curation.chemistry.composition import SUM_TOLERANCE
@@ -57,9 +59,9 @@ def values_of(reader: Columns) -> list[dict[str, float] | None]:
         if len(found[phase]) < reader.count - 1:
             return nothing
         columns |= {numbered(phase, i): own for i, own in _whole(found[phase], reader.count).items()}
-    table = np.transpose([*columns.values()])
-    plain = np.isfinite(table).all(axis=1).tolist()
-    return [
-        dict(zip(columns, row, strict=True)) if ok else None
-        for row, ok in zip(table.tolist(), plain, strict=True)
-    ]
+    table = np.array([*columns.values()])
+    rows = zip(*table.tolist(), strict=True)
+    values: list[dict[str, float] | None] = list(map(dict, map(zip, repeat(tuple(columns)), rows)))
+    for k in np.flatnonzero(~np.isfinite(table).all(axis=0)):
+        values[k] = None
+    return values

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from curation.chemistry import composition, dissolved
+from curation.chemistry.identity import Identity
 from curation.chemistry.units import PERCENT, Unit, plain, tidy
 from curation.kinds import KINDS, UNCERTAINTIES, VARIABLES
 from curation.readers import numbers
@@ -16,7 +17,7 @@ from curation.readers.meaning.case import Field
 from curation.readers.meaning.columns import OWNED, UNNAMED, Columns
 from curation.readers.meaning.liquids import rows
 from curation.readers.meaning.naming import OF_A_SOLUTE
-from curation.readers.sheet import Record
+from curation.readers.sheet import Cell, Record
 from regress.common import InputError
 from regress.core import COMPOSITIONS, LIQUIDS, numbered
 
@@ -31,12 +32,24 @@ class Records(Columns):
     def all(self) -> list[Record]:
         taken = {field.position for field in (*self.numeric, *self.labels.values())}
         self.extra = [k for k in range(len(self.block.headers)) if k not in taken]
-        return [self._record(k, values) for k, values in enumerate(by_columns.values_of(self))]
+        self.labelled: dict[tuple[Cell, ...], tuple[tuple[Identity, ...], str, str, bool]] = {}
+        labels = [field.cells for field in self.labels.values()] or [[""] * len(self.block.rows)]
+        rows = zip(zip(*labels, strict=True), by_columns.values_of(self), strict=True)
+        return [self._record(k, *row) for k, row in enumerate(rows)]
 
-    def _record(self, k: int, values: dict[str, float] | None) -> Record:
+    def _labels(self, k: int) -> tuple[tuple[Identity, ...], str, str, bool]:
+        """A row's components, source and phase, and whether it vouches for that."""
+        text = plain(self.text("phase", k)).lower() if "phase" in KINDS[self.kind].reads else ""
+        phase = text and (PHASES.get(text) or PHASES.get(words.english(text), text))
+        return self.components(k), plain(self.text("source", k)), phase, text not in ("", "gas")
+
+    def _record(self, k: int, labels: tuple[Cell, ...], values: dict[str, float] | None) -> Record:
         """`values` are the row's, if they are known already."""
         row, names = self.block.rows[k], self.block.headers
-        point = Record(row.number, self.kind, self.components(k), {}, plain(self.text("source", k)))
+        if labels not in self.labelled:
+            self.labelled[labels] = self._labels(k)
+        components, source, phase, stated = self.labelled[labels]
+        point = Record(row.number, self.kind, components, {}, source, phase, stated)
         beyond = row.cells[len(names) :]
         for c in (*self.extra, *range(len(names), len(row.cells))) if beyond else self.extra:
             if c < len(row.cells) and row.cells[c] != "":
@@ -56,10 +69,6 @@ class Records(Columns):
             point.faults.append(f"{cause}, so its columns are unsure; {advice}")
         if UNNAMED.key in [own.key for own in point.components]:
             point.faults.append("a component's name is missing")
-        if "phase" in KINDS[self.kind].reads:
-            phase = plain(self.text("phase", k)).lower()
-            point.phase = PHASES.get(phase) or PHASES.get(words.english(phase), phase)
-            point.phase_stated = phase not in ("", "gas")
         if values and not point.faults:
             point.values = values
             return point

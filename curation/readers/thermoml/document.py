@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import replace
-from itertools import chain
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
 from curation.chemistry.compounds import Compounds
@@ -35,7 +34,7 @@ def _tree(name: str, content: str | bytes) -> Element:
     level, depth = [root], 0
     while level:
         limits.check(name, "levels of XML", depth := depth + 1, limits.DEPTH)
-        level = list(chain.from_iterable(filter(len, level)))
+        level = [child for own in level if len(own) for child in own]
     return root
 
 
