@@ -49,7 +49,7 @@ class Problem:
     """Of the residuals: `alike` in size, `known` to be 1, or `uneven` and related within a point."""
     loss: str = "linear"
     costly: bool = False
-    """Whether each residual takes a phase equilibrium. Descents then stop sooner, and `solve` takes the starts for minima."""
+    """Whether each residual takes an equilibrium. Descents then stop sooner, and `solve` takes the starts for minima."""
     refining: bool = False
     """Whether the starts are minima of nearly the same problem, so that the first steps need no damping."""
     sketch: Callable[[Values], Array] | None = None

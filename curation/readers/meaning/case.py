@@ -4,7 +4,6 @@ import math
 import re
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from functools import cached_property
 
 from curation.chemistry.units import PERCENT, Unit
 from curation.readers import numbers

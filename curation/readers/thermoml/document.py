@@ -66,8 +66,10 @@ def text(element: Element | None, path: str = ".") -> str:
 
 
 def number(element: Element | None, path: str) -> float | None:
+    if element is None or not (found := element.findtext(path)):
+        return None
     try:
-        value = float(text(element, path))
+        value = float(found)
     except ValueError:
         return None
     return value if math.isfinite(value) else None

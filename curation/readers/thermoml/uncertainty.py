@@ -17,8 +17,10 @@ ASSESSMENTS = {
 
 def _size(assessment: Element, name: str) -> float:
     """Of an asymmetric uncertainty, the larger side."""
-    paths = (f"n{name}Value", f"Asym{name}/nPositiveValue", f"Asym{name}/nNegativeValue")
-    return max(abs(number(assessment, path) or 0.0) for path in paths)
+    size = abs(number(assessment, f"n{name}Value") or 0.0)
+    if (sides := assessment.find(f"Asym{name}")) is None:
+        return size
+    return max(size, *(abs(number(sides, f"n{side}Value") or 0.0) for side in ("Positive", "Negative")))
 
 
 def _coverage(assessment: Element, definition: Element, prefix: str) -> float | None:
