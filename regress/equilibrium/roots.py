@@ -41,7 +41,7 @@ def boiling(excess: Callable[[Array], Array], near: Array | float) -> Array:
 def linearised(gap: Gap, u: Array, states: Array) -> tuple[Array, Array]:
     """The gaps (states, components) and their Jacobians."""
     found = gap(u[:, None] + 1j * STEP * np.eye(len(u))[:, :, None], states)
-    return found[:, 0].real.T, np.moveaxis(found.imag, -1, 0) / STEP
+    return found[:, 0].real.T, found.imag.transpose(2, 0, 1) / STEP
 
 
 def settle(gap: Gap, start: Array, hopeless: Callable[[Array, Array], Array] | None = None) -> Array:

@@ -66,12 +66,11 @@ def contradicts(points: BubblePoints, values: Values) -> bool:
     """Whether the measurements of a binary go on changing inside a calculated gap, where they should be flat."""
     stable = StableMixture.of(points.mixture)
     with np.errstate(all="ignore"):
-        inside = (stable.liquids(points.x, points.T, values).phases == 2) & np.isin(
-            points.data["kind"], LINES
-        )
-        bubble = stable.bubble_pressure(points.x, points.T, values)
-    in_P = np.where(points.whole, np.log(points.P / bubble.P), np.nan)
-    gaps = np.vstack([in_P, np.where(points.has_y, points.y - points.x * bubble.K, np.nan)])
+        liquids = stable.liquids(points.x, points.T, values)
+        P, K = stable.vapor.over(points.x, points.T, list(liquids.ln_gamma))
+    inside = (liquids.phases == 2) & np.isin(points.data["kind"], LINES)
+    in_P = np.where(points.whole, np.log(points.P / P), np.nan)
+    gaps = np.vstack([in_P, np.where(points.has_y, points.y - points.x * K, np.nan)])
     for name in np.unique(points.data["dataset"][inside]):
         own = gaps[:, inside & (points.data["dataset"] == name)]
         if (np.fmax.reduce(own, axis=1) - np.fmin.reduce(own, axis=1) > FLAT).any():

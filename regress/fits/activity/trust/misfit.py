@@ -37,7 +37,7 @@ def _spread_out(points: Array, system: System) -> Array:
     chosen, gaps = list[int](), np.full(points.shape[1], np.inf)
     while len(chosen) < ANCHORS and gaps.max(initial=0) > 0.05:
         chosen.append(k := int(gaps.round(6).argmax()))
-        gaps = np.minimum(gaps, np.linalg.norm(scaled - scaled[:, k, None], axis=0))
+        gaps = np.minimum(gaps, np.sqrt(((scaled - scaled[:, k, None]) ** 2).sum(axis=0)))
     return points[:, chosen]
 
 
@@ -52,12 +52,14 @@ def anchored(trust: Trust, system: System, missed: Missed) -> Trust:
 def _errors(bubbles: Data, comparisons: Sequence[Comparison]) -> Array:
     """In ln P, at most 1."""
     errors = {
-        point: abs(np.log(measured / calculated))
+        point: error
         for own in comparisons
         if own.variable == "P"
-        for point, measured, calculated in zip(own.points, own.measured, own.calculated, strict=True)
+        for point, error in zip(
+            own.points.tolist(), abs(np.log(own.measured / own.calculated)).tolist(), strict=True
+        )
     }
-    return np.array([min(errors.get(point, 1.0), 1.0) for point in bubbles["point"]])
+    return np.array([min(errors.get(point, 1.0), 1.0) for point in bubbles["point"].tolist()])
 
 
 def _of_median_source(group: Array, errors: Array) -> tuple[float, Array]:
@@ -88,14 +90,12 @@ def _misfit_y(bubbles: Data, count: int, comparisons: Sequence[Comparison]) -> f
     """Without traces, whose rounding would decide it."""
     from scipy.special import logit
 
-    source_of = dict(zip(bubbles["point"], bubbles.groups(count, "source"), strict=True))
-    found = [
-        (source_of[point], abs(logit(measured) - logit(np.clip(calculated, 1e-4, 1 - 1e-4))))
-        for own in comparisons
-        if symbol(own.variable) == "y"
-        for point, measured, calculated in zip(own.points, own.measured, own.calculated, strict=True)
-        if point in source_of and TRACE < measured < 1 - TRACE
-    ]
+    source_of, found = dict(zip(bubbles["point"].tolist(), bubbles.groups(count, "source"), strict=True)), []
+    for own in (own for own in comparisons if symbol(own.variable) == "y"):
+        rows = (own.measured > TRACE) & (own.measured < 1 - TRACE)
+        errors = abs(logit(own.measured[rows]) - logit(own.calculated[rows].clip(1e-4, 1 - 1e-4)))
+        pairs = zip(own.points[rows].tolist(), errors, strict=True)
+        found += [(source_of[point], error) for point, error in pairs if point in source_of]
     return _of_median_source(*map(np.array, zip(*found, strict=True)))[0] if found else 0.0
 
 
