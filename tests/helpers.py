@@ -13,6 +13,7 @@ from thermo import NRTL, VaporPressure
 import stillroom
 from curation.chemistry.compounds import Compounds
 from regress.equilibrium.saturation import choose
+from stillroom.store.schema import TABLES
 
 ROOT = Path(__file__).parent.parent
 RAW = ROOT / "data" / "raw"
@@ -24,6 +25,11 @@ DILUTE = RAW / "dilute_alcohols_puentes2018.csv"
 CAS = {"methanol": "67-56-1", "ethanol": "64-17-5", "water": "7732-18-5", "acetone": "67-64-1"}
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the third-party data in ../shared are absent")
+
+
+def assert_same(first, second):
+    for name in TABLES:
+        pd.testing.assert_frame_equal(getattr(first, name), getattr(second, name), check_exact=True)
 
 
 def statistic(results, variable, column="aae_percent", fit=None):

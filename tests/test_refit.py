@@ -1,14 +1,13 @@
-"""The cache, `diff`, and the places where fits can run."""
+"""The cache, `diff`, and runs that are passed over."""
 
 import shutil
 
 import pandas as pd
 import pytest
-from helpers import KAMIHAMA, RAW
+from helpers import KAMIHAMA, RAW, assert_same
 
 import stillroom
-from stillroom.pipeline import fitting
-from stillroom.store.schema import TABLES
+from stillroom.pipeline import fitting, inputs
 
 FILES = [KAMIHAMA, RAW / "methanol_water_kurihara1993.csv", RAW / "propan-1-ol_water_cumplido2017.csv"]
 NEW = pd.DataFrame(
@@ -22,11 +21,6 @@ NEW = pd.DataFrame(
         "source": "simulated",
     }
 )
-
-
-def assert_same(first, second):
-    for name in TABLES:
-        pd.testing.assert_frame_equal(getattr(first, name), getattr(second, name), check_exact=True)
 
 
 def test_a_second_run_refits_nothing_and_gives_the_same_tables(bundled, tmp_path):
@@ -89,10 +83,11 @@ def test_a_damaged_cache_is_rebuilt(tmp_path):
 
 
 def test_an_interrupted_run_resumes(tmp_path, monkeypatch):
-    work = fitting.work
+    work, begun = fitting.work, []
 
     def interrupted(job):
-        if "propan" in job.fit:
+        begun.append(job.fit)
+        if len(begun) == 3:
             raise KeyboardInterrupt
         return work(job)
 
@@ -100,25 +95,40 @@ def test_an_interrupted_run_resumes(tmp_path, monkeypatch):
         patch.setattr(fitting, "work", interrupted)
         stillroom.fit("nrtl", FILES, out=tmp_path / "out")
     resumed = stillroom.fit("nrtl", FILES, out=tmp_path / "out")
-    assert resumed.refitted == ["nrtl: propan-1-ol + water"]
+    assert resumed.refitted == begun[2:]
     assert_same(resumed, stillroom.fit("nrtl", FILES))
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
 
 
-def test_processes_give_the_same_tables():
-    assert_same(stillroom.fit("nrtl", FILES, jobs=2), stillroom.fit("nrtl", FILES))
+def changed(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
 
 
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore")
-def test_a_cluster_that_loses_a_worker_gives_the_same_tables(monkeypatch):
-    from distributed import LocalCluster
+CHANGES = {
+    "a value": lambda here: changed(here / "raw" / KAMIHAMA.name, "368.18", "368.28"),
+    "a new file": lambda here: shutil.copy(FILES[1], here / "raw"),
+    "a file's name": lambda here: (here / "raw" / KAMIHAMA.name).rename(here / "raw" / "other.csv"),
+    "an option": lambda here: changed(here / "study.toml", '"nrtl"', '"nrtl"\nobjective = "pressure"'),
+    "an override": lambda here: (here / "overrides.toml").write_text(
+        f'[[reject]]\npoint = "{stillroom.load(here / "results").points.point[5]}"\nreason = "r"\n'
+    ),
+    "a table": lambda here: (here / "results" / "parameters.parquet").write_bytes(b""),
+}
 
-    from stillroom.pipeline.cache import Cache
 
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        alive = [next(iter(cluster.workers.values())).process.process._process]
-        monkeypatch.setattr(Cache, "add", lambda *_: alive and alive.pop().kill())
-        remote = stillroom.fit("compare", FILES, scheduler=cluster.scheduler_address)
-    assert not alive
-    assert_same(remote, stillroom.fit("compare", FILES))
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_run_is_passed_over_only_while_nothing_has_changed(tmp_path, monkeypatch, change):
+    (tmp_path / "raw").mkdir()
+    shutil.copyfile(KAMIHAMA, tmp_path / "raw" / KAMIHAMA.name)
+    (tmp_path / "study.toml").write_text('data = ["raw"]\nout = "results"\n[[fit]]\nmodel = "nrtl"\n')
+    first = stillroom.run(tmp_path)
+    (tmp_path / "results" / "report.html").write_text("as it was")
+    with monkeypatch.context() as patch:
+        patch.setattr(inputs, "read", None)
+        assert_same(stillroom.run(tmp_path), first)
+    assert (tmp_path / "results" / "report.html").exists()
+    CHANGES[change](tmp_path)
+    assert_same(stillroom.run(tmp_path), stillroom.run(tmp_path, out=tmp_path / "fresh"))
+    assert_same(stillroom.load(tmp_path / "results"), stillroom.load(tmp_path / "fresh"))
+    assert not (tmp_path / "results" / "report.html").exists()

@@ -1,0 +1,112 @@
+"""The places where work can be done give the same results, and long work shows its progress."""
+
+import os
+import shutil
+import signal
+import time
+from concurrent.futures import wait
+
+import pytest
+from helpers import KAMIHAMA, RAW, assert_same
+
+import stillroom
+from stillroom import workers
+from stillroom.workers import Workers, helpers, progress
+
+FILES = [KAMIHAMA, RAW / "methanol_water_kurihara1993.csv", RAW / "propan-1-ol_water_cumplido2017.csv"]
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """Helpers that are ready before any work comes, and so get the first of it. Lists each start."""
+    found, start = [], helpers.Helpers.__init__
+
+    def patiently(self, *arguments):
+        start(self, *arguments)
+        found.append(wait(self._ready.values()))
+
+    monkeypatch.setattr(helpers.Helpers, "__init__", patiently)
+    return found
+
+
+def test_two_processes_give_the_same_tables_and_report(bundled, tmp_path, started):
+    shutil.copytree(bundled.folder.parent, tmp_path / "copy", ignore=shutil.ignore_patterns("results"))
+    assert_same(stillroom.run(tmp_path / "copy", jobs=2), bundled)
+    systems = ["ethanol + water", "geraniol"]
+    one, two = (bundled.report(tmp_path / f"{n}.html", systems=systems, jobs=n).read_text() for n in (1, 2))
+    assert one == two and len(started) == 2
+
+
+def test_a_helper_knows_the_studys_own_compounds(tmp_path, started):
+    for k in range(4):
+        text = KAMIHAMA.read_text().replace("ethanol", "spirit").replace("Kamihama", f"Copy {k} of Kamihama")
+        (tmp_path / f"{k}.csv").write_text(text)
+    study = 'data = ["*.csv"]\n[compounds.spirit]\ncas = "64-17-5"\nTb_K = 351.0\n[[fit]]\nmodel = "nrtl"\n'
+    (tmp_path / "study.toml").write_text(study)
+    one, two = (stillroom.run(tmp_path, out=tmp_path / f"out{n}", jobs=n) for n in (1, 2))
+    assert_same(one, two)
+    assert two.fits.cas.item() == "64-17-5 + 7732-18-5"
+
+
+def square_or_die(item):
+    number, parent = item
+    if number == 1 and os.getpid() != parent:
+        os.kill(os.getpid(), signal.SIGTERM)
+    return number**2
+
+
+def test_the_work_of_a_killed_helper_is_done_again(started):
+    with Workers(3) as own:
+        for _ in range(2):
+            found = sorted(own.map(square_or_die, [(k, os.getpid()) for k in range(100)], "Squaring"))
+            assert found == [(k, k**2) for k in range(100)]
+
+
+def test_an_error_in_a_helper_is_raised_here(started):
+    with Workers(2) as own, pytest.raises(ValueError, match="not a number"):
+        list(own.map(float, ["not a number", "1", "2"], "Reading"))
+
+
+def test_auto_takes_further_processes_only_for_enough_work(started, monkeypatch):
+    monkeypatch.setattr(workers, "cores", lambda: 2)
+    with Workers("auto") as own:
+        assert dict(own.map(abs, [-1] * 50, "Little")) == dict.fromkeys(range(50), 1)
+        assert not started
+        monkeypatch.setattr(workers, "WORTH", 0.2)
+        assert len(list(own.map(time.sleep, [0.01] * 50, "More"))) == 50
+    assert len(started) == 1
+
+
+@pytest.mark.parametrize("jobs", [0, -1, 1.5, True, "many"])
+def test_a_bad_number_of_jobs_is_refused(bundled, tmp_path, jobs):
+    with pytest.raises(stillroom.InputError, match="jobs"):
+        stillroom.curate(KAMIHAMA, jobs=jobs)
+    with pytest.raises(stillroom.InputError, match="jobs"):
+        bundled.report(tmp_path / "report.html", jobs=jobs)
+
+
+def test_only_long_work_shows_progress(capsys, monkeypatch):
+    assert list(progress.shown(iter("abc"), "Fitting", 3)) == list("abc")
+    assert capsys.readouterr() == ("", "")
+    monkeypatch.setattr(progress, "LINE_EVERY", 0)
+    assert list(progress.shown(iter("abc"), "Fitting", 3)) == list("abc")
+    assert capsys.readouterr() == ("", "Fitting: 1 of 3\nFitting: 2 of 3\n")
+    monkeypatch.setattr(progress, "BAR_AFTER", 0)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    assert list(progress.shown(iter("abc"), "Fitting", 3)) == list("abc")
+    assert "Fitting" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_a_cluster_that_loses_a_worker_gives_the_same_tables(monkeypatch):
+    from distributed import LocalCluster
+
+    from stillroom.pipeline.cache import Cache
+
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        alive = [next(iter(cluster.workers.values())).process.process._process]
+        monkeypatch.setattr(Cache, "add", lambda *_: alive and alive.pop().kill())
+        remote = stillroom.fit("compare", FILES, scheduler=cluster.scheduler_address)
+    assert not alive
+    assert_same(remote, stillroom.fit("compare", FILES))
