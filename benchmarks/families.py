@@ -36,7 +36,7 @@ def main():
     families = {inchi: name for inchi in sorted(enough) if (name := family(inchi))}
     tables = [table[table.inchi.isin(families)] for table in tables]
     for model in ("pc-saft", "saft"):
-        results = stillroom.fit(model, tables)
+        results = stillroom.fit(model, tables, jobs=2)
         first = results.points[results.points.kind == "vapor_pressure"].drop_duplicates("system")
         inchi = dict(zip(first.system, tables[0].inchi.iloc[first.row - 2], strict=True))
         fits = results.fits.set_index("fit").join(

@@ -58,7 +58,7 @@ def _keys(figure: Figure, legend: Legend) -> Iterator[str]:
     labels = [text.get_text().split("\n") for text in legend.texts]
     columns = [own for own in np.array_split(range(len(labels)), key_columns(figure)) if len(own)]
     widths = [
-        size * (SAMPLE + 2.5 + LETTER * max(len(line) for k in own for line in labels[k])) for own in columns
+        size * (SAMPLE + 1.6 + LETTER * max(len(line) for k in own for line in labels[k])) for own in columns
     ]
     top = POINTS * LINE * max(sum(len(labels[k]) for k in own) for own in columns)
     place = Affine2D().scale(1 / POINTS) + figure.dpi_scale_trans
