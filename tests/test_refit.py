@@ -117,11 +117,13 @@ CHANGES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*it is empty")
 @pytest.mark.parametrize("change", CHANGES)
 def test_a_run_is_passed_over_only_while_nothing_has_changed(tmp_path, monkeypatch, change):
     (tmp_path / "raw").mkdir()
     shutil.copyfile(KAMIHAMA, tmp_path / "raw" / KAMIHAMA.name)
     (tmp_path / "study.toml").write_text('data = ["raw"]\nout = "results"\n[[fit]]\nmodel = "nrtl"\n')
+    (tmp_path / "raw" / "empty.csv").touch()
     first = stillroom.run(tmp_path)
     (tmp_path / "results" / "report.html").write_text("as it was")
     with monkeypatch.context() as patch:

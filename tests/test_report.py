@@ -266,3 +266,9 @@ def test_a_fit_of_auto_is_called_that(tmp_path, monkeypatch):
     assert "Residuals of the liquids, auto" in dict(liquids.residuals(Canvas(results, "butan-1-ol + water")))
     monkeypatch.setattr("stillroom.views.report.MOST_PLOTTED", 0)
     assert "<td>auto</td>" in results.report(tmp_path / "r.html").read_text()
+
+
+def test_a_source_whose_name_starts_with_an_underscore_has_a_key():
+    results = stillroom.curate(pd.read_csv(KAMIHAMA).assign(source="_pilot still"))
+    (figure,) = results.figures("ethanol + water").values()
+    assert "_pilot still" in [text.get_text().strip() for text in figure.legends[0].texts]

@@ -411,3 +411,19 @@ def test_cells_formatted_as_percent(tmp_path):
     book.save(tmp_path / "a.xlsx")
     point = stillroom.curate(tmp_path / "a.xlsx", components=PAIR).points.iloc[0]
     assert (point.u_P, point.x1, point.y1) == pytest.approx((500, 0.16335, 0.52), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["ethanol,water,64-17-5", "ethanol,water,64-17-5", "methanol,water,", "methanol,water,"],
+        ["ethanol,water,64-17-5", ",,", "methanol,,", ",,"],
+        ["ethanol,water,64-17-5", ",,", ",,67-56-1", ",,"],
+    ],
+)
+def test_a_compounds_number_or_name_is_not_carried_down_to_another(tmp_path, rows):
+    lines = [f"{row},{360 - k},101.3,0.{k + 1}" for k, row in enumerate(rows)]
+    (tmp_path / "data.csv").write_text("\n".join(["component_1,component_2,cas_1,T/K,P/kPa,x1", *lines]))
+    points = stillroom.curate(tmp_path / "data.csv").points.sort_values("row")
+    assert points.cas.tolist() == ["64-17-5 + 7732-18-5"] * 2 + ["67-56-1 + 7732-18-5"] * 2
+    assert points.system.nunique() == 2 and not points.system.iloc[2].startswith("ethanol")

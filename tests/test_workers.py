@@ -1,10 +1,10 @@
 """The places where work can be done give the same results, and long work shows its progress."""
 
+import multiprocessing
 import os
 import shutil
 import signal
 import time
-from concurrent.futures import wait
 
 import pytest
 from helpers import KAMIHAMA, RAW, assert_same
@@ -18,18 +18,20 @@ FILES = [KAMIHAMA, RAW / "methanol_water_kurihara1993.csv", RAW / "propan-1-ol_w
 
 @pytest.fixture
 def started(monkeypatch):
-    """Helpers that are ready before any work comes, and so get the first of it. Lists each start."""
-    found, start = [], helpers.Helpers.__init__
+    """Helpers that are ready before any work comes, and so get their share. Lists each start."""
+    found, start = [], helpers.Helper.__init__
 
     def patiently(self, *arguments):
         start(self, *arguments)
-        found.append(wait(self._ready.values()))
+        assert self.ready.wait(120)
+        found.append(self)
 
-    monkeypatch.setattr(helpers.Helpers, "__init__", patiently)
+    monkeypatch.setattr(helpers.Helper, "__init__", patiently)
     return found
 
 
-def test_two_processes_give_the_same_tables_and_report(bundled, tmp_path, started):
+def test_two_processes_give_the_same_tables_and_report(bundled, tmp_path, started, monkeypatch):
+    monkeypatch.delattr(helpers._Work, "again")  # so that a helper's failure is not made good
     shutil.copytree(bundled.folder.parent, tmp_path / "copy", ignore=shutil.ignore_patterns("results"))
     assert_same(stillroom.run(tmp_path / "copy", jobs=2), bundled)
     systems = ["ethanol + water", "geraniol"]
@@ -37,7 +39,8 @@ def test_two_processes_give_the_same_tables_and_report(bundled, tmp_path, starte
     assert one == two and len(started) == 2
 
 
-def test_a_helper_knows_the_studys_own_compounds(tmp_path, started):
+def test_a_helper_knows_the_studys_own_compounds(tmp_path, started, monkeypatch):
+    monkeypatch.delattr(helpers._Work, "again")
     for k in range(4):
         text = KAMIHAMA.read_text().replace("ethanol", "spirit").replace("Kamihama", f"Copy {k} of Kamihama")
         (tmp_path / f"{k}.csv").write_text(text)
@@ -50,8 +53,9 @@ def test_a_helper_knows_the_studys_own_compounds(tmp_path, started):
 
 def square_or_die(item):
     number, parent = item
-    if number == 1 and os.getpid() != parent:
+    if number % 7 == 0 and os.getpid() != parent:
         os.kill(os.getpid(), signal.SIGTERM)
+    time.sleep(0.002)
     return number**2
 
 
@@ -62,9 +66,22 @@ def test_the_work_of_a_killed_helper_is_done_again(started):
             assert found == [(k, k**2) for k in range(100)]
 
 
+def slowly(text):
+    time.sleep(0.01)
+    return float(text)
+
+
 def test_an_error_in_a_helper_is_raised_here(started):
     with Workers(2) as own, pytest.raises(ValueError, match="not a number"):
-        list(own.map(float, ["not a number", "1", "2"], "Reading"))
+        list(own.map(slowly, ["1"] * 20 + ["not a number"] * 20, "Reading"))
+
+
+def test_work_can_be_given_up_while_large_answers_travel(started):
+    with Workers(2) as own:
+        for count, _ in enumerate(own.map(os.urandom, [3_000_000] * 200, "Drawing")):
+            if count == 40:
+                break
+    assert not multiprocessing.active_children()
 
 
 def test_auto_takes_further_processes_only_for_enough_work(started, monkeypatch):
@@ -83,6 +100,12 @@ def test_a_bad_number_of_jobs_is_refused(bundled, tmp_path, jobs):
         stillroom.curate(KAMIHAMA, jobs=jobs)
     with pytest.raises(stillroom.InputError, match="jobs"):
         bundled.report(tmp_path / "report.html", jobs=jobs)
+
+
+def test_jobs_on_the_command_line(command):
+    assert command("curate", KAMIHAMA, "--out", "out", "--jobs", "auto")[0] == 0
+    status, _, error = command("curate", KAMIHAMA, "--out", "out", "--jobs", "0")
+    assert status == 2 and error.startswith('error: --jobs must be "auto" or')
 
 
 def test_only_long_work_shows_progress(capsys, monkeypatch):
@@ -110,3 +133,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_tables(monkeypatch):
         remote = stillroom.fit("compare", FILES, scheduler=cluster.scheduler_address)
     assert not alive
     assert_same(remote, stillroom.fit("compare", FILES))
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_a_lost_scheduler_is_named_and_its_fits_are_kept(tmp_path, monkeypatch):
+    from distributed import LocalCluster
+
+    from stillroom.pipeline.cache import Cache
+
+    add = Cache.add
+    with LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        monkeypatch.setattr(Cache, "add", lambda *own: (add(*own), cluster.close()))
+        with pytest.raises(ConnectionError, match="scheduler was lost"):
+            stillroom.fit("compare", RAW, scheduler=cluster.scheduler_address, out=tmp_path / "out")
+    assert (tmp_path / ".out.journal").exists()

@@ -93,7 +93,9 @@ def run(
     """Curate and fit everything in a study file."""
     from stillroom.api import run_study
 
-    finish(run_study(study, out, jobs, scheduler, unstated="auto"), verbose)
+    finish(
+        run_study(study, out, None if jobs is None else or_auto(jobs), scheduler, unstated="auto"), verbose
+    )
 
 
 def read(

@@ -1,5 +1,6 @@
 """The options that commands share, and how they print."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -9,6 +10,7 @@ from typer import Argument, Option
 from regress.common import Row
 from stillroom.cli import arguments
 from stillroom.views.text import printable
+from stillroom.workers import checked
 
 if TYPE_CHECKING:
     from stillroom.results import Results
@@ -31,7 +33,7 @@ Overrides = Annotated[Path | None, Option(metavar="FILE", help="A file of your o
 System = Annotated[Word, Option(metavar="'A + B'", help="Only this system, or those with this compound.")]
 Model = Annotated[Word, Option("--model", metavar="MODEL", help="Only fits of this model.")]
 Fit = Annotated[Word, Option("--fit", metavar="TEXT", help="Only fits whose name has this text.")]
-Jobs = Annotated[int | None, Option(metavar="N", help="Use this many processes, not as many as repay it.")]
+Jobs = Annotated[Word, Option(metavar="N|auto", help="How many processes; auto takes as many as repay it.")]
 Verbose = Annotated[bool, Option("--verbose", "-v", help="Show every fit and finding, not one screen.")]
 Scheduler = Annotated[Word, Option(metavar="ADDRESS", help="Curate and fit on this Dask cluster.")]
 OtherOut = Annotated[Path | None, Option(metavar="DIR", help="The result folder, if not the study's own.")]
@@ -57,8 +59,9 @@ Bank = Annotated[
 ]
 
 
-def or_auto(jobs: int | None) -> int | Literal["auto"]:
-    return "auto" if jobs is None else jobs
+def or_auto(jobs: Word) -> int | Literal["auto"]:
+    text = "auto" if jobs is None else jobs.strip()
+    return checked(int(text) if re.fullmatch(r"\+?[0-9]{1,9}", text) else text, "--jobs")
 
 
 def say(text: str) -> None:

@@ -58,5 +58,5 @@ def digest(study: Study, given: Sequence[inputs.Input], overrides: Sequence[Over
 
 def may_pass(tables: dict[str, pa.Table]) -> bool:
     """Whether something failed for a cause that the digest would not show to be gone."""
-    codes, statuses = tables["findings"]["code"].unique(), tables["files"]["status"].unique()
-    return "failed" in statuses.to_pylist() or not set(codes.to_pylist()).isdisjoint(PASSING)
+    unopened = any(row["status"] == "failed" and not row["sha256"] for row in tables["files"].to_pylist())
+    return unopened or not set(tables["findings"]["code"].unique().to_pylist()).isdisjoint(PASSING)

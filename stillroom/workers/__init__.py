@@ -4,13 +4,14 @@ import os
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from numbers import Integral
 from statistics import fmean
 from typing import Literal, TypeAlias
 
 from regress.common import Finished, InputError, Item, Outcome
 from stillroom.workers import cluster, progress
-from stillroom.workers.helpers import Helpers
+from stillroom.workers.helpers import Helper, share
 
 Jobs: TypeAlias = int | Literal["auto"]
 WORTH = 3.0  # s of work ahead, from which a further process repays its start
@@ -21,10 +22,12 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def checked(jobs: object) -> object:
-    if jobs != "auto" and not (type(jobs) is int and 1 <= jobs <= 1024):
-        raise InputError(f'jobs must be "auto" or a whole number from 1 to 1024, not {jobs!r}')
-    return jobs
+def checked(jobs: object, subject: str = "it") -> Jobs:
+    if isinstance(jobs, str) and jobs == "auto":
+        return "auto"
+    if isinstance(jobs, bool) or not isinstance(jobs, Integral) or not 1 <= int(jobs) <= 1024:
+        raise InputError(f'{subject} must be "auto" or a whole number from 1 to 1024, not {jobs!r}')
+    return int(jobs)
 
 
 class Workers(ExitStack):
@@ -33,9 +36,9 @@ class Workers(ExitStack):
     def __init__(self, jobs: Jobs = 1, scheduler: str | None = None, modules: Sequence[str] = ()) -> None:
         """`modules` are imported by each further process before it takes any work."""
         super().__init__()
-        checked(jobs)
+        jobs = checked(jobs, "jobs")
         self._others = (min(cores(), MOST) if jobs == "auto" else jobs) - 1
-        self._modules, self._helpers = modules, list[Helpers]()
+        self._modules, self._helpers = modules, list[Helper]()
         self._client = self.enter_context(cluster.connect(scheduler)) if scheduler else None
         if jobs != "auto":
             self.expect(WORTH)
@@ -43,7 +46,7 @@ class Workers(ExitStack):
     def expect(self, seconds: float) -> None:
         """Get ready for so much work."""
         if seconds >= WORTH and self._others and not self._helpers and not self._client:
-            self._helpers.append(self.enter_context(Helpers(self._others, self._modules)))
+            self._helpers = [self.enter_context(closing(Helper(self._modules))) for _ in range(self._others)]
 
     def map(
         self, function: Callable[[Item], Outcome], items: Sequence[Item], title: str, local: bool = False
@@ -63,4 +66,4 @@ class Workers(ExitStack):
             if len(times) > 3:
                 self.expect(len(waiting) * fmean(times[max(3, len(times) - 50) :]))
         if waiting:
-            yield from self._helpers[0].share(function, waiting)
+            yield from share(self._helpers, function, waiting)

@@ -1,5 +1,6 @@
 """Work on a Dask cluster."""
 
+import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -21,7 +22,9 @@ def spread(client: Any, function: Callable[[Item], Outcome], items: Sequence[Ite
     finished = as_completed(
         (client.submit(task, pure=False) for task in tasks), client.loop, with_results=True
     )
-    for _, found in finished:
+    for future, found in finished:
+        if future.cancelled():
+            raise ConnectionError("the Dask scheduler was lost; run again, and the finished fits are reused")
         yield from found
 
 
@@ -36,6 +39,8 @@ def connect(address: str) -> Any:
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers there ({error})") from None
     try:
+        if not client.nthreads():
+            print(f"Waiting a minute for a worker to join {address}", file=sys.stderr, flush=True)
         client.wait_for_workers(1, timeout=60)
         if set(client.run(code_digest).values()) == {code_digest()}:
             return client

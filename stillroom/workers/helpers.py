@@ -2,16 +2,15 @@
 
 import gc
 import os
+import pickle
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-from contextlib import AbstractContextManager, suppress
-from functools import partial
+from contextlib import suppress
 from importlib import import_module
 from multiprocessing import get_context
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import Any
 
@@ -25,93 +24,117 @@ def tune_process() -> None:
     """For a process of our own, before numpy loads. Matrices are too small for threads, and objects form few cycles."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(200_000, 20, 20)
-    bytes(
-        30_000_000
-    )  # once it has freed so large a block, glibc keeps the memory of smaller arrays for reuse
-
-
-def _start(lifeline: Connection) -> None:
-    """A helper ends as soon as its parent closes the line, or dies."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=lambda: (wait([lifeline]), os._exit(0)), daemon=True).start()
-    tune_process()
-
-
-def _load(modules: Sequence[str]) -> None:
-    for name in modules:
-        import_module(name)
+    bytes(30_000_000)  # once it has freed so large a block, glibc keeps the memory of smaller ones for reuse
 
 
 def each(function: Callable[[Any], Any], batch: Batch) -> Batch:
     return [(k, function(item)) for k, item in batch]
 
 
-class Helpers(AbstractContextManager["Helpers"]):
-    """Each has a pool to itself, so that the others go on if it is killed. Its work is then done again."""
+def _serve(line: Connection, modules: Sequence[str]) -> None:
+    """A helper's life, which ends with its parent's. It answers a batch that fails with nothing."""
+    inbox: SimpleQueue[bytes] = SimpleQueue()
 
-    def __init__(self, count: int, modules: Sequence[str]) -> None:
-        context = get_context("spawn")
-        self._far_end, self._lifeline = context.Pipe(duplex=False)
-        pools = [ProcessPoolExecutor(1, context, _start, (self._far_end,)) for _ in range(count)]
-        self._ready = {pool: pool.submit(_load, modules) for pool in pools}
+    def listen() -> None:
+        with suppress(EOFError, OSError):
+            while True:
+                inbox.put(line.recv_bytes())
+        os._exit(0)
 
-    def __exit__(self, *_: object) -> None:
-        self._lifeline.close()
-        for pool in self._ready:
-            pool.shutdown()
-        self._far_end.close()
-
-    def share(
-        self, function: Callable[[Item], Outcome], waiting: deque[tuple[int, Item]]
-    ) -> Finished[Outcome]:
-        """Work through the queue together."""
-        remaining, lock = len(waiting), threading.Lock()
-        out = dict.fromkeys(self._ready, 0)
-        returned: SimpleQueue[tuple[Batch, Future[Batch]]] = SimpleQueue()
-
-        def take(most: int) -> Batch:
-            with lock:
-                return [waiting.popleft() for _ in range(min(most, len(waiting)))]
-
-        def feed(pool: ProcessPoolExecutor) -> None:
-            """Batches shrink toward the end, and none is then held in reserve, so that all finish together."""
-            with lock:
-                share = len(waiting) / (len(self._ready) + 1)
-                if out[pool] and share < 3:
-                    return
-                out[pool] += 1
-            if not (batch := take(min(1 + int(share / 12), LARGEST_BATCH))):
-                return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=listen, daemon=True).start()
+    tune_process()
+    for name in modules:
+        import_module(name)
+    found: Batch = []  # the first answer says that it is ready
+    with suppress(OSError):
+        while True:
+            line.send(found)
             try:
-                future = pool.submit(each, function, batch)
-            except RuntimeError as error:  # the pool is broken, or closed
-                future = Future()
-                future.set_exception(BrokenExecutor(error))
-            future.add_done_callback(partial(arrived, pool, batch))
+                found = each(*pickle.loads(inbox.get()))
+            except Exception:
+                found = []
 
-        def arrived(pool: ProcessPoolExecutor, batch: Batch, done: Future[Batch]) -> None:
-            returned.put((batch, done))
-            with lock:
-                out[pool] -= 1
-            if not done.exception():
-                feed(pool)
 
-        def begin(pool: ProcessPoolExecutor, loaded: Future[None]) -> None:
-            """A second batch is at hand while the first travels back."""
-            for _ in range(0 if loaded.exception() else 2):
-                feed(pool)
+class _Work:
+    """The items of one function, which every process takes from."""
 
-        for pool, loaded in self._ready.items():
-            loaded.add_done_callback(partial(begin, pool))
+    def __init__(
+        self, function: Callable[[Any], Any], waiting: deque[tuple[int, Any]], processes: int
+    ) -> None:
+        self.function, self.waiting, self.processes = function, waiting, processes
+        self.returned: SimpleQueue[tuple[Batch, Batch]] = SimpleQueue()
+        """Each batch that a helper took, with its outcomes if it gave any."""
+        self._lock = threading.Lock()
+
+    def take(self, most: int) -> Batch:
+        with self._lock:
+            return [self.waiting.popleft() for _ in range(min(most, len(self.waiting)))]
+
+    def feed(self, line: Connection) -> None:
+        """A second batch is at hand while the first travels back. Toward the end it is not, and they shrink."""
+        sent = deque[Batch]()
         try:
-            while remaining:
-                found = each(function, take(1)) if returned.empty() else []
-                if not found:
-                    batch, done = returned.get()
-                    with suppress(BrokenExecutor):
-                        found = done.result()
-                    found = found or each(function, batch)
-                remaining -= len(found)
-                yield from found
+            while True:
+                share = len(self.waiting) // self.processes
+                if len(sent) < 1 + (share > 2) and (batch := self.take(min(1 + share // 12, LARGEST_BATCH))):
+                    sent.append(batch)
+                    line.send((self.function, batch))
+                elif sent:
+                    found = line.recv()
+                    self.returned.put((sent.popleft(), found))
+                else:
+                    return
         finally:
-            take(len(waiting))
+            for batch in sent:
+                self.returned.put((batch, []))
+
+    def again(self, batch: Batch) -> Batch:
+        """Here, since the helper was killed; or it met an error, which is then raised where it should be."""
+        return each(self.function, batch)
+
+
+class Helper:
+    """A process, and the thread that feeds it."""
+
+    def __init__(self, modules: Sequence[str]) -> None:
+        context = get_context("spawn")
+        self._line, far_end = context.Pipe()
+        self._process = context.Process(target=_serve, args=(far_end, modules), daemon=True)
+        self._process.start()
+        far_end.close()
+        self.ready, self.work = threading.Event(), SimpleQueue[_Work | None]()
+        self._thread = threading.Thread(target=self._feed, daemon=True)
+        self._thread.start()
+
+    def _feed(self) -> None:
+        with self._line, suppress(EOFError, OSError):
+            self._line.recv()
+            self.ready.set()
+            while work := self.work.get():
+                work.feed(self._line)
+
+    def close(self) -> None:
+        self._process.kill()
+        self.work.put(None)
+        self._thread.join()
+        self._process.join()
+
+
+def share(
+    helpers: Sequence[Helper], function: Callable[[Item], Outcome], waiting: deque[tuple[int, Item]]
+) -> Finished[Outcome]:
+    """Work through the queue together."""
+    remaining, work = len(waiting), _Work(function, waiting, len(helpers) + 1)
+    for helper in helpers:
+        helper.work.put(work)
+    try:
+        while remaining:
+            found = each(function, work.take(1)) if work.returned.empty() else []
+            if not found:
+                batch, found = work.returned.get()
+                found = found or work.again(batch)
+            remaining -= len(found)
+            yield from found
+    finally:
+        work.take(len(waiting))

@@ -70,6 +70,22 @@ def _is_sparse(table: Table, k: int, given: list[bool]) -> bool:
     return (condition or held) and not any(a and b for a, b in pairwise(given))
 
 
+def _of_new_compounds(table: Table, k: int) -> set[int]:
+    """The rows where another column names a new compound, to which this column's name or number must not pass."""
+    column, found = table.header.columns[k], set()
+    for c, other in enumerate(table.header.columns):
+        if c == k or not (column and other and column.identifies and other.identifies):
+            continue
+        unnumbered = not (column.component and other.component) and column.quantity != other.quantity
+        if unnumbered or (column.component and column.component == other.component):
+            cells = [(n, row.cells[c]) for n, row in enumerate(table.rows) if c < len(row.cells)]
+            named = [
+                (n, cell) for n, cell in cells if not numbers.is_blank(cell) and cell not in numbers.DITTO
+            ]
+            found |= {n for (_, above), (n, cell) in pairwise([(0, ""), *named]) if cell != above}
+    return found
+
+
 def fill_down(table: Table, sheet: Sheet) -> None:
     """Carry down ditto marks, and a name, a pressure or a temperature that only the first row of each block gives."""
     for k, name in enumerate(table.header.names):
@@ -78,7 +94,9 @@ def fill_down(table: Table, sheet: Sheet) -> None:
             continue
         given = [not numbers.is_blank(cell) for cell in cells]
         sparse = _is_sparse(table, k, given)
-        gaps = [n for n in range(1, len(cells)) if (sparse and not given[n]) or cells[n] in numbers.DITTO]
+        kept = _of_new_compounds(table, k)
+        blanks = [sparse and not own and n not in kept for n, own in enumerate(given)]
+        gaps = [n for n in range(1, len(cells)) if blanks[n] or cells[n] in numbers.DITTO]
         for n in gaps:
             for line in table.captions.get(n, ()):
                 if not is_comment(line):
@@ -91,5 +109,5 @@ def fill_down(table: Table, sheet: Sheet) -> None:
             if k < len(row) or not sheet.spaced:
                 row += [""] * (k + 1 - len(row))
                 row[k] = cells[n] = cells[n - 1]
-        if gaps:
-            sheet.notes.append(f'"{name}" carried down into {len(gaps)} blank cells')
+        if filled := sum(not numbers.is_blank(cells[n]) for n in gaps):
+            sheet.notes.append(f'"{name}" carried down into {filled} blank cells')

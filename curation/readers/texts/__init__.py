@@ -86,7 +86,7 @@ def _splitter(name: str, lines: list[str], context: Context) -> Splitter:
         partial(_by_delimiter, name, mark) for mark in DELIMITERS if any(mark in line for line in sample)
     ]
     spaced = [partial(_between_blanks, name, split, context) for split in blanks.SPLITTERS]
-    enough = sum(len(re.findall(r"\d[.,]\d+", line)) for line in sample) / 2
+    enough = len(re.findall(r"\d[.,]\d+", re.sub(r'InChI=[^"\s;]*', "", "\n".join(sample)))) / 2
     scores: dict[Splitter, tuple[int, int]] = {}
     for options in (delimiters, spaced):
         if not scores or max(scores.values())[0] <= enough:

@@ -47,7 +47,9 @@ Plots = Iterator[tuple[str, Figure]]
 def _keys(sources: list[str]) -> dict[str, str]:
     """Each source's name in a legend: its start, or all of it where another starts alike."""
     starts = Counter(short(source, KEY) for source in sources)
-    return {s: short(s, KEY) if starts[short(s, KEY)] == 1 else textwrap.fill(s, KEY) for s in sources}
+    keys = {s: short(s, KEY) if starts[short(s, KEY)] == 1 else textwrap.fill(s, KEY) for s in sources}
+    # Matplotlib leaves out a label that starts with an underscore.
+    return {source: " " * key.startswith("_") + key for source, key in keys.items()}
 
 
 def _compact(rows: pd.DataFrame) -> pd.DataFrame:

@@ -79,8 +79,11 @@ def finish(figure: Figure, title: str, remark: str = "") -> tuple[str, Figure]:
     whole = figure.get_size_inches()
     cell = (whole - [0, legend + HEADING]) / [columns, rows]
     scaled = [axes for axes in figure.axes if axes.axison]
-    left = BESIDE + DIGIT * max(
-        (len(number) for axes in scaled for number in ticks(axes.yaxis)[1]), default=0
+    further = LINE * max((axes.get_ylabel().count("\n") for axes in scaled), default=0)
+    left = (
+        BESIDE
+        + further
+        + DIGIT * max((len(number) for axes in scaled for number in ticks(axes.yaxis)[1]), default=0)
     )
     top = TITLE * any(axes.get_title() for axes in figure.axes)
     for k, axes in enumerate(figure.axes):
@@ -90,6 +93,6 @@ def finish(figure: Figure, title: str, remark: str = "") -> tuple[str, Figure]:
         axes.set_position((*(place / whole), *(size / whole)))
         if not axes.get_box_aspect():
             axes.xaxis.set_label_coords(0.5, -0.25 / height)
-            axes.yaxis.set_label_coords((0.2 - left) / width, 0.5)
+            axes.yaxis.set_label_coords((0.2 + further - left) / width, 0.5)
     figure.suptitle(f"{title} ({remark})" if remark else title, fontsize=10, y=1 - 0.06 / whole[1])
     return title, figure

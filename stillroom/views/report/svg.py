@@ -47,7 +47,10 @@ def _flattened(figure: Figure, axes: Axes) -> Iterator[str]:
     for axis, shift, turn in ((axes.xaxis, [0, 0.76 * SIZE], 0), (axes.yaxis, [-0.24 * SIZE, 0], -90)):
         label, factor = axis.label, axis.get_major_formatter().get_offset()
         x, y = on_page(label.get_transform().transform(label.get_position())) + shift
-        yield _text(label.get_text() + (f", in units of {factor}" if factor else ""), x, y, "middle", turn)
+        lines = (label.get_text() + (f", in units of {factor}" if factor else "")).split("\n")
+        for k, line in enumerate(lines[::-1] if turn else lines):  # the nearest to the frame first
+            away = k * POINTS * LINE
+            yield _text(line, x - away * bool(turn), y + away * (not turn), "middle", turn)
         axis.set_visible(False)
 
 
