@@ -29,6 +29,7 @@ OPTIONS = {"association": ("auto", *SCHEMES)}
 # so that a precise densimeter cannot outvote every vapour pressure.
 MODEL_ERROR = {"P": 0.01, "rho": 0.005}
 FAILED = 1.0  # the logarithmic residual of a point where the model has no such state
+HOPELESS = 100  # times the objective of the best on a few points, from which a set is not tried on all
 POOR = {"P": 5.0, "rho": 2.0}
 METHANE = "74-82-8"
 
@@ -174,9 +175,12 @@ def fit(task: Task) -> Fit:
         sketch = [thinned(fitted.of_kind("vapor_pressure"), 9), thinned(fitted.of_kind("density"), 6)]
         grid = _starts(mass, densities["rho"], parameters)
         rough = observe(Data.join(sketch)).problem(parameters, grid, 6 if any(sites) else 3)
-        # With association, a descent that lags far behind may still win.
-        ends, costs = minima(replace(rough, costly=not any(sites)), rough=not any(sites))
-        starts = dict(zip(free, ends[any(sites) | (costs <= 100 * costs[0] + 100)].T, strict=True))
+        if any(sites):  # a descent that lags far behind may then still win
+            ends = minima(rough)[0]
+        else:
+            ends, costs = minima(replace(rough, costly=True), rough=True)
+            ends = ends[costs <= HOPELESS * (costs[0] + 1)]
+        starts = dict(zip(free, ends.T, strict=True))
     problem = observe(fitted).problem(parameters, starts, 2 if any(sites) else 1)
     solution = solve(replace(problem, refining=True))
     comparisons, units = observe(data).compare(solution.values), {"Tc": "K", "Pc": "Pa", "rho_c": "kg/m3"}

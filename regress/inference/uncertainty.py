@@ -20,10 +20,10 @@ def _in_one_call(evaluate: Evaluate, values: Values, free: Sequence[str], steps:
 
 
 def _one_by_one(evaluate: Evaluate, values: Values, free: Sequence[str], steps: Array) -> dict[str, Array]:
-    each = [
-        evaluate({**values, **{k: values[k] + own for k, own in zip(free, step, strict=True)}})
-        for step in steps
-    ]
+    moved = (
+        {**values, **{k: values[k] + own for k, own in zip(free, step, strict=True)}} for step in steps[1:]
+    )
+    each = [evaluate(own) for own in (values, *moved)]
     return {name: np.array([own[name] for own in each]) for name in each[0]}
 
 
@@ -80,8 +80,12 @@ def intervals(
     freedom: float,
     samples: Any,
     together: bool = False,
+    centre: dict[str, Array] | None = None,
 ) -> dict[str, Array]:
-    """The standard error and 95 % interval of each result, from bootstrap `samples` if there are any."""
+    """The standard error and 95 % interval of each result, from bootstrap `samples` if there are any.
+
+    `centre` holds the results themselves, where `evaluate` takes more care over those than over many sets `together`.
+    """
     from scipy.special import stdtrit
 
     if samples is not None and len(samples):
@@ -90,6 +94,7 @@ def intervals(
         spreads = {name: (np.std(d, axis=0, ddof=1), *ends[name]) for name, d in drawn.items()}
     else:
         results, errors = propagate(evaluate, values, free, covariance, together)
+        results = centre or results
         t = stdtrit(freedom, 0.975)
         spreads = {name: (e, *_interval(name, results[name], t * e)) for name, e in errors.items()}
     return {f"{name}_{part}": own[k] for name, own in spreads.items() for k, part in enumerate(PARTS)}

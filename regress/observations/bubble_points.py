@@ -113,12 +113,13 @@ class BubblePoints(Observation):
 
     @property
     def sketch(self) -> Callable[[Values], Array] | None:
-        return partial(self.residuals, rough=True) if self.likelihood or len(self.at_P) else None
+        """The likelihood has none: its weights move with the parameters, and so make minima of their own."""
+        return partial(self.residuals, rough=True) if len(self.at_P) else None
 
     def residuals(self, values: Values, rough: bool = False) -> Array:
         alone = [self.vapors.residuals(values)] if len(self.vapors.rows) else []
         if self.likelihood:
-            return side_by_side([self.likelihood.residuals(values, rough), *alone])
+            return side_by_side([self.likelihood.residuals(values), *alone])
         blocks = []
         if len(at := self.at_P):
             boil = self.mixture.nearly_boiling if rough else self.mixture.bubble_temperature

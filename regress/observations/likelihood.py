@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from regress.common import TROUTON, Array, Values
+from regress.common import Array, Values
 from regress.core import Data, Finding, warning
 from regress.equilibrium.mixture import Mixture
 from regress.optimize.problem import STEP, unperturbed
@@ -73,14 +73,8 @@ class Likelihood:
     def points(self) -> Array:
         return np.nonzero(self.used.T)[0]
 
-    def residuals(self, values: Values, rough: bool = False) -> Array:
-        """If `rough`, no point moves, and the errors of T and x reach P and y as in an ordinary liquid."""
-        if not rough:
-            return self.gaps(values)[..., self.used.T]
-        u, size = self.u, len(self.x)
-        of_P = u["P"] / np.hypot(u["P"], self.P * np.hypot(TROUTON * u["T"] / self.T, u["x"]))
-        weights = np.stack([of_P, *[u["y"] / np.hypot(u["y"], u["x"])] * (size - 1)], axis=-1)
-        return (self._gaps(np.zeros(size), values) * weights)[..., self.used.T]
+    def residuals(self, values: Values) -> Array:
+        return self.gaps(values)[..., self.used.T]
 
     def distances(self, values: Values) -> tuple[tuple[Array, Array, Array], list[Finding]]:
         """The points, their distances from the model, and the limits that 95 % of sound points stay within."""

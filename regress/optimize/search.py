@@ -136,22 +136,27 @@ def starts_of(problem: Problem) -> Array:
     return np.clip(np.array(np.broadcast_arrays(*given), dtype=float).T, *problem.bounds)
 
 
+def _ends(problem: Problem, trials: Array, spread: Array, rough: bool) -> tuple[Array, Array]:
+    """The distinct minima that these trials reach, best first."""
+    if not len(trials):
+        return trials, np.zeros(0)
+    ends, cost = descend(problem, trials, spread, rough=rough)
+    order = np.argsort(cost, kind="stable")[: np.isfinite(cost).sum()]
+    return ends[order], cost[order]
+
+
 @np.errstate(all="ignore")
 def minima(problem: Problem, rough: bool = False) -> tuple[Array, Array]:
     """Distinct local minima and their sums of squares, best first."""
     starts = starts_of(problem)
-    spread = np.where(starts.std(axis=0) > 0, starts.std(axis=0), 1.0)
-    ways = [[problem]]
+    spread, ends = np.where(starts.std(axis=0) > 0, starts.std(axis=0), 1.0), starts[:0]
     if problem.sketch and not problem.costly and len(starts) > problem.pursued:
-        ways.insert(0, [replace(problem, residuals=problem.sketch), replace(problem, refining=True)])
-    for stages in ways:
-        ends = _promising(stages[0], starts, spread)
-        for stage in stages:
-            if len(ends):
-                ends, cost = descend(stage, ends, spread, rough=rough)
-                order = np.argsort(cost, kind="stable")[: np.isfinite(cost).sum()]
-                ends, cost = ends[order], cost[order]
-        if len(ends):
-            return ends, cost
-    text = "no parameters within the bounds let the model be solved at every point"
-    raise FitError("no-solution", f"{text}; check the units and the compounds' names")
+        sketch = replace(problem, residuals=problem.sketch)
+        nearly = _ends(sketch, _promising(sketch, starts, spread), spread, rough)[0]
+        ends, cost = _ends(replace(problem, refining=True), nearly, spread, rough)
+    if not len(ends):
+        ends, cost = _ends(problem, _promising(problem, starts, spread), spread, rough)
+    if not len(ends):
+        text = "no parameters within the bounds let the model be solved at every point"
+        raise FitError("no-solution", f"{text}; check the units and the compounds' names")
+    return ends, cost

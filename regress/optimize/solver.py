@@ -111,7 +111,7 @@ def _robust(problem: Problem, ends: Array) -> tuple[Problem, Array, Array]:
 
     for _ in range(4):
         typical = np.median(np.sqrt(np.bincount(owners, plain.evaluate(ends[:1])[0] ** 2)))
-        problem = replace(plain, residuals=partial(damped, max(2 * float(typical), 1e-12)))
+        problem = replace(plain, residuals=partial(damped, max(2 * float(typical), 1e-12)), sketch=None)
         starts = {p.label: ends[:, k] for k, p in enumerate(plain.free)}
         ends, costs = minima(replace(problem, starts=starts, pursued=len(ends)))
     return problem, ends, costs

@@ -95,20 +95,23 @@ def fit_each(ready: list[Job], known: cache.Cache, workers: Workers) -> tuple[di
 def fit_all(jobs: list[Job], known: cache.Cache, workers: Workers) -> tuple[list[Rows], list[str]]:
     """Each job's rows, and the names of the fits that were not in the cache.
 
-    A round starts with fits that others rest on, and fills up with some more, so that no worker waits for those.
+    A round starts with fits that others rest on, and fills up with half of the rest, so that no worker waits.
     """
     done: dict[str, Rows] = {}
     made: list[str] = []
     awaited, left = {name for job in jobs for name in job.needs}, sorted(jobs, key=_effort, reverse=True)
     while left:
         ready = [job for job in left if job.needs <= done.keys()]
-        first = [job for job in ready if job.fit in awaited]
-        ready = first + [job for job in ready if job.fit not in awaited][1::2] if first else left
+        if bases := [job for job in ready if job.fit in awaited]:
+            others = [job for job in ready if job.fit not in awaited]
+            ready = bases + others[1::2]
+        else:
+            ready = left
         found, new = fit_each([fed(job, done) for job in ready], known, workers)
         done, made, left = done | found, made + new, [job for job in left if job.fit not in found]
     place = {job.fit: (job.stage, k) for k, job in enumerate(jobs)}
     return [done[job.fit] for job in jobs], sorted(made, key=place.__getitem__)
 
 
-def _effort(job: Job) -> tuple[int, int]:
-    return len(job.components), len(job.task.data)
+def _effort(job: Job) -> tuple[bool, int, int]:
+    return job.task.options.objective == "likelihood", len(job.components), len(job.task.data)

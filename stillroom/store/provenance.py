@@ -18,9 +18,10 @@ def versions() -> dict[str, str]:
 
 
 def _sources() -> Iterator[Path]:
-    for package in ("regress", "curation"):
-        yield from (path for path in (ROOT / package).rglob("*") if path.suffix in (".py", ".csv", ".toml"))
-    yield from (ROOT / "stillroom").rglob("*.py")
+    for package in ("regress", "curation", "stillroom"):
+        yield from (
+            path for path in (ROOT / package).rglob("*") if path.suffix in (".py", ".csv", ".toml", ".txt")
+        )
 
 
 @cache

@@ -148,7 +148,9 @@ def evaluate_loaded(results: Tables, loaded: Loaded, state: State, intervals: bo
             marks.append((note("phase", "below the melting point: the supercooled liquid"), frozen))
         if intervals:
             spread = loaded.free, loaded.covariance, record["degrees_of_freedom"], loaded.samples
-            errors = uncertainty.intervals(prediction.evaluate, fit.values, *spread, bool(recipe.activity))
+            errors = uncertainty.intervals(
+                prediction.evaluate, fit.values, *spread, bool(recipe.activity), values
+            )
     if (
         recipe.activity
         and outside

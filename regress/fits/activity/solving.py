@@ -133,7 +133,7 @@ def _with_stable_liquids(solved: Solved, objective: str | None) -> Solved:
     observed = Observations(*observe(mixture, solved.data, objective).parts, *filter(None, [limits]))
     # A costly problem needs a point for each parameter, but one azeotrope does fix two.
     enough = len(np.unique(solution.problem.points)) >= len(solution.problem.free)
-    problem = replace(solution.problem, residuals=observed.residuals, costly=enough)
+    problem = replace(solution.problem, residuals=observed.residuals, sketch=None, costly=enough)
     if problem.free:
         sets, cost = _stable_minima(problem, solution, bubbles)
         as_one = np.sum(solved.observed.residuals(solution.values) ** 2)

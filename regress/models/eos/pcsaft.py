@@ -7,7 +7,7 @@ corrects the unlike dispersion energy. T is in K, P in Pa and densities in mol/m
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,22 +17,31 @@ ORDER = ("m", "sigma", "epsilon_k", "mu", "kappa_ab", "epsilon_k_ab", "na", "nb"
 AVOGADRO = 6.02214076e23
 
 
-_recent: dict[str, tuple[bytes, list[str], Array, Array]] = {}
+class _Answer(NamedTuple):
+    question: bytes
+    varied: list[str]
+    values: Array
+    gradients: Array
 
 
-def _solved(name: str, rows: Array, states: Array, varied: list[str]) -> tuple[Array, Array]:
+_recent: dict[str, _Answer] = {}
+
+
+def _solved(name: str, rows: Array, states: Array, varied: list[str]) -> _Answer:
     """A property and its gradient. The last are kept: a descent, lmfit and the statistics each ask at the minimum."""
     import feos
 
     key = repr(rows.shape).encode() + rows.tobytes() + states.tobytes()
-    if (last := _recent.get(name)) and last[0] == key and varied in (last[1], []):
-        return last[2:]
+    if (last := _recent.get(name)) and last.question == key and (not varied or varied == last.varied):
+        return last
     full = rows.shape[1] == len(ORDER)
     model = feos.EquationOfStateAD.PcSaftFull if full else feos.EquationOfStateAD.PcSaftNonAssoc
     names = varied or ["m"]  # FeOs insists on at least one derivative
     values, gradients, converged = getattr(feos.Property, f"{name}_derivatives")(model, names, rows, states)
-    _recent[name] = found = key, varied, np.where(converged & (values > 0), values, np.nan), gradients
-    return found[2:]
+    _recent[name] = found = _Answer(
+        key, varied, np.where(converged & (values > 0), values, np.nan), gradients
+    )
+    return found
 
 
 def _call(name: str, inputs: Sequence[Array], p: Values) -> Array:
@@ -47,7 +56,9 @@ def _call(name: str, inputs: Sequence[Array], p: Values) -> Array:
     for table, columns in zip(tables, parts, strict=True):
         for k, column in enumerate(columns):
             table[..., k] = column
-    values, gradients = _solved(name, rows.reshape(-1, len(labels)), states.reshape(-1, len(inputs)), varied)
+    *_, values, gradients = _solved(
+        name, rows.reshape(-1, len(labels)), states.reshape(-1, len(inputs)), varied
+    )
     steps = (1j * p[label].imag * gradients[:, k].reshape(shape) for k, label in enumerate(varied))
     return values.reshape(shape) + sum(steps)
 

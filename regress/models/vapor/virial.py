@@ -51,7 +51,9 @@ class VirialVapor(VaporModel):
         ln_p = self.ln_pure(T)
         starts, slopes_at = self._corrections(T, ln_p)
         henry = thin = [exp(g + (own + c)) for g, own, c in zip(ln_gamma, ln_p, starts, strict=True)]
-        P = found = total(x[i] * h for i, h in enumerate(henry))
+        found = total(x[i] * h for i, h in enumerate(henry))
+        # Far above the model's range there are two roots. From here, a pure liquid's is its vapour pressure.
+        P = total(x[i] * h * exp(-c) for i, (h, c) in enumerate(zip(thin, starts, strict=True)))
         for _ in range(30):
             per = 1 / found
             slopes = slopes_at([x[i] * h * per for i, h in enumerate(henry)])
