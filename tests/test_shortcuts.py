@@ -7,7 +7,7 @@ from xml.etree.ElementTree import fromstring
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import KAMIHAMA, RAW, compound
+from helpers import KAMIHAMA, RAW, SHARED, compound, needs_shared
 
 import stillroom
 from curation.points import Points, objects
@@ -21,6 +21,7 @@ from regress.equilibrium.stable import StableMixture
 from regress.models.activity.nrtl import NRTL
 from regress.models.eos import pcsaft
 from regress.models.vapor.base import VaporModel
+from regress.models.vapor.virial import VirialVapor
 from stillroom.views.report.svg import image
 
 STEP = 1e-30j
@@ -149,3 +150,19 @@ def test_the_numbers_of_a_plot_stand_at_their_values():
     assert places["0.4"][0] == pytest.approx(x, abs=0.1)
     assert places["360"][1] == pytest.approx(height - y, abs=4)
     assert {*keys, "T / K", "y1"} <= places.keys()
+
+
+def test_a_pure_liquid_under_a_virial_vapor_boils_at_its_vapor_pressure():
+    vapor, T = VirialVapor(nrtl(0.0, 0.0)[0].system), np.array([300.0, 450.0, 510.0, 600.0, 640.0])
+    P = vapor.over([1.0, 0.0], T, [0 * T, 0 * T])[0]
+    assert pytest.approx(np.exp(vapor.ln_pure(T)[0]), rel=1e-10) == P
+
+
+@needs_shared
+def test_the_likelihood_keeps_a_minimum_that_fixed_weights_would_hide():
+    data = pd.read_parquet(SHARED / "corpus" / "binary_tpxy.parquet")
+    rows = data[(data.component_1 + data.component_2).str.contains("2,6-dimethyl-7-octen-2-ol")]
+    results = stillroom.fit("nrtl", rows, objective="likelihood")
+    (fit,) = results.fits[results.fits.sum_of_squares.between(17000, 17700)].itertuples()
+    assert fit.sum_of_squares == pytest.approx(17312.9, abs=0.1)  # the other is at 17363.1
+    assert "rival-minimum" in set(results.findings.code[results.findings.fit == fit.fit])

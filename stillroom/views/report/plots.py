@@ -97,9 +97,9 @@ def _density(canvas: Canvas) -> Plots:
         canvas.scatter(axes, rows, rows.P / 1e6 if isotherms else rows["T"], rows.rho)
         lines = list(rows.groupby(rows["T"].round())) if isotherms else [(None, rows)]
         for T, own in lines[:: 1 + len(lines) // 9]:
-            state = {"T": _across(own["T"], 20), "P": np.nan_to_num(own.P.median(), nan=ATMOSPHERE)}
+            state = {"T": _across(own["T"], 12), "P": np.nan_to_num(own.P.median(), nan=ATMOSPHERE)}
             if isotherms:
-                state = {"T": own["T"].median(), "P": _across(own.P, 16)}
+                state = {"T": own["T"].median(), "P": _across(own.P, 12)}
                 end = own.P.max() / 1e6, own.rho.max()
                 axes.annotate(f"{T:.0f} K", end, (-26, 5), textcoords="offset points", fontsize=7)
             for fit, dashes in zip(fits[:2], ("-", "--"), strict=False):
