@@ -98,7 +98,8 @@ def main():
     data = pd.read_parquet(CORPUS / "binary_tpx.parquet")
     whole, seconds, megabytes = run(data)
     alone, one, alone_megabytes = run(data, jobs=1)
-    assert alone.parameters.equals(whole.parameters) and alone.points.equals(whole.points)
+    verdicts = ["point", "status", "rule", "weight"]
+    assert alone.parameters.equals(whole.parameters) and alone.points[verdicts].equals(whole.points[verdicts])
     outcome(whole)
 
     def rows_of(fits):

@@ -23,7 +23,7 @@ LARGEST_BATCH = 24
 def tune_process() -> None:
     """For a process of our own, before numpy loads. Matrices are too small for threads, and objects form few cycles."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(700_000, 20, 20)
+    gc.set_threshold(400_000, 20, 20)
     bytes(30_000_000)  # once it has freed so large a block, glibc keeps the memory of smaller ones for reuse
 
 
