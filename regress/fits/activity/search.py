@@ -28,6 +28,8 @@ from regress.optimize.solver import Solution, solve
 SCREENED, SEARCHED = 14, 60  # rows of each kind and system, in the first stage and in the second
 OF_BINARY = 150  # in the second stage, if that binary is the whole system
 PURSUED = 20, 10, 3  # starts that the stages follow, and each richer set of terms
+# Few points leave many narrow valleys, and are cheap: up to so many starts are followed, or so many residuals in all.
+FEW_POINTS = 32, 800
 SOUND_WITHIN = 9.0  # times the objective of an unsound set, up to which a sound one is preferred
 ONE_LIQUID_WITHIN = 3.0  # likewise, of a set that splits a pair which nothing shows to split
 EARNED = 0.8, 6.0  # further terms must lower the objective by this factor, and AICc by this much
@@ -45,6 +47,7 @@ def regress(
 
     def within(bounds: Bounds) -> Solution:
         bounded, starts, pursued = model.search_space(parameters, T, bounds)
+        pursued = max(pursued, min(FEW_POINTS[0], FEW_POINTS[1] // max(len(bare.points), 1)))
         return solve(replace(bare, parameters=bounded, starts=starts, pursued=pursued))
 
     usual = within(model.bounds)
