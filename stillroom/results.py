@@ -6,16 +6,15 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 import pyarrow as pa
 
 from regress.common import InputError
 from stillroom.store import folder as store
 from stillroom.store.tables import Tables
-from stillroom.views import audit, summary
 from stillroom.workers import Jobs, Workers
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.figure import Figure
 
     from stillroom.views.diff import Changes
@@ -46,6 +45,8 @@ class Results(Tables):
 
     def summary(self, verbose: bool = False) -> str:
         """What the command line prints after a run: one screen, or with `verbose` every fit and finding."""
+        from stillroom.views import summary
+
         return summary.summarise(self, verbose)
 
     def audit(
@@ -55,8 +56,10 @@ class Results(Tables):
         source: str | None = None,
         rule: str | None = None,
         status: str | None = None,
-    ) -> pd.DataFrame:
+    ) -> "pd.DataFrame":
         """The points that a rule or an override spoke on; with `status`, all points of that status."""
+        from stillroom.views import audit
+
         return audit.decisions(self, audit.select(self, system, source), rule, status)
 
     def predict(
@@ -71,7 +74,7 @@ class Results(Tables):
         x2: Numbers = None,
         abv: Numbers = None,
         **fractions: Numbers,
-    ) -> pd.DataFrame:
+    ) -> "pd.DataFrame":
         """Evaluate fits at T in K, P in Pa and mole fractions: one row per fit and state, with 95 % intervals.
 
         Further `fractions` are x3, x4, ...; or y1, y2, ... for dew points. `abv` shares what those leave between
@@ -93,7 +96,7 @@ class Results(Tables):
         x1: Numbers = None,
         kinds: Sequence[str] = (),
         count: int = 4,
-    ) -> pd.DataFrame:
+    ) -> "pd.DataFrame":
         """The measurements that would most narrow each fit's predictions, between the ends of T or P, and of x1."""
         from stillroom.views.suggest import suggest
 

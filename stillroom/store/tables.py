@@ -4,15 +4,17 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 import pyarrow as pa
 
 from regress.common import Row
 from regress.core import Compound, Finding, System, parameters
 from regress.fits.stored import Range, Stored
 from regress.inference.unseen import Trust
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Tables:
@@ -25,7 +27,7 @@ class Tables:
         self.metadata = dict(metadata)
         self.folder = folder
 
-    def __getattr__(self, name: str) -> pd.DataFrame:
+    def __getattr__(self, name: str) -> "pd.DataFrame":
         if name not in self.__dict__.get("_tables", ()):
             raise AttributeError(f"results have no table {name!r}")
         return self.__dict__.setdefault(name, self._tables[name].to_pandas())
@@ -46,16 +48,21 @@ def rows_by_fit(tables: Tables, name: str) -> dict[str, list[Row]]:
     return found
 
 
+def _given(cell: Any) -> bool:
+    """A null is None in a table's row, and NaN in a DataFrame's."""
+    return cell is not None and cell == cell
+
+
 def label(row: Row) -> str:
     """Of a row of the `parameters` table."""
-    return parameters.label(row["parameter"], [int(row[k]) - 1 for k in "ij" if pd.notna(row[k])])
+    return parameters.label(row["parameter"], [int(row[k]) - 1 for k in "ij" if _given(row[k])])
 
 
 def stored(record: Row, values: list[Row], codes: Iterable[str] = ()) -> Stored:
     """From a row of `fits`, its rows of `parameters`, and the codes of its findings."""
     ends = [key for key in record if key.endswith(("_min", "_max"))]
-    validity = {key: record[key] for key in ends if pd.notna(record[key])}
-    ranges = json.loads(record["ranges"]) if pd.notna(record.get("ranges")) else []
+    validity = {key: record[key] for key in ends if _given(record[key])}
+    ranges = json.loads(record["ranges"]) if _given(record.get("ranges")) else []
     system = System(tuple(map(Compound.from_record, json.loads(record["compounds"]))))
     by_label = {label(row): row["value"] for row in values}
     return Stored(
@@ -67,7 +74,7 @@ def stored(record: Row, values: list[Row], codes: Iterable[str] = ()) -> Stored:
         record["fit"],
         tuple(sorted(set(codes))),
         tuple(Range(**own | {"pair": tuple(own["pair"])}) for own in ranges),
-        Trust(**json.loads(record["trust"])) if pd.notna(record.get("trust")) else None,
+        Trust(**json.loads(record["trust"])) if _given(record.get("trust")) else None,
     )
 
 

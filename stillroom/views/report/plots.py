@@ -102,11 +102,11 @@ def _density(canvas: Canvas) -> Plots:
                 state = {"T": own["T"].median(), "P": _across(own.P, 12)}
                 end = own.P.max() / 1e6, own.rho.max()
                 axes.annotate(f"{T:.0f} K", end, (-26, 5), textcoords="offset points", fontsize=7)
-            for fit, dashes in zip(fits[:2], ("-", "--"), strict=False):
+            for fit, look in canvas.styled(fits[:2]):
                 mixed = {"x1": x1} if fit["model"] != "tait" and not np.isnan(x1) else {}
-                for found, look in canvas.curves([fit], **state, **mixed):
+                if len(found := canvas.predicted(fit, fit is fits[0], **state, **mixed)):
                     across = found.P / 1e6 if isotherms else found["T"]
-                    line(axes, across, found, "rho", look | {"ls": dashes})
+                    line(axes, across, found, "rho", look)
         title = "Density isotherms" if isotherms else "Density"
         yield finish(figure, title if np.isnan(x1) else f"{title} at x1 = {x1:g}")
 
