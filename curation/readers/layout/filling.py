@@ -93,10 +93,10 @@ def fill_down(table: Table, sheet: Sheet) -> None:
         if numbers.are_plain(cells) or (len(set(cells)) == 1 and cells[0] not in numbers.DITTO):
             continue
         given = [not numbers.is_blank(cell) for cell in cells]
-        sparse = _is_sparse(table, k, given)
-        kept = _of_new_compounds(table, k)
-        blanks = [sparse and not own and n not in kept for n, own in enumerate(given)]
-        gaps = [n for n in range(1, len(cells)) if blanks[n] or cells[n] in numbers.DITTO]
+        blanks = set[int]()
+        if _is_sparse(table, k, given):
+            blanks = {n for n, own in enumerate(given) if not own} - _of_new_compounds(table, k)
+        gaps = [n for n in range(1, len(cells)) if n in blanks or cells[n] in numbers.DITTO]
         for n in gaps:
             for line in table.captions.get(n, ()):
                 if not is_comment(line):
