@@ -75,6 +75,19 @@ def test_the_slopes_of_a_bubble_temperature_are_those_of_differences(b):
     )
 
 
+def test_a_repeated_state_is_solved_once_and_every_point_gets_its_own(monkeypatch):
+    """Simulated densities of hexane, in no order; some share T, some P, and some both."""
+    hexane = {"m": 3.0576, "sigma": 3.7983, "epsilon_k": 236.77}
+    T, P = np.array([[320, 298.15, 320, 298.15, 280, 320], [1e7, 1e5, 1e5, 1e5, 1e7, 1e7]])
+    plain, asked = pcsaft.liquid_density, []
+    rho = 0.086175 * plain(T, P, hexane)
+    monkeypatch.setattr(pcsaft, "liquid_density", lambda T, *rest: asked.append(len(T)) or plain(T, *rest))
+    table = pd.DataFrame({"compound": "hexane", "T_K": T, "P_Pa": P, "rho_kg_m3": rho + np.arange(6) / 100})
+    found = stillroom.fit("pc-saft", table, fix=hexane, curate=False).residuals.sort_values("measured")
+    assert set(asked) == {4}
+    assert found.calculated.to_numpy() == pytest.approx(np.sort(rho), rel=1e-5)
+
+
 def test_a_kept_answer_of_feos_serves_only_the_same_question():
     T, p = np.array([300.0, 350.0]), {"m": 3.0576, "sigma": 3.7983, "epsilon_k": 236.77}
     plain = pcsaft.vapor_pressure(T, p)

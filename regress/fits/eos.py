@@ -71,19 +71,28 @@ def measurements(data: Data, variable: str, calculate: Callable[[Values], Array]
     return Measurements(data, variable, logarithm, error, logarithmic=True, unsolved=FAILED)
 
 
+def _each_state_once(solver: Callable[..., Array], *state: Array) -> Callable[[Values], Array]:
+    """The solver at these states. Sources repeat each other's: many have a point at 298.15 K and 1 atm."""
+    order = np.lexsort(state)
+    ordered = np.array(state)[:, order]
+    new = np.diff(ordered, prepend=np.nan).any(axis=0)
+    distinct, which = ordered[:, new], (new.cumsum() - 1)[order.argsort()]
+    return lambda values: solver(*distinct, values).take(which, axis=-1)
+
+
 def _observe(equation: ModuleType, mass: float, data: Data) -> Observations:
     """Vapour pressures, and densities at a stated pressure or else at saturation."""
     pressures, densities = data.of_kind("vapor_pressure"), data.of_kind("density")
     stated = np.isfinite(densities["P"])
     compressed, saturated = densities.where(stated), densities.where(~stated)
+    solvers = [_each_state_once(equation.liquid_density, compressed["T"], compressed["P"])]
+    if len(saturated):
+        solvers.append(_each_state_once(equation.saturated_density, saturated["T"]))
 
     def density(values: Values) -> Array:
-        blocks = [equation.liquid_density(compressed["T"], compressed["P"], values)]
-        if len(saturated):
-            blocks.append(equation.saturated_density(saturated["T"], values))
-        return mass * side_by_side(blocks)
+        return mass * side_by_side([solver(values) for solver in solvers])
 
-    boiling = measurements(pressures, "P", partial(equation.vapor_pressure, pressures["T"]))
+    boiling = measurements(pressures, "P", _each_state_once(equation.vapor_pressure, pressures["T"]))
     return Observations(boiling, measurements(Data.join([compressed, saturated]), "rho", density))
 
 
@@ -181,9 +190,11 @@ def fit(task: Task) -> Fit:
             ends, costs = minima(replace(rough, costly=True), rough=True)
             ends = ends[costs <= HOPELESS * (costs[0] + 1)]
         starts = dict(zip(free, ends.T, strict=True))
-    problem = observe(fitted).problem(parameters, starts, 2 if any(sites) else 1)
+    observed = observe(fitted)
+    problem = observed.problem(parameters, starts, 2 if any(sites) else 1)
     solution = solve(replace(problem, refining=True))
-    comparisons, units = observe(data).compare(solution.values), {"Tc": "K", "Pc": "Pa", "rho_c": "kg/m3"}
+    comparisons = (observed if fitted is data else observe(data)).compare(solution.values)
+    units = {"Tc": "K", "Pc": "Pa", "rho_c": "kg/m3"}
 
     def critical(values: Values) -> dict[str, Array]:
         try:
