@@ -15,6 +15,7 @@ from regress.common import Array
 
 COLUMNS = {"cas": 1, "formula": 2, "smiles": 4, "inchi": 5, "inchi_key": 6}
 NAMES = 7  # the column from which all the rest are names
+BLOCK = 2**18  # bytes that are hashed at once: few enough to stay in the processor's cache
 FOLD = bytes(range(128)).lower() + b"?" * 128
 MIX = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio, as in Knuth's multiplicative hash
 PLACE = np.uint64(2**28 - 1)  # the bits of a key that say where its cell is; the rest are its hash
@@ -51,8 +52,13 @@ class _Lines:
 
     def __init__(self, *texts: bytes) -> None:
         self.text = b"\n".join(texts)
-        starts, hashes = _cells(self.text)
-        self._keys = np.sort(hashes | starts)
+        keys, first = [], 0
+        while first < len(self.text):
+            last = self.text.find(b"\n", first + BLOCK) + 1 or len(self.text)
+            starts, hashes = _cells(self.text[first:last])
+            keys.append(hashes | (starts + first))
+            first = last
+        self._keys = np.sort(np.concatenate(keys))
 
     def holding(self, cell: str) -> Iterator[str]:
         """From the last: the lines with such a cell, and by chance a few more."""

@@ -113,5 +113,8 @@ def fit_all(jobs: list[Job], known: cache.Cache, workers: Workers) -> tuple[list
     return [done[job.fit] for job in jobs], sorted(made, key=place.__getitem__)
 
 
-def _effort(job: Job) -> tuple[bool, int, int]:
-    return job.task.options.objective == "likelihood", len(job.components), len(job.task.data)
+def _effort(job: Job) -> tuple[int, ...]:
+    """A guess. With the quick fits last, the processes finish together."""
+    task = job.task
+    equilibria = job.mixes_pure_fits or MODELS[task.model].activity is not None
+    return task.options.objective == "likelihood", equilibria, len(job.components), len(task.data)
