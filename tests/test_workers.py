@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import time
+from queue import SimpleQueue
 
 import pytest
 from helpers import KAMIHAMA, RAW, assert_same
@@ -64,6 +65,14 @@ def test_the_work_of_a_killed_helper_is_done_again(started):
         for _ in range(2):
             found = sorted(own.map(square_or_die, [(k, os.getpid()) for k in range(100)], "Squaring"))
             assert found == [(k, k**2) for k in range(100)]
+
+
+def test_a_helper_imports_ahead_only_while_it_has_no_work(monkeypatch):
+    inbox, likely = SimpleQueue(), ["first", "second"]
+    monkeypatch.setattr(helpers, "import_module", lambda name: inbox.put(f"sent during {name}"))
+    inbox.put("waiting")
+    assert [helpers._next(inbox, likely) for _ in range(2)] == ["waiting", "sent during first"]
+    assert likely == ["second"]
 
 
 def slowly(text):

@@ -23,6 +23,8 @@ from stillroom.study.file import Study
 from stillroom.workers import Workers
 
 MODULES = (__name__, "lmfit")  # that a worker needs: for curating, and for fitting
+# In small steps, since work that comes meanwhile has to wait.
+LIKELY = ("thermo", "scipy.linalg", "scipy.optimize", "scipy.stats", "lmfit")
 SECONDS_A_FILE, SECONDS_A_FIT = 0.02, 0.1  # roughly, to decide whether further processes should start
 
 
@@ -113,7 +115,7 @@ def execute(
     origin, known = unchanged.digest(study, given, overrides, base) if out else "", cache.Cache(out)
     if out and origin and origin == folder.made_from(out):
         return Outcome(*folder.read(out), [])
-    with Workers(study.jobs, study.scheduler, MODULES if study.fit else MODULES[:1]) as workers:
+    with Workers(study.jobs, study.scheduler, MODULES if study.fit else MODULES[:1], LIKELY) as workers:
         outcome = _make(study, given, overrides, base, place, known, workers)
     if out:
         # A file may have been saved while the run went on.

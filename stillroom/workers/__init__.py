@@ -5,6 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
+from functools import partial
 from numbers import Integral
 from statistics import fmean
 from typing import Literal, TypeAlias
@@ -33,12 +34,18 @@ def checked(jobs: object, subject: str = "it") -> Jobs:
 class Workers(ExitStack):
     """`jobs` counts this process too. With "auto" the others start only when there is enough to do."""
 
-    def __init__(self, jobs: Jobs = 1, scheduler: str | None = None, modules: Sequence[str] = ()) -> None:
-        """`modules` are imported by each further process before it takes any work."""
+    def __init__(
+        self,
+        jobs: Jobs = 1,
+        scheduler: str | None = None,
+        modules: Sequence[str] = (),
+        likely: Sequence[str] = (),
+    ) -> None:
+        """Each further process imports `modules` before it takes any work, and the `likely` ones while it has none."""
         super().__init__()
         jobs = checked(jobs, "jobs")
         self._others = (min(cores(), MOST) if jobs == "auto" else jobs) - 1
-        self._modules, self._helpers = modules, list[Helper]()
+        self._start, self._helpers = partial(Helper, modules, likely), list[Helper]()
         self._client = self.enter_context(cluster.connect(scheduler)) if scheduler else None
         if jobs != "auto":
             self.expect(WORTH)
@@ -46,7 +53,7 @@ class Workers(ExitStack):
     def expect(self, seconds: float) -> None:
         """Get ready for so much work."""
         if seconds >= WORTH and self._others and not self._helpers and not self._client:
-            self._helpers = [self.enter_context(closing(Helper(self._modules))) for _ in range(self._others)]
+            self._helpers = [self.enter_context(closing(self._start())) for _ in range(self._others)]
 
     def map(
         self, function: Callable[[Item], Outcome], items: Sequence[Item], title: str, local: bool = False

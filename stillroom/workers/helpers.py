@@ -11,13 +11,14 @@ from contextlib import suppress
 from importlib import import_module
 from multiprocessing import get_context
 from multiprocessing.connection import Connection
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from regress.common import Finished, Item, Outcome
 
 Batch = list[tuple[int, Any]]
 LARGEST_BATCH = 24
+IDLE = 0.03  # s without a batch, after which a helper takes it that none is on its way
 
 
 def tune_process() -> None:
@@ -31,7 +32,16 @@ def each(function: Callable[[Any], Any], batch: Batch) -> Batch:
     return [(k, function(item)) for k, item in batch]
 
 
-def _serve(line: Connection, modules: Sequence[str]) -> None:
+def _next(inbox: SimpleQueue[bytes], likely: list[str]) -> bytes:
+    """The next batch. While none comes, modules that may be needed are imported."""
+    while likely:
+        with suppress(Empty):
+            return inbox.get(timeout=IDLE)
+        import_module(likely.pop(0))
+    return inbox.get()
+
+
+def _serve(line: Connection, modules: Sequence[str], likely: list[str]) -> None:
     """A helper's life, which ends with its parent's. It answers a batch that fails with nothing."""
     inbox: SimpleQueue[bytes] = SimpleQueue()
 
@@ -51,7 +61,7 @@ def _serve(line: Connection, modules: Sequence[str]) -> None:
         while True:
             line.send(found)
             try:
-                found = each(*pickle.loads(inbox.get()))
+                found = each(*pickle.loads(_next(inbox, likely)))
             except Exception:
                 found = []
 
@@ -97,10 +107,10 @@ class _Work:
 class Helper:
     """A process, and the thread that feeds it."""
 
-    def __init__(self, modules: Sequence[str]) -> None:
+    def __init__(self, modules: Sequence[str], likely: Sequence[str]) -> None:
         context = get_context("spawn")
         self._line, far_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(far_end, modules), daemon=True)
+        self._process = context.Process(target=_serve, args=(far_end, modules, [*likely]), daemon=True)
         self._process.start()
         far_end.close()
         self.ready, self.work = threading.Event(), SimpleQueue[_Work | None]()
