@@ -141,9 +141,9 @@ class Canvas:
         return predicted.frame.mask(pd.Series(split), axis=0) if split.any() else predicted.frame
 
     def curves(self, fits: list[Row], **state: Any) -> Iterator[tuple[pd.DataFrame, Row]]:
-        """Each fit's predictions with their intervals, and how to draw them."""
+        """Each fit's predictions, the first's with their intervals, and how to draw them."""
         for fit, look in self.styled(fits):
-            if len(found := self.predicted(fit, intervals=True, **state)):
+            if len(found := self.predicted(fit, intervals=fit is fits[0], **state)):
                 yield found, look
 
 
@@ -167,10 +167,10 @@ def condition(rows: pd.DataFrame, held: str) -> str:
 
 
 def line(axes: Axes, x: Any, found: pd.DataFrame, name: str, look: Row, scale: float = 1.0) -> None:
-    """A fitted curve; the first fit's has its 95 % bands."""
+    """A fitted curve, with the 95 % bands that were predicted for it."""
     x = np.asarray(x, float)
     axes.plot(x, found[name].to_numpy() * scale, **look)
-    for part, colour, alpha, label in BANDS if look["ls"] == "-" else ():
+    for part, colour, alpha, label in BANDS:
         if f"{name}{part}_low" in found:
             low, high = (found[f"{name}{part}_{end}"].to_numpy() * scale for end in ("low", "high"))
             if not np.isnan(low).all():

@@ -127,7 +127,9 @@ def _vapor_pressure(canvas: Canvas) -> Plots:
 
     canvas.scatter(axes[0], rows, 1e3 / rows["T"], arc(rows["T"], rows.P))
     for found, look in canvas.curves(fits, T=_across(rows["T"], 60)):
-        bent = found.assign(**{name: arc(found["T"], found[name]) for name in ("P", "P_low", "P_high")})
+        bent = found.assign(
+            **{name: arc(found["T"], found[name]) for name in found.filter(["P", "P_low", "P_high"])}
+        )
         line(axes[0], 1e3 / found["T"], bent, "P", look)
     rows = rows.sort_values("T")
     for found, look in canvas.curves(fits[:1], T=rows["T"]):
