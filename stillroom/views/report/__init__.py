@@ -27,6 +27,13 @@ def _images(results: Tables, system: str) -> dict[str, str]:
     return {title: image(figure) for title, figure in figures(results, system).items()}
 
 
+def _plots(results: Tables, systems: set[str], workers: Workers) -> dict[str, dict[str, str]]:
+    """The systems of most compounds and points are begun first, so that the processes finish together."""
+    sizes = results.points.system.value_counts()
+    order = sorted(systems, key=lambda name: (-name.count(" + "), -sizes.get(name, 0), name))
+    return {order[k]: images for k, images in workers.map(partial(_images, results), order, "Drawing")}
+
+
 def _by_system(rows: pd.DataFrame) -> dict[str, list[Row]]:
     found = defaultdict(list)
     for row in rows.to_dict("records"):
@@ -85,10 +92,6 @@ def page(results: Tables, wanted: Sequence[str], workers: Workers) -> str:
         len(set(systems.system) - {*results.points.system}), MOST_PLOTTED
     ):
         plotted = set(systems.system)
-    sizes = results.points.system.value_counts()
-    largest_first = sorted(plotted, key=lambda name: (-sizes.get(name, 0), name))
-    drawn = workers.map(partial(_images, results), largest_first, "Drawing")
-    plots = {largest_first[k]: images for k, images in drawn}
     points = _by_system(_judged(results.points))
     diagnoses = _diagnoses(results)
     fits = _by_system(results.fits.assign(model=filters.as_asked(results.fits)))
@@ -101,12 +104,12 @@ def page(results: Tables, wanted: Sequence[str], workers: Workers) -> str:
         section["rejected"] = sum(len(row["alike"]) for row in points[name] if row["status"] == "rejected")
         section["statuses"] = sorted({fit["status"] for fit in fits[name]})
         section["doubtful"] = [s for s in sets[name] if "fail" in s.values()]
-        section["plots"] = plots.get(name, {})
         sections.append(section)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(files(__name__).joinpath("report.html").read_text(encoding="utf-8"))
+    plots = _plots(results, plotted, workers)  # last, since further processes take a while to start
     return template.render(
-        sections=sections,
+        sections=[section | {"plots": plots.get(section["name"], {})} for section in sections],
         entries=entries,
         findings=rows_by_fit(results, "findings"),
         warned=_warned,
