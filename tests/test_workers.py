@@ -75,6 +75,13 @@ def test_a_helper_imports_ahead_only_while_it_has_no_work(monkeypatch):
     assert likely == ["second"]
 
 
+def test_a_helper_that_fails_to_import_ahead_loses_no_work(started):
+    with Workers(2, likely=["no_such_module"]) as own:
+        started[0]._process.join(60)
+        assert started[0]._process.exitcode == 1
+        assert sorted(own.map(abs, range(-9, 0), "Turning")) == [(k, 9 - k) for k in range(9)]
+
+
 def slowly(text):
     time.sleep(0.01)
     return float(text)

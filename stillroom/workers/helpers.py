@@ -60,8 +60,9 @@ def _serve(line: Connection, modules: Sequence[str], likely: list[str]) -> None:
     with suppress(OSError):
         while True:
             line.send(found)
+            asked = _next(inbox, likely)  # a failure here ends the helper: each answer must have its batch
             try:
-                found = each(*pickle.loads(_next(inbox, likely)))
+                found = each(*pickle.loads(asked))
             except Exception:
                 found = []
 
