@@ -73,7 +73,7 @@ def measurements(data: Data, variable: str, calculate: Callable[[Values], Array]
 
 def _each_state_once(solver: Callable[..., Array], *state: Array) -> Callable[[Values], Array]:
     """The solver at these states. Sources repeat each other's: many have a point at 298.15 K and 1 atm."""
-    order = np.lexsort(state)
+    order = np.lexsort(state)  # `np.unique` along an axis is several times slower, enough to show in a fit
     ordered = np.array(state)[:, order]
     new = np.diff(ordered, prepend=np.nan).any(axis=0)
     distinct, which = ordered[:, new], (new.cumsum() - 1)[order.argsort()]
