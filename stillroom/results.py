@@ -130,7 +130,7 @@ class Results(Tables):
     def figures(self, system: str) -> dict[str, "Figure"]:
         """The report's plots of one system, by title."""
         from stillroom.views.filters import one_system
-        from stillroom.views.report.plots import figures
+        from stillroom.views.report.figures import figures
 
         return figures(self, one_system(self, system))
 

@@ -20,7 +20,7 @@ from helpers import (
 )
 
 import stillroom
-from stillroom.views.report.plots import figures
+from stillroom.views.report.figures import figures
 
 B = [[0, -29.0], [625.0, 0]]
 NAMES = ("ethanol", "water")

@@ -10,8 +10,7 @@ from thermo import NRTL
 
 import stillroom
 from regress.equilibrium.flash import flash
-from stillroom.views.report import binodal, liquids
-from stillroom.views.report.canvas import Canvas
+from stillroom.views.diagrams import binodal
 
 
 @pytest.mark.parametrize(
@@ -126,7 +125,7 @@ def simulated_tie_lines(names=("toluene", "water", "acetone")):
 def test_a_triangle_has_its_liquids_where_the_corners_say():
     results = stillroom.fit("nrtl", table := simulated_tie_lines())
     triangle, distribution = results.figures("toluene + water + acetone")["Tie lines at 298.15 K"].axes
-    corners = {text.get_text(): text.get_position() for text in triangle.texts}
+    corners = {text.get_text(): text.xy for text in triangle.texts}
     assert corners["toluene (1)"][0] < corners["water (2)"][0] < corners["acetone (3)"][0]
     first, second = drawn(triangle, "simulated")
     assert first == pytest.approx(np.array([1 - table.x1_I - table.x2_I / 2, table.x2_I * 0.75**0.5]).T)
@@ -263,7 +262,7 @@ def test_a_fit_of_auto_is_called_that(tmp_path, monkeypatch):
     rows = pd.DataFrame({"T_K": [300.0, 320.0], "x1_I": [0.019, 0.017], "x1_II": [0.48, 0.46]})
     rows = rows.assign(component_1="butan-1-ol", component_2="water")
     results = stillroom.fit("auto", rows, fix={"a": 0, "e": 0, "c": 0.3, "b12": 100.0, "b21": 1100.0})
-    assert "Residuals of the liquids, auto" in dict(liquids.residuals(Canvas(results, "butan-1-ol + water")))
+    assert "Residuals of the liquids, auto" in results.figures("butan-1-ol + water")
     monkeypatch.setattr("stillroom.views.report.MOST_PLOTTED", 0)
     assert "<td>auto</td>" in results.report(tmp_path / "r.html").read_text()
 

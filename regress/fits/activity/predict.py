@@ -214,6 +214,12 @@ def _with_a_guess(stored: Stored, found: Prediction) -> Prediction:
     return found._replace(marks=lambda row: [*found.marks(row), (GUESSED, split)], determined=measured)
 
 
+def implied_gammas(stored: Stored, x: Array, y: Array, T: Array, P: Array) -> Array:
+    """The activity coefficients of measured points, by this fit's vapour pressures and model of the vapour."""
+    with np.errstate(all="ignore"):
+        return np.exp(vapor_for(stored.system, stored.options).ln_activities(y, T, P)) / x
+
+
 def predict(model: ActivityModel, stored: Stored, given: State) -> Prediction:
     boils = all(compound.vapor_pressures for compound in stored.system)
     mixture, state = (

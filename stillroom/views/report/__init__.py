@@ -15,7 +15,7 @@ from regress.core.findings import CODES, MISREAD
 from stillroom.store.tables import Tables, rows_by_fit
 from stillroom.views import audit, exporters, filters
 from stillroom.views.exporters.tables import printed
-from stillroom.views.report.plots import figures
+from stillroom.views.report.figures import figures
 from stillroom.views.report.svg import image
 from stillroom.views.text import aae, expected, number
 from stillroom.workers import Workers

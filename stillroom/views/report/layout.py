@@ -13,15 +13,21 @@ from matplotlib.figure import Figure
 
 from regress.common import Row
 
+STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.grid": True,
+    "grid.color": "0.92",
+    "axes.titley": 1.0,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "stillroom",
+    "axes.formatter.useoffset": False,
+}
 KEY_SIZE = 7.5  # points, of a legend's letters
 KEY_LINES = 4  # of a legend, that a plot has room for
 LINE = 0.155  # that it grows by for each further one
-HEADING, TITLE, BELOW, EDGE = (
-    0.34,
-    0.22,
-    0.48,
-    0.16,
-)  # the figure's title, a panel's, its x axis, and its right side
+HEADING, TITLE = 0.34, 0.22  # the figure's title, and a panel's
+BELOW, EDGE = 0.48, 0.16  # a panel's x axis, and its right side
 BESIDE, DIGIT = 0.34, 0.08  # a y axis without its numbers, and each letter of those
 
 
@@ -74,7 +80,7 @@ def ticks(axis: Axis) -> tuple[list[float], list[str]]:
     )
 
 
-def finish(figure: Figure, title: str, remark: str = "") -> tuple[str, Figure]:
+def finish(figure: Figure, title: str) -> Figure:
     legend, (rows, columns) = _legend(figure), _grid(len(figure.axes))
     whole = figure.get_size_inches()
     cell = (whole - [0, legend + HEADING]) / [columns, rows]
@@ -94,5 +100,5 @@ def finish(figure: Figure, title: str, remark: str = "") -> tuple[str, Figure]:
         if not axes.get_box_aspect():
             axes.xaxis.set_label_coords(0.5, -0.25 / height)
             axes.yaxis.set_label_coords((0.2 + further - left) / width, 0.5)
-    figure.suptitle(f"{title} ({remark})" if remark else title, fontsize=10, y=1 - 0.06 / whole[1])
-    return title, figure
+    figure.suptitle(title, fontsize=10, y=1 - 0.06 / whole[1])
+    return figure

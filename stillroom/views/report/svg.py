@@ -14,8 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 
-from stillroom.views.report.canvas import STYLE
-from stillroom.views.report.layout import KEY_SIZE, LINE, key_columns, ticks
+from stillroom.views.report.layout import KEY_SIZE, LINE, STYLE, key_columns, ticks
 
 POINTS = 72  # in an inch: the unit of the image
 SIZE, CLEAR = STYLE["font.size"], 4.3  # of the letters; and between a frame and its numbers
