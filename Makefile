@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run bank test test-lowest lint release-test fuzz benchmarks
+.PHONY: run open bank test test-lowest lint release-test fuzz benchmarks
 
 run: .venv/installed
 	$(BIN)/stillroom run study.toml
+
+open: .venv/installed
+	$(BIN)/stillroom open study.toml
 
 # The packaged bank, from the corpus and the bundled data. It takes about a quarter of an hour.
 bank: .venv/installed
@@ -18,7 +21,7 @@ test: .venv/installed
 test-lowest: .venv-lowest/installed
 	.venv-lowest/bin/pytest -q -n 2 -m "not slow"
 
-# The slowest tests; the installed wheel, the notebooks, quantum chemistry, and the report in Chromium, which must be on the PATH.
+# The slowest tests; the installed wheel, the notebooks, quantum chemistry, and the report and the workbench in Chromium, which must be on the PATH.
 release-test: .venv/quantum
 	$(BIN)/pytest -q -n 2 -m slow
 	$(BIN)/pytest -q -n 2 tests/release
@@ -29,7 +32,7 @@ fuzz: .venv/installed
 	$(BIN)/python tests/fuzz/readers.py -max_total_time=600
 
 benchmarks: .venv/quantum
-	set -e; for name in commands speed corpus unseen planted picks liquids ternaries reading families estimates ideal_gas coverage aroma chemsep; do $(BIN)/python benchmarks/$$name.py; done
+	set -e; for name in commands workbench speed corpus unseen planted picks liquids ternaries reading families estimates ideal_gas coverage aroma chemsep; do $(BIN)/python benchmarks/$$name.py; done
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -38,7 +41,7 @@ lint: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[app,dev]'
 	touch $@
 
 .venv/quantum: .venv/installed
@@ -48,5 +51,5 @@ lint: .venv/installed
 .venv-lowest/installed: pyproject.toml constraints.txt .ci/lowest.py
 	$(PYTHON) -m venv .venv-lowest
 	.venv-lowest/bin/python .ci/lowest.py > .venv-lowest/constraints.txt
-	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/constraints.txt --editable '.[dev]'
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/constraints.txt --editable '.[app,dev]'
 	touch $@

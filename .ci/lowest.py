@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-EXTRAS = ("cluster", "estimate")
+EXTRAS = ("app", "cluster", "estimate")
 TIED = ("dask", "pydantic-core")  # distributed and pydantic each demand one version of these
 
 

@@ -17,7 +17,7 @@ from curation.points import Points
 from curation.rules import impossible
 from curation.settings import Settings
 from curation.verdicts import Case, Verdicts
-from regress.common import Array, Row, Spread, in_turn
+from regress.common import Array, Finished, Row, Spread, in_turn
 from regress.core import Compound, FitError
 from regress.core.vapor_pressure import VaporPressure
 
@@ -35,7 +35,7 @@ def identify(
     """Give fresh rows their ids, sources and systems, and reject the impossible ones."""
     points.add(point="", source="", system="", dataset="", series="", components=(), turned=False, rank=0)
     points.add(findings=(), severity=0, weight=1.0, overruled=None, override=None, inconsistent=False)
-    points.add(blank_y=0)
+    points.add(blank_y=0, vouched=False)
     systems.assign_ids(points)
     systems.tell_sources_apart(points)
     systems.unify(points, settings.compounds, kept, declared)
@@ -54,6 +54,20 @@ def _with_equation(fit_equation: FitEquation, case: tuple[Compound, Points]) -> 
 
 def _groups(points: Points) -> list[Points]:
     return [group.ordered() for group in points.where(points["possible"]).by("kind", "components")]
+
+
+def _spared(points: Points) -> Array:
+    return np.array([override is None or override.accept for override in points["override"]])
+
+
+def _decided(finished: Finished[Verdicts], cases: list[Case]) -> dict[int, Verdicts]:
+    """Each case's columns go into its points."""
+    found = {}
+    for j, own in finished:
+        found[j] = own._replace(columns={})
+        for name, column in own.columns.items():
+            cases[j].points[name] = column
+    return found
 
 
 class Judge:
@@ -102,17 +116,31 @@ class Judge:
             boiling = self._with_pressures(chain.from_iterable(tested.values()), pressures, spread)
             cases = [
                 Case(
-                    groups[k],
+                    groups[k].lacking("override"),  # so that a rejection leaves this work as it was
                     tuple(map(compounds.properties, members[k])),
                     tuple(boiling[c] for c in tested[k]),
                 )
                 for k in chosen
             ]
-            for j, own in spread(partial(verdicts.judge, self.settings), cases, title):
-                found[chosen[j]] = own._replace(columns={})
-                for name, column in own.columns.items():
-                    cases[j].points[name] = column
+            first = _decided(spread(partial(verdicts.judge, self.settings), cases, title), cases)
+            found |= {chosen[j]: own for j, own in first.items()}
+            self._overrule([groups[k] for k in chosen], cases, [found[k] for k in chosen], spread)
         return [found[k] for k in range(len(groups))]
+
+    def _overrule(
+        self, groups: list[Points], cases: list[Case], found: list[Verdicts], spread: Spread
+    ) -> None:
+        """A point that the user rejects must not cost another its place, so the rest are judged again without it."""
+        rests = {k: case.points.where(_spared(groups[k])) for k, case in enumerate(cases)}
+        changed = [k for k, rest in rests.items() if 0 < len(rest) < len(groups[k])]
+        again = [cases[k]._replace(points=rests[k]) for k in changed]
+        finished = spread(
+            partial(verdicts.judge_again, self.settings), again, "Curating without your rejections"
+        )
+        for j, own in _decided(finished, again).items():
+            found[changed[j]].assessments.update(own.assessments)
+        for group in groups:
+            verdicts.overrule(group)
 
     def _with_pressures(
         self, components: Iterable[Identity], pressures: dict[str, Points], spread: Spread

@@ -88,4 +88,4 @@ def match(overrides: Sequence[Override], points: Points, compounds: Compounds) -
         for earlier in filter(None, chosen["override"]):
             if earlier.precedence == override.precedence and earlier.accept != override.accept:
                 raise InputError(f"{override.place} contradicts {earlier.place}; remove one of the two")
-        chosen["override"] = override
+        chosen["override"], chosen["vouched"] = override, override.accept and bool(override.point)

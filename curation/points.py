@@ -70,7 +70,7 @@ class Points:
     - `written`, `written_source`: its components and source as it has them, which make its id
     - `components`, `system`, `source`: as the study has them; `turned` if the components' order differs
     - `anonymous` if the source is only the file's name, and `phase_stated` if the file vouches for the phase
-    - `findings`, `overruled` and `override`: the rules' and the user's verdicts
+    - `findings`, `overruled` and `override`: the rules' and the user's verdicts; `vouched` if that accepts it by its id
     - `possible` unless it cannot be at all; `inconsistent` if its data set fails a test by more than a little
     - `blank_y`: how many of its findings say only that a y of 0 is taken as not measured, and so cast no doubt on T and P
     """
@@ -117,6 +117,10 @@ class Points:
 
     def without(self, rows: Iterable[int]) -> "Points":
         return Points(self._columns, np.delete(self._rows, list(rows)))
+
+    def lacking(self, name: str) -> "Points":
+        """Without one column, and sharing the others."""
+        return Points({other: own for other, own in self._columns.items() if other != name}, self._rows)
 
     def of_kind(self, *kinds: str) -> "Points":
         return self.where(np.isin(self["kind"], kinds))
@@ -218,8 +222,10 @@ class Points:
     def clear(self) -> None:
         self["findings"], self["severity"], self["weight"] = objects([()] * len(self)), 0, 1.0
 
-    def flag(self, k: Position, rule: str, reason: str, severity: str = WARNING) -> None:
-        self.set_findings(k, (*self.at(k, "findings"), Finding(rule, severity, reason)))
+    def flag(
+        self, k: Position, rule: str, reason: str, severity: str = WARNING, rival: str | None = None
+    ) -> None:
+        self.set_findings(k, (*self.at(k, "findings"), Finding(rule, severity, reason, rival)))
 
     def flag_values(self, which: Array, name: str, rule: str, remark: str) -> None:
         """Flag these points, each with its value of `name` and then the remark."""

@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from curation import datasets, overrides, sets
 from curation.consistency.quality import Assessment, assess
 from curation.consistency.tie_lines import correlations
@@ -15,7 +13,7 @@ from curation.settings import Settings
 from regress.common import Array, Row
 from regress.core import ERROR, NOTE, WARNING, Compound, Finding
 
-DECIDED = ("dataset", "series", "findings", "severity", "weight", "overruled", "inconsistent", "blank_y")
+DECIDED = ("dataset", "series", "findings", "severity", "weight", "inconsistent", "blank_y")
 
 
 class Case(NamedTuple):
@@ -38,12 +36,14 @@ def judge(settings: Settings, case: Case) -> Verdicts:
     settings.compounds.remember(zip(group.components, case.listed, strict=False))
     datasets.assign(group, KINDS[group.kind].lines)
     pairs, assessments = _pass(group, case.tested, settings)
-    # A point that the user rejects must not cost another its place, so the rest are judged again without it.
-    rest = group.where(np.array([override is None or override.accept for override in group["override"]]))
-    if 0 < len(rest) < len(group):
-        assessments |= _pass(rest, case.tested, settings)[1]
-    overrule(group)
     return Verdicts({name: group[name] for name in DECIDED}, pairs, assessments)
+
+
+def judge_again(settings: Settings, case: Case) -> Verdicts:
+    """Points that have been through `judge`, and so have their data sets, without some that they then had beside them."""
+    settings.compounds.remember(zip(case.points.components, case.listed, strict=False))
+    assessments = _pass(case.points, case.tested, settings)[1]
+    return Verdicts({name: case.points[name] for name in DECIDED}, [], assessments)
 
 
 def _pass(

@@ -58,7 +58,7 @@ def test_each_layer_keeps_to_those_below():
     assert users("stillroom.api") | users("stillroom.results") <= {
         "stillroom",
         "stillroom.api",
-        *within("stillroom.cli"),
+        *within("stillroom.cli", "stillroom.app"),
     }
     assert users("lmfit") == {"regress.optimize.solver"}
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -233,6 +234,12 @@ class Compounds:
 
     def remember(self, looked_up: Iterable[tuple[Identity, Compound]]) -> None:
         self._properties.update((_exactly(identity), compound) for identity, compound in looked_up)
+
+    def afresh(self) -> "Compounds":
+        """With the same definitions and properties, and no name met yet."""
+        other = copy(self)
+        other._properties = self._properties
+        return other
 
     def __getstate__(self) -> dict[str, Any]:
         """A worker gets the definitions, and finds the rest as it needs it."""

@@ -3,6 +3,7 @@
 import re
 import tomllib
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
@@ -44,6 +45,10 @@ ISOMERS = ("o", "m", "p", "1", "2", "3", "4", "1,1", "1,2", "1,3", "1,4", "cis",
 
 class UnsettledName(InputError):
     """A name that stands for no one substance until the study says which."""
+
+    def __init__(self, message: str, name: str = "", candidates: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.name, self.candidates = name, list(candidates)
 
 
 @dataclass(frozen=True)
@@ -136,8 +141,9 @@ def _by_cas(cas: str) -> Identity:
 
 def _ambiguous(text: str, candidates: list[str]) -> InputError:
     options = ", ".join(candidates[:6]) + (" ..." if len(candidates) > 6 else "")
+    options = options or "shorthand for any of several substances"
     advice = f'Write the full name or the CAS number, or give [compounds."{text}"] a cas in the study file'
-    return UnsettledName(f'"{text}" is ambiguous: it could be {options}. {advice}')
+    return UnsettledName(f'"{text}" is ambiguous: it could be {options}. {advice}', text, candidates)
 
 
 def _by_inchi(inchi: str) -> Identity | None:
@@ -288,9 +294,11 @@ def _is_label(text: str) -> bool:
     indexed = any(search("name", lower.replace(" ", space)) for space in (" ", "-", ""))
     if mixture and (indexed or not LABEL.fullmatch(text)):
         remedy = f'give [compounds."{text}"] the cas of the compound that is meant, or properties of its own'
-        raise UnsettledName(f'"{text}" names a mixture. Name its components; or in the study file {remedy}')
+        raise UnsettledName(
+            f'"{text}" names a mixture. Name its components; or in the study file {remedy}', text
+        )
     if indexed:
-        raise _ambiguous(text, ["shorthand for any of several substances"])
+        raise _ambiguous(text, [])
     return True
 
 
@@ -316,7 +324,7 @@ def _identify_as(other: str, text: str) -> Identity:
     try:
         found = _as_written(other)
     except UnsettledName as error:
-        raise UnsettledName(str(error).replace(f'"{other}"', f'"{text}"')) from None
+        raise UnsettledName(str(error).replace(f'"{other}"', f'"{text}"'), text, error.candidates) from None
     return replace(found, name=found.name.lower()) if RUN_TOGETHER.search(text) else found
 
 
@@ -359,6 +367,11 @@ def _as_written(text: str) -> Identity:
         # The index has one record for both isomers; they must not end up in one system.
         found = replace(found, key=f"{found.key} {name.lower()}", taken_for=f"{found.taken_for} or an isomer")
     return replace(found, name=name.lower() if name.istitle() or name.isupper() else name)
+
+
+def common_names() -> list[str]:
+    """Some that are sure to be understood, to choose from."""
+    return sorted(set(_names()["translations"].values()) - _names()["ambiguous"].keys())
 
 
 def is_known(text: str) -> bool:

@@ -20,7 +20,7 @@ from curation.points import Points
 from curation.rules import trend
 from curation.settings import Settings
 from regress.common import Row, figures
-from regress.core import ERROR, NOTE, WARNING, Compound, Finding, FitError, System
+from regress.core import ERROR, NOTE, WARNING, Compound, Data, Finding, FitError, System
 from regress.equilibrium.mixture import Mixture, prepare
 from regress.models.activity.nrtl import NRTL
 from regress.models.vapor.virial import VirialVapor
@@ -35,6 +35,10 @@ TITLES = {
     "mcdermott_ellis": "McDermott-Ellis",
     "pure_component": "pure component",
 }
+KEPT = 300
+Tested = tuple[dict[str, Outcome], dict[str, str]]
+"""The outcomes, and reasons by id for points that fail on their own."""
+_recent: dict[tuple[str, bytes], Tested] = {}
 
 
 class Assessment(NamedTuple):
@@ -54,8 +58,8 @@ def _on_its_own(members: Points, settings: Settings) -> Points:
     return alone.where(alone.kept)
 
 
-def _bubble_points(members: Points, system: System) -> BubblePoints:
-    data = subcritical(system, members.to_data(members.components))[0]
+def _bubble_points(data: Data, system: System) -> BubblePoints:
+    data = subcritical(system, data)[0]
     T, highest = data["T"], data["P"].max()
     mixture = prepare(NRTL, system, data.fractions("x", len(system)), T, {})[0]
     for compound in mixture.system:
@@ -69,11 +73,20 @@ def _bubble_points(members: Points, system: System) -> BubblePoints:
     return BubblePoints(mixture, drop_absurd_pressures(mixture, data)[0], "pressure")
 
 
-def _tests(members: Points, system: System) -> tuple[dict[str, Outcome], dict[str, str]]:
-    """The outcomes, and reasons by id for points that fail on their own."""
+def _tests(members: Points, system: System) -> Tested:
+    """The last ones are kept, since several rules ask for them, and again when the user rejects a point."""
+    data = members.to_data(members.components)
+    if (found := _recent.get(key := (repr(system), data.digest()))) is None:
+        if len(_recent) >= KEPT:
+            _recent.clear()
+        found = _recent[key] = _run(data, system)
+    return dict(found[0]), found[1]
+
+
+def _run(data: Data, system: System) -> Tested:
     try:
         with np.errstate(all="ignore"):
-            points, reasons = _bubble_points(members, system), dict[str, str]()
+            points, reasons = _bubble_points(data, system), dict[str, str]()
             if len(system) == 2:
                 measured = Measured(points)
                 outcomes = {name: test(measured) for name, test in TESTS.items()}

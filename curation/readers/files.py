@@ -11,7 +11,7 @@ from curation.chemistry.compounds import Compounds
 from curation.readers import frames, limits, texts, thermoml, workbooks
 from curation.readers.layout.context import IGNORE, Context, meant_as
 from curation.readers.meaning import constants
-from curation.readers.sheet import Hints, Reading, Sheet
+from curation.readers.sheet import HEAD, Hints, Reading, Sheet
 from curation.readers.table import NoTable, read_sheet
 from regress.common import InputError
 
@@ -52,7 +52,7 @@ def check(hints: Hints) -> None:
 def _readings(sheets: list[Sheet], digest: str, context: Context, required: bool = True) -> list[Reading]:
     readings = []
     for sheet in sheets:
-        reading = Reading(sheet.file, digest, sheet.name)
+        reading = Reading(sheet.file, digest, sheet.name, head=sheet.rows[:HEAD], unsettled=sheet.unsettled)
         try:
             read_sheet(sheet, context, reading)
             reading.warnings = list(dict.fromkeys([*sheet.doubts, *sheet.warnings]))
@@ -86,27 +86,38 @@ def read_frame(name: str, frame: pd.DataFrame, hints: Hints, compounds: Compound
     )
 
 
+def _failed(name: str, digest: str, error: OSError | InputError) -> list[Reading]:
+    cause = f"{name}: {error.strerror}" if isinstance(error, OSError) else str(error)
+    return [Reading(name, digest, status="failed", message=cause)]
+
+
 def read_file(name: str, path: Path, hints: Hints, compounds: Compounds) -> list[Reading]:
     """Never raises for what the file holds: a fault is a reading with the status `failed`."""
-    reading, context = Reading(name, ""), Context(hints, compounds)
     try:
         if not path.is_file():
             raise InputError(f"{name}: not an ordinary file")
         limits.check(name, "bytes", path.stat().st_size, limits.FILE_BYTES)
         content = path.read_bytes()
-        reading.sha256 = hashlib.sha256(content).hexdigest()
-        if thermoml.is_markup(content, path.suffix) and not texts.is_web_page(content):
+    except (OSError, InputError) as error:
+        return _failed(name, "", error)
+    return read_content(name, content, path.suffix, hints, compounds)
+
+
+def read_content(name: str, content: bytes, suffix: str, hints: Hints, compounds: Compounds) -> list[Reading]:
+    """Likewise, for a file's bytes."""
+    reading, context = Reading(name, hashlib.sha256(content).hexdigest()), Context(hints, compounds)
+    try:
+        if thermoml.is_markup(content, suffix) and not texts.is_web_page(content):
             thermoml.read(reading, content, compounds)
             return [reading]
         binary = FORMATS.get(content[:4])
         sheets = binary(name, content, hints) if binary else texts.read(name, content, context)
     except (OSError, InputError) as error:
-        cause = f"{name}: {error.strerror}" if isinstance(error, OSError) else str(error)
-        return [Reading(name, reading.sha256, status="failed", message=cause)]
-    if path.suffix.lower() in DOCUMENT_SUFFIXES:
+        return _failed(name, reading.sha256, error)
+    if suffix.lower() in DOCUMENT_SUFFIXES:
         return _of_a_document(sheets[0], content, reading.sha256, context)
     # Plain text without a table is somebody's notes; an empty table or workbook is a fault.
-    return _readings(sheets, reading.sha256, context, required=path.suffix.lower() not in PROSE_SUFFIXES)
+    return _readings(sheets, reading.sha256, context, required=suffix.lower() not in PROSE_SUFFIXES)
 
 
 def files_in(folder: Path, is_output: Callable[[Path], bool]) -> Iterator[Path]:

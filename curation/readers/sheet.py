@@ -14,7 +14,7 @@ import numpy as np
 from curation.chemistry.identity import Identity
 from curation.points import Points, objects
 
-SHOWN = 5
+SHOWN, HEAD = 5, 12  # rows of each system, and of a sheet
 Cell: TypeAlias = str | float
 """Text as it was written (empty for a blank), or a number that the file itself marks as one."""
 Rows: TypeAlias = list[tuple[int, list[Cell]]]
@@ -33,6 +33,8 @@ class Sheet:
     """Of points that may have been read as something that they are not. Their fits repeat these."""
     spaced: bool = False
     """Whether blanks separate its cells, so that a missing one would shift the rest."""
+    unsettled: dict[str, list[str]] = field(default_factory=dict)
+    """Names that keep it from being read, each with what it may mean."""
 
     @property
     def place(self) -> str:
@@ -93,13 +95,21 @@ def as_points(records: Sequence[Record], file: str, sheet: str = "") -> Points:
     return points
 
 
+class Fate(NamedTuple):
+    """What became of a column, or of whatever else gives a value."""
+
+    header: str
+    meaning: str
+    key: str = ""
+    """What --column knows it by, if it is a column."""
+
+
 class Account(NamedTuple):
     """How one block of a sheet was understood."""
 
     rows: tuple[int, int]
     """The first and the last."""
-    columns: list[tuple[str, str]]
-    """Each header, or whatever else gives a value, with what became of it."""
+    columns: list[Fate]
     records: Sequence[Record] = ()
     """As `first_of_each` picks them."""
 
@@ -128,6 +138,10 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     accounts: list[Account] = field(default_factory=list)
+    head: Rows = field(default_factory=list)
+    """The sheet's first rows."""
+    unsettled: dict[str, list[str]] = field(default_factory=dict)
+    """As its `Sheet` has them."""
     unsupported: Counter[str] = field(default_factory=Counter)
     """For ThermoML: how many values of each property were not read."""
     values_read: int = 0

@@ -15,6 +15,7 @@ from curation.rules.robust import distance_from_trend
 from curation.series import Compared, Series
 from curation.settings import Settings
 from regress.common import Array, Row, figures
+from regress.core import ERROR
 
 NAME = "point-to-point"
 
@@ -122,12 +123,14 @@ def _settle(series: Series, clashes: dict[int, dict[int, Comparison]]) -> None:
                 why = "and is flagged while that point is not"
             else:
                 why = f"and lies farther from the trend ({_trend(clash.quantity, k, off[clash.quantity.name][k])})"
-            points.reject(k, NAME, f"{_difference(series, k, decided[0], clash)}, {why}.")
+            reason = f"{_difference(series, k, decided[0], clash)}, {why}."
+            points.flag(k, NAME, reason, ERROR, points.at(decided[0], "point"))
             continue
         for other in rivals:
             for a, b in ((k, other), (other, k)):
                 doubt = "and no trend shows which is right; both are fitted unless an override rejects one"
-                points.flag(a, NAME, f"{_difference(series, a, b, clashes[a][b])}, {doubt}.")
+                reason = f"{_difference(series, a, b, clashes[a][b])}, {doubt}."
+                points.flag(a, NAME, reason, rival=points.at(b, "point"))
         kept[k] = None
 
 

@@ -168,8 +168,8 @@ def copies(points: Points, kind: Kind) -> dict[int, int]:
     if len(tables) > 1:
         found |= _between(points, kind, [[k for k in rows if k not in found] for rows in tables])
     # The user may vouch for a point as a measurement of its own.
-    accepted = [override and override.accept and override.point for override in points["override"]]
-    return {k: found.get(original, original) for k, original in found.items() if not accepted[k]}
+    vouched = points["vouched"]
+    return {k: found.get(original, original) for k, original in found.items() if not vouched[k]}
 
 
 def set_aside(points: Points, found: dict[int, int], severity: str) -> dict[str, tuple[str, Finding]]:
@@ -178,7 +178,7 @@ def set_aside(points: Points, found: dict[int, int], severity: str) -> dict[str,
     for k, original in found.items():
         own, source = points.at(k, "source"), points.at(original, "source")
         reason = f'It copies {points.place(original)} ("{source}"), and adds no weight.'
-        points.flag(k, NAME, reason, severity)
+        points.flag(k, NAME, reason, severity, points.at(original, "point"))
         if source != own:
             shared.update([(points.at(k, "dataset"), source), (points.at(original, "dataset"), own)])
     points.where(list(found))["weight"] = 0.0

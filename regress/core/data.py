@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from hashlib import sha256
 
 import numpy as np
 
@@ -23,6 +24,13 @@ class Data:
 
     def __getitem__(self, name: str) -> Array:
         return self.columns[name] if name in self.columns else np.full(len(self), np.nan)
+
+    def digest(self) -> bytes:
+        """Of all that it holds."""
+        digest = sha256()
+        for name, column in sorted(self.columns.items()):
+            digest.update(f"{name}|{column.dtype}".encode() + column.tobytes())
+        return digest.digest()
 
     def where(self, mask: Array) -> "Data":
         return Data({name: column[mask] for name, column in self.columns.items()})

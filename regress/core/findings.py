@@ -93,6 +93,8 @@ class Finding:
     code: str
     severity: str
     message: str
+    rival: str | None = None
+    """The id of the point that this one lost to, conflicts with, or copies."""
 
     def __post_init__(self) -> None:
         assert self.code in CODES and self.severity in SEVERITIES, self

@@ -4,6 +4,7 @@ import atexit
 import gc
 import sys
 import warnings
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -96,6 +97,20 @@ def run(
     finish(
         run_study(study, out, None if jobs is None else or_auto(jobs), scheduler, unstated="auto"), verbose
     )
+
+
+def open_(
+    study: Annotated[Path, Argument(help="The study file, or its folder.")] = Path("study.toml"),
+    port: Annotated[int, Option(metavar="N", min=0, max=65535, help="The port; 0 picks a free one.")] = 0,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Audit and refit a study in your browser, or start one."""
+    if lacking := [name for name in ("plotly", "starlette", "tomlkit", "uvicorn") if not find_spec(name)]:
+        advice = "in a clone of Stillroom, run: pip install '.[app]'"
+        raise InputError(f"the workbench needs {', '.join(lacking)}; {advice}")
+    from stillroom.app.server import serve
+
+    serve(study, port, not no_browser, say)
 
 
 def read(
@@ -219,10 +234,11 @@ def fit(
     finish(results, verbose)
 
 
-COMMANDS = (init, run, read, curate, fit, banking.bank, banking.aroma, estimating.estimate)
+COMMANDS = (init, run, open_, read, curate, fit, banking.bank, banking.aroma, estimating.estimate)
 VIEWS = (viewing.audit, viewing.predict, viewing.suggest, viewing.export, viewing.report, viewing.diff)
 for command in (*COMMANDS, *VIEWS, banking.build_bank):
-    app.command(cls=Listing if command in (fit, viewing.export) else None)(command)
+    name = command.__name__.rstrip("_").replace("_", "-")
+    app.command(name, cls=Listing if command in (fit, viewing.export) else None)(command)
 
 
 def main(words: list[str] | None = None) -> None:

@@ -42,8 +42,8 @@ def _block(account: Account) -> Iterator[str]:
     first, last = account.rows
     if account.columns:
         yield f"  Row {first}" if first == last else f"  Rows {first} to {last}"
-        width = min(max(len(header) for header, _ in account.columns), 44)
-        yield from (f"    {header:{width}}  {meaning}" for header, meaning in account.columns)
+        width = min(max(len(own.header) for own in account.columns), 44)
+        yield from (f"    {header:{width}}  {meaning}" for header, meaning, _ in account.columns)
     yield from _first_rows(account.records)
 
 

@@ -17,6 +17,7 @@ from stillroom.pipeline.rows import Rows
 from stillroom.store import folder as store
 from stillroom.store.provenance import code_digest
 from stillroom.store.schema import TABLES
+from stillroom.workers import memory
 
 OF_FITS = [name for name, schema in TABLES.items() if "fit" in schema.names]
 PASSING = ("missing-package", "fault")  # causes of failure that may be gone by the next run
@@ -44,8 +45,7 @@ def key(job: Job) -> str:
     pure = [(f"pure {k}", points) for k, points in enumerate(task.pure_points) if len(points)]
     gas = [("calculated gas", task.gas)] if task.gas else []
     for label, data in [("", task.data), *sorted(task.checks.items()), *pure, *gas]:
-        for name, column in sorted(data.columns.items()):
-            digest.update(f"{label}|{name}|{column.dtype}".encode() + column.tobytes())
+        digest.update(label.encode() + data.digest())
     return digest.hexdigest()[:32]
 
 
@@ -66,6 +66,8 @@ class Cache:
 
     @cached_property
     def found(self) -> dict[str, Rows]:
+        if (known := memory.current.get()) and known.fits:
+            return known.fits
         found = {}
         if self.folder and self.journal:
             with suppress(InputError):

@@ -20,7 +20,7 @@ from stillroom.pipeline.rows import Rows
 from stillroom.store import folder, provenance, schema
 from stillroom.store.tables import label
 from stillroom.study.file import Study
-from stillroom.workers import Workers
+from stillroom.workers import Workers, memory
 
 MODULES = (__name__, "lmfit")  # that a worker needs: for curating, and for fitting
 # In small steps, since work that comes meanwhile has to wait.
@@ -59,8 +59,12 @@ def _make(
     workers: Workers,
 ) -> Outcome:
     previous = folder.previous(known.folder)
-    seconds_a_system = 0 if previous.entries else SECONDS_A_FIT * len(study.fit)
-    workers.expect((SECONDS_A_FILE + seconds_a_system) * len(inputs.files_of(given, base)))
+    seconds_a_system, remembering = (
+        0 if previous.entries else SECONDS_A_FIT * len(study.fit),
+        memory.current.get(),
+    )
+    if not (remembering and remembering.warm):
+        workers.expect((SECONDS_A_FILE + seconds_a_system) * len(inputs.files_of(given, base)))
     settings = study.settings()
     readings = inputs.read(given, base, settings.compounds, workers)
     points = Points.join([reading.points for reading in readings])
@@ -88,6 +92,8 @@ def _make(
         known.discard_journal()
         raise
     workers.close()
+    if remembering:
+        remembering.fits, remembering.warm = {own["fits"][0]["key"]: own for own in fitted}, True
     found: Rows = {name: [] for name in schema.TABLES}
     for part in (rows.of_verdicts(points, judge), rows.of_readings(readings), *fitted):
         for name, own in part.items():
@@ -113,11 +119,13 @@ def execute(
 ) -> Outcome:
     """Paths count from `base`; `place` is the study's name in messages; `out` is a claimed folder for the results."""
     origin, known = unchanged.digest(study, given, overrides, base) if out else "", cache.Cache(out)
-    if out and origin and origin == folder.made_from(out):
+    same, remembering = out and origin and origin == folder.made_from(out), memory.current.get()
+    # A process that remembers makes even an unchanged run once, so that the next is quick.
+    if out and same and (not remembering or remembering.warm):
         return Outcome(*folder.read(out), [])
     with Workers(study.jobs, study.scheduler, MODULES if study.fit else MODULES[:1], LIKELY) as workers:
         outcome = _make(study, given, overrides, base, place, known, workers)
-    if out:
+    if out and not same:
         # A file may have been saved while the run went on.
         lasting = origin == unchanged.digest(study, given, overrides, base) and not unchanged.may_pass(
             outcome.tables

@@ -2,20 +2,23 @@
 
 import glob
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from uuid import uuid4
 
 import pandas as pd
 
 from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import Identity
 from curation.readers import files as readers
+from curation.readers.limits import FILE_BYTES
 from curation.readers.sheet import Hints, Reading
 from regress.common import InputError, Spread, in_turn
 from stillroom.store import curated
 from stillroom.store import folder as store
-from stillroom.workers import Workers
+from stillroom.workers import Workers, memory
 
 Input = tuple[str | pd.DataFrame, Hints]
 
@@ -26,6 +29,8 @@ class File(NamedTuple):
     hints: Hints
     tried: bool
     """Whether it was asked for by name or pattern, or has the suffix of a data file."""
+    stamp: str = ""
+    """Where readings are remembered, what tells its present content from any other."""
 
 
 def _is_output(folder: Path) -> bool:
@@ -73,8 +78,16 @@ def files_of(inputs: Sequence[Input], base: Path) -> list[File]:
     return sorted((in_folders | matched | named).values(), key=lambda file: file.name)
 
 
+def _stamp(path: Path) -> str:
+    with suppress(OSError):
+        if path.stat().st_size <= FILE_BYTES:
+            return store.digest(path)
+    return uuid4().hex  # whatever keeps it from being read may pass
+
+
 def _read(compounds: Compounds, file: File) -> tuple[list[Reading], dict[tuple[str, str], Identity]]:
     """With the names that were met, of which the run must know if a worker reads the file."""
+    compounds = compounds.afresh()
     if file.tried:
         return readers.read_file(file.name, file.path, file.hints, compounds), compounds.identities
     message = f"{file.name}: not a kind of file that holds data"
@@ -85,6 +98,8 @@ def readings_of(
     inputs: Sequence[Input], base: Path, compounds: Compounds, spread: Spread = in_turn
 ) -> list[Reading]:
     files, readings = files_of(inputs, base), []
+    if memory.current.get():
+        files = [file._replace(stamp=_stamp(file.path)) if file.tried else file for file in files]
     for k, (item, hints) in enumerate(inputs, 1):
         if isinstance(item, pd.DataFrame):
             readings += readers.read_frame(f"DataFrame {k}", item, hints, compounds)

@@ -52,7 +52,7 @@ TABLES = {
         ("float", "expected_error_percent"),
         ("text", "trust"),
     ),
-    "findings": _schema(("text", "code severity message fit dataset point system")),
+    "findings": _schema(("text", "code severity message fit dataset point system rival")),
     "parameters": _schema(
         _FIT,
         ("text", "parameter"),

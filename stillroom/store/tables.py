@@ -40,10 +40,32 @@ class Tables:
         return [*super().__dir__(), *self._tables]
 
 
-def rows_by_fit(tables: Tables, name: str) -> dict[str, list[Row]]:
+def about(tables: Tables, system: str) -> Tables:
+    """One system's fits, its points, and the other points that those fits use."""
+    import pyarrow.compute as pc
+
+    def among(name: str, column: str, values: Any) -> Any:
+        return pc.is_in(tables._tables[name][column], pa.array(values, pa.string()))
+
+    every = tables._tables
+    fits = every["fits"]["fit"].filter(among("fits", "system", [system])).to_pylist()
+    kept = {name: among(name, "fit", fits) for name, table in every.items() if "fit" in table.column_names}
+    used = every["residuals"]["point"].filter(kept["residuals"]).unique()
+    kept["points"] = pc.or_(among("points", "system", [system]), among("points", "point", used))
+    kept["findings"] = pc.or_(kept["findings"], among("findings", "system", [system]))
+    kept["datasets"] = among("datasets", "system", [system])
+    return Tables(every | {name: every[name].filter(mask) for name, mask in kept.items()}, tables.metadata)
+
+
+def rows_of(tables: Tables, name: str, *columns: str) -> list[Row]:
     """One table's rows as they were computed, whatever was done to its DataFrame since. A null is None."""
+    table = tables._tables[name]
+    return list((table.select(columns) if columns else table).to_pylist())
+
+
+def rows_by_fit(tables: Tables, name: str) -> dict[str, list[Row]]:
     found = defaultdict(list)
-    for row in tables._tables[name].to_pylist():
+    for row in rows_of(tables, name):
         found[row["fit"]].append(row)
     return found
 

@@ -18,10 +18,11 @@ def bank() -> Path:
     return home() / "data" / "bank"
 
 
-def copy_to(folder: Path) -> None:
-    for path in (folder / part for part in PARTS):
+def copy_to(folder: Path, study: str = PARTS[0]) -> None:
+    """`study` is the name that the study file gets."""
+    for path in (folder / part for part in (study, *PARTS[1:])):
         if path.exists():
             raise InputError(f"{path}: it exists already, and is never overwritten; choose another folder")
     shutil.copytree(home() / PARTS[-1], folder / PARTS[-1])
-    for part in PARTS[:-1]:
-        shutil.copyfile(home() / part, folder / part)
+    shutil.copyfile(home() / PARTS[1], folder / PARTS[1])
+    shutil.copyfile(home() / PARTS[0], folder / study)

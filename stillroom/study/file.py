@@ -40,7 +40,7 @@ Names = Annotated[list[str], BeforeValidator(_listed)]
 
 
 class Reading(Strict):
-    components: Names = Field([], max_length=9)
+    components: Names = Field(default=[], max_length=9)
     set: dict[str, str | float] = {}
     column: dict[str, str] = {}
     decimal: Literal["point", "comma"] | None = None

@@ -11,7 +11,7 @@ from statistics import fmean
 from typing import Literal, TypeAlias
 
 from regress.common import Finished, InputError, Item, Outcome
-from stillroom.workers import cluster, progress
+from stillroom.workers import cluster, memory, progress
 from stillroom.workers.helpers import Helper, share
 
 Jobs: TypeAlias = int | Literal["auto"]
@@ -59,6 +59,12 @@ class Workers(ExitStack):
         self, function: Callable[[Item], Outcome], items: Sequence[Item], title: str, local: bool = False
     ) -> Finished[Outcome]:
         """Each item's index and outcome, as they finish. `local` work needs this machine's files."""
+        spread, known = partial(self._spread, local=local), memory.current.get()
+        return known.map(spread, function, items, title) if known else spread(function, items, title)
+
+    def _spread(
+        self, function: Callable[[Item], Outcome], items: Sequence[Item], title: str, local: bool
+    ) -> Finished[Outcome]:
         if self._client and not local:
             return progress.shown(cluster.spread(self._client, function, items), title, len(items))
         return progress.shown(self._shared(function, items), title, len(items))

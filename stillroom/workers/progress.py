@@ -2,14 +2,23 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 
 from regress.common import Item
 
 BAR_AFTER, LINE_EVERY = 0.5, 20.0  # s
+watcher: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("watcher", default=None)
+"""If there is one, it is told the title, the count and the total instead."""
 
 
 def shown(finished: Iterator[Item], title: str, total: int) -> Iterator[Item]:
+    if tell := watcher.get():
+        tell(title, 0, total)
+        for count, item in enumerate(finished, 1):
+            tell(title, count, total)
+            yield item
+        return
     terminal, last = bool(sys.stderr) and sys.stderr.isatty(), time.monotonic()
     for count, item in enumerate(finished, 1):
         yield item

@@ -10,7 +10,7 @@ from curation.readers.layout.facts import Form
 from curation.readers.layout.tables import Layout, is_comment, is_summary
 from curation.readers.meaning.advice import as_phase
 from curation.readers.meaning.case import CAPTIONS, Case, Field
-from curation.readers.sheet import Account, Record, Sheet, first_of_each
+from curation.readers.sheet import Account, Fate, Record, Sheet, first_of_each
 from regress.common import plural, some
 
 UNKNOWN, FOREIGN = "not understood", "no part of this kind of data"
@@ -82,14 +82,22 @@ def _described(own: Field) -> str:
     return own.meaning()
 
 
+def _key(case: Case, k: int) -> str:
+    """An option that goes by a column's number overrules one for its header."""
+    number = f"#{case.block.places[k]}"
+    return number if case.context.told(number) else case.key(k)
+
+
 def of(outcome: Outcome) -> Account:
     case, used = outcome.case, list(dict.fromkeys(outcome.used or outcome.found))
     fates = {k: f"not used: {why}" for k, why in _unused(outcome).items()}
     fates |= {own.position: _described(own) for own in used if own.position is not None and not own.origin}
-    columns = [(case.block.headers[k] or case.key(k), fate) for k, fate in sorted(fates.items())]
+    columns = [
+        Fate(case.block.headers[k] or case.key(k), fate, _key(case, k)) for k, fate in sorted(fates.items())
+    ]
     for own in sorted((own for own in used if own.origin), key=lambda own: (own.column.numeric, own.header)):
         values = some(list(dict.fromkeys(str(cell) for cell in own.cells if cell != "")))
-        columns.append((f"({own.origin})", f"{_described(own)} = {values}"))
+        columns.append(Fate(f"({own.origin})", f"{_described(own)} = {values}"))
     return Account(outcome.rows, columns, first_of_each(outcome.records))
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from curation.chemistry.identity import Identity
+from curation.chemistry.identity import Identity, UnsettledName
 from curation.kinds import KINDS
 from curation.points import MOST_COMPONENTS
 from curation.readers import numbers
@@ -141,6 +141,8 @@ class Columns:
             try:
                 found = [self._identify(k, component) for component in range(1, self.count + 1)]
             except InputError as error:
+                if isinstance(error, UnsettledName):
+                    self.case.sheet.unsettled[error.name] = error.candidates
                 raise InputError(f"row {self.block.rows[k].number}: {error}") from None
             if self.kind == "dilute":
                 if [component.cas for component in found[1:]] not in ([], [ETHANOL, WATER]):

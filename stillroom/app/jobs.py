@@ -1,0 +1,73 @@
+"""What the engine runs."""
+
+import io
+import tempfile
+import warnings
+import zipfile
+from pathlib import Path
+from typing import NamedTuple
+
+from regress.common import plural
+from regress.core import NOTE
+from stillroom.api import run_study
+from stillroom.results import Results
+from stillroom.workers.memory import Memory
+
+REPORT = "report"
+FORMATS = {
+    "aspen": (".inp", "Aspen Plus"),
+    "dwsim": (".xml", "DWSIM"),
+    "chemsep": (".ipd", "ChemSep"),
+    "simulis": (".csv", "Simulis (ProSim)"),
+    "clapeyron": (".csv", "Clapeyron.jl"),
+    "thermo": (".json", "thermo"),
+    "feos": (".json", "FeOs"),
+    "teqp": (".json", "teqp"),
+    "xlsx": (".xlsx", "Workbook"),
+    "csv": (".csv", "CSV"),
+    "json": (".json", "JSON"),
+    "markdown": (".md", "Markdown table"),
+    "latex": (".tex", "LaTeX table"),
+    REPORT: (".html", "Report with plots (HTML)"),
+}
+"""Each with its file's suffix, and its name on the page."""
+_memory = Memory()
+
+
+def run(study: Path) -> Results:
+    with _memory.used(), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # the tables say the same
+        return run_study(study, None, None, None, unstated="auto")
+
+
+class Download(NamedTuple):
+    name: str
+    content: bytes
+    summary: str
+    warnings: list[str]
+
+
+def _packed(files: list[Path]) -> tuple[str, bytes]:
+    if len(files) == 1:
+        return files[0].name, files[0].read_bytes()
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for file in files:
+            archive.write(file, file.name)
+    return f"{files[0].stem}.zip", buffer.getvalue()
+
+
+def export(results: Results, target: str, system: str | None, model: str | None, fit: str | None) -> Download:
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        path = Path(folder, f"stillroom_{target}{FORMATS[target][0]}")
+        if target == REPORT:
+            results.report(path, systems=[system] if system else (), jobs="auto")
+            return Download(*_packed([path]), "The report.", [])
+        exported = results.export(target, path, fit=fit, model=model, system=system)
+        found = results.findings[
+            results.findings.fit.isin(exported.fits) & (results.findings.severity != NOTE)
+        ]
+        told = [str(own.message) for own in caught if own.category is UserWarning]
+        told += [f"{name}: {text}" for name, text in zip(found.fit, found.message, strict=True)]
+        held = exported.fits[0] if len(exported.fits) == 1 else plural(len(exported.fits), "fit")
+        return Download(*_packed(exported.files), f"It holds {held}.", told)

@@ -1,0 +1,117 @@
+"""What the page may ask. Each answer is a function of the bench and of the request's JSON, and gives JSON."""
+
+import base64
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+from curation.chemistry.identity import common_names
+from curation.readers.limits import FILE_BYTES
+from regress.common import InputError, Row
+from stillroom.app import intake, jobs, trials, verdicts
+from stillroom.app.bench import Bench
+from stillroom.app.files import Change
+from stillroom.app.pages import View
+from stillroom.study.strict import Strict, validate
+from stillroom.views.diagrams.units import CHOICES, Units
+
+Model = TypeVar("Model", bound=Strict)
+
+
+class Export(Strict):
+    format: str
+    system: str | None = None
+    model: str | None = None
+    fit: str | None = None
+
+
+class Shown(Strict):
+    units: dict[str, str] = {}
+
+
+class Asked:
+    """A request's JSON, with the bytes of any file that came with it."""
+
+    def __init__(self, given: Row, data: bytes = b"") -> None:
+        self.given, self.data = dict(given), data
+        self.revision, self.view = str(self.given.pop("revision", "")), self.given.pop("view", None)
+
+    def read(self, model: type[Model]) -> Model:
+        return validate(model, self.given, "the request")
+
+
+def choices(bench: Bench, asked: Asked) -> Row:
+    formats = {name: words for name, (_, words) in jobs.FORMATS.items()}
+    lists = {"units": CHOICES, "meanings": intake.MEANINGS, "compounds": common_names(), "formats": formats}
+    return lists | {"largest": FILE_BYTES}
+
+
+def _after(bench: Bench, asked: Asked, change: Change, *remarks: str) -> Row:
+    """With the system that the page shows, which saves it asking."""
+    found: Row = {"done": change.words, "remarks": [own for own in (change.remark, *remarks) if own]}
+    if asked.view and bench.pages:
+        try:
+            found["page"] = bench.pages.system(validate(View, asked.view, "the request"))
+        except InputError:
+            found["page"] = None  # it will ask, and be told why
+    return found
+
+
+def judge(bench: Bench, asked: Asked) -> Row:
+    verdict, before = asked.read(verdicts.Verdict), bench.shown().results
+    change = bench.change(asked.revision, partial(verdicts.change, bench.files, before, verdict))
+    return _after(bench, asked, change, verdicts.side_effects(before, bench.shown().results, verdict))
+
+
+def try_fit(bench: Bench, asked: Asked) -> Row:
+    make = partial(trials.add, bench.files, bench.current(), asked.read(trials.Trial))
+    return _after(bench, asked, bench.change(asked.revision, make))
+
+
+def remove_fit(bench: Bench, asked: Asked) -> Row:
+    make = partial(trials.remove, bench.files, bench.shown().results, asked.read(trials.Removal))
+    return _after(bench, asked, bench.change(asked.revision, make))
+
+
+def _understood(bench: Bench, asked: Asked) -> tuple[intake.Upload, intake.Understood]:
+    units = Units(validate(Shown, {"units": asked.given.pop("units", {})}, "the request").units)
+    upload, study = asked.read(intake.Upload), bench.files.study()
+    given = study, intake.place(bench.files, study, upload.name)[0], asked.data, upload, units
+    return upload, bench.work(f"Reading {upload.name}", intake.understand, *given)
+
+
+def add(bench: Bench, asked: Asked) -> Row:
+    upload, found = _understood(bench, asked)
+    change = bench.change(asked.revision, partial(intake.change, bench.files, asked.data, upload, found))
+    points = bench.pages.results.points if bench.pages else None
+    systems = [] if points is None else points.system[points.file == found.shown["path"]].unique().tolist()
+    return _after(bench, asked, change) | {"systems": systems}
+
+
+def export(bench: Bench, asked: Asked) -> Row:
+    wanted = asked.read(Export)
+    if wanted.format not in jobs.FORMATS:
+        raise InputError(f'unknown format "{wanted.format}"; the formats are {", ".join(jobs.FORMATS)}')
+    given = bench.current(), wanted.format, wanted.system, wanted.model, wanted.fit
+    download = bench.work("Exporting", jobs.export, *given)
+    return download._asdict() | {"content": base64.b64encode(download.content).decode()}
+
+
+ANSWERS: dict[str, Callable[[Bench, Asked], Any]] = {
+    "state": lambda bench, asked: None,  # every answer has it
+    "choices": choices,
+    "overview": lambda bench, asked: bench.shown().overview,
+    "system": lambda bench, asked: bench.shown().system(asked.read(View)),
+    "start": lambda bench, asked: bench.start(bool(asked.given.get("example"))),
+    "run": lambda bench, asked: bench.run(),
+    "cancel": lambda bench, asked: bench.cancel(),
+    "undo": lambda bench, asked: _after(bench, asked, bench.undo(asked.revision)),
+    "judge": judge,
+    "try": try_fit,
+    "remove": remove_fit,
+    "read": lambda bench, asked: _understood(bench, asked)[1].shown,
+    "add": add,
+    "export": export,
+}
+WITH_FILES = ("read", "add")
+"""Their body is a line of JSON, and then the file."""

@@ -1,0 +1,157 @@
+// Bringing data: a file or pasted cells, how they are understood, the corrections, and the study's files.
+
+import { Paged, badge, button, el, field, fill, form, options, plural, table } from "./dom.js";
+import { act, ask, say, session } from "./session.js";
+import { compoundTable, sheetSection } from "./understood.js";
+
+const CONSTANTS = { T: "25 degC", P: "760 mmHg", source: "Still 2, May" };
+const given = (entries) => Object.fromEntries(entries.filter(([, value]) => value));
+
+export function dataPage() {
+  let file = null;
+  let waiting = []; // further files that were chosen with it
+  let corrections = null; // by header or column number, and by compound
+  let found = null;
+  let ticked = new Map(); // models, where the user has spoken
+  let [reading, again] = [null, false];
+
+  const input = (properties) => el("input", { onchange: read, autocomplete: "off", ...properties });
+  const name = input({ size: 32, required: true });
+  const components = [1, 2, 3].map(() => input({ list: "compounds", size: 18 }));
+  const constants = Object.fromEntries(Object.entries(CONSTANTS).map(([key, example]) => [key, input({ placeholder: `such as ${example}`, size: 18 })]));
+  const [further, encoding] = [input({ placeholder: "such as phase=liquid; u_T=0.1 K", size: 34 }), input({ placeholder: "such as cp1250", size: 12 })];
+  const furtherColumns = input({ placeholder: "such as row 7=ignore; H=Hcp/(M/atm)", size: 34 });
+  const decimal = el("select", { onchange: read }, options([["", "as the numbers show"], "point", "comma"]));
+  const insist = input({ type: "checkbox" });
+  const [understanding, adding, files, fileList] = [el("div"), el("div"), el("section"), new Paged()];
+  const pasted = el("textarea", { rows: 5, wrap: "off", spellcheck: false, onpaste: () => setTimeout(takePasted) });
+  const chooser = el("input", { type: "file", multiple: true, onchange: () => take([...chooser.files]) });
+
+  function assignments(text) {
+    const parts = text.split(";").filter((part) => part.trim());
+    return parts.map((part) => (part.includes("=") ? part.split(/=(?=[^=]*$)/).map((own) => own.trim()) : [part.trim(), "?"]));
+  }
+
+  function upload() {
+    const columns = [...corrections.columns].map(([key, meaning]) => [key, meaning && meaning !== "ignore" && insist.checked ? `${meaning}!` : meaning]);
+    const reading = {
+      components: components.map((own) => own.value.trim()).filter(Boolean),
+      set: given([...Object.entries(constants).map(([key, own]) => [key, own.value.trim()]), ...assignments(further.value)]),
+      column: given([...columns, ...assignments(furtherColumns.value)]),
+      decimal: decimal.value || null,
+      encoding: encoding.value.trim() || null,
+    };
+    return { name: name.value, options: reading, compounds: given([...corrections.compounds]), units: session.units };
+  }
+
+  /** One reading at a time; a correction that is made meanwhile is read next. */
+  function read() {
+    again = Boolean(file);
+    reading ??= (async () => {
+      await null;
+      while (again) {
+        again = false;
+        let refusal = "";
+        const answer = await act("read", upload(), { file, changes: false, refused: (text) => (refusal = text) });
+        found = answer ?? (found && { ...found, points: 0, sheets: [] });
+        if (file) show(refusal);
+      }
+      reading = null;
+    })();
+    return reading;
+  }
+
+  function show(refusal) {
+    const correct = (kind) => (key, value) => {
+      corrections[kind].set(key, value);
+      read();
+    };
+    fill(
+      understanding,
+      refusal && el("p.error.lines", { role: "alert" }, `✖ ${refusal}`),
+      found && compoundTable(found, corrections.compounds, correct("compounds")),
+      found?.sheets.map((sheet, k) => sheetSection(sheet, k, corrections.columns, correct("columns"))),
+    );
+    const tick = (model) => el("label", el("input", { type: "checkbox", checked: isTicked(model), "data-key": model, onchange: (event) => ticked.set(model, event.target.checked) }), ` ${model} `);
+    const words = found?.points ? `Add ${plural(found.points, "point")} and fit` : "Add and fit";
+    const usual = found?.points ? found.usual : [];
+    fill(
+      adding,
+      usual.length > 0 && el("p", "Fit with ", usual.map(tick)),
+      el("div.row", Object.assign(button(words, add, "primary"), { disabled: !found?.points, id: "add" }), button("Discard", () => take(waiting))),
+      found?.points > 0 && el("p.small.quiet.lines", `It is saved unchanged as ${found.path}, and your corrections in the study file.`),
+      waiting.length > 0 && el("p.small", `${plural(waiting.length, "more file")} will follow.`),
+    );
+  }
+
+  const isTicked = (model) => ticked.get(model) ?? true;
+
+  async function add() {
+    await reading;
+    if (!found?.points) return;
+    const rest = waiting;
+    const answer = await act("add", { ...upload(), models: found.usual.filter(isTicked) }, { file });
+    if (!answer) return;
+    if (rest.length) return take(rest);
+    location.hash = answer.systems.length === 1 ? `#system?${new URLSearchParams({ name: answer.systems[0] })}` : "#systems";
+  }
+
+  function take([first, ...rest]) {
+    [file, waiting, found, ticked] = [first, rest, null, new Map()];
+    corrections = { columns: new Map(), compounds: new Map() };
+    settings.reset();
+    chooser.value = "";
+    review.hidden = !file;
+    if (!file) return;
+    name.value = file.name;
+    show("");
+    history.replaceState(null, "", "#data");
+    read().then(() => review.scrollIntoView());
+  }
+
+  let taken = new Set(); // the names of the study's files
+  function takePasted() {
+    if (!pasted.value.trim()) return say("Paste some cells first, with their headers.", "warning");
+    let count = 1;
+    while (taken.has(`pasted-${count}.tsv`) || taken.has(`pasted-${count}.csv`)) count += 1;
+    take([new File([pasted.value], `pasted-${count}.${pasted.value.includes("\t") ? "tsv" : "csv"}`)]);
+  }
+
+  async function refresh() {
+    const rows = session.state.empty ? [] : ((await ask("overview")).answer?.files ?? []);
+    taken = new Set(rows.map((own) => own.file.split("/").pop()));
+    const cells = (own) => [own.sheet ? `${own.file} [${own.sheet}]` : own.file, badge(own.status), own.n, el("div.small.lines", own.message)];
+    rows.sort((a, b) => (b.status === "failed") - (a.status === "failed"));
+    fileList.show(rows, (some) => table(["File", "Status", "Points", "Remarks"], some.map(cells), (k) => k === 2, "wide"));
+    fill(files, rows.length > 0 && [el("h2", "The study's files"), el("p.small.quiet", "To correct how one is read, bring it again."), fileList.node]);
+  }
+
+  const settings = form(
+    () => {},
+    el("h2", "What the file leaves out"),
+    el("div.row", components.map((own, k) => field(`Component ${k + 1}`, own))),
+    el("div.row", Object.entries(constants).map(([key, own]) => field(key === "source" ? "Source" : `${key}, if constant`, own))),
+    el(
+      "details",
+      el("summary", "More"),
+      el("div.row", field("Other constants", further), field("Other meanings", furtherColumns), field("Decimal mark", decimal), field("Encoding", encoding)),
+      el("p", el("label", insist, " The headers are wrong, and my meanings hold")),
+    ),
+    el("p.small.quiet", "Where a message names --components or --set, use these fields; for --column, the column's list."),
+    el("div.row", field("Save as", name)),
+  );
+  const review = el("div.bench", { hidden: true }, understanding, el("aside", el("div.box", settings, adding)));
+  const node = el(
+    "div",
+    el("h1", "Add data"),
+    el(
+      "div.halves",
+      el("div.box.drop", el("p", "Drop a workbook, a CSV file or a ThermoML record here."), field("Or choose one", chooser)),
+      el("div", Object.assign(field("Or paste cells, with their headers", pasted), { className: "field whole" }), button("Read the cells", takePasted)),
+    ),
+    review,
+    files,
+    el("datalist", { id: "compounds" }, options(session.choices.compounds)),
+  );
+  return { node, refresh, take, onUnits: read };
+}
