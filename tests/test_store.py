@@ -81,6 +81,14 @@ def test_the_curated_files_hold_no_formula(tmp_path):
     assert pd.read_csv(tmp_path / "curated" / "excess_enthalpy.csv")["hE [J/mol]"].tolist() == [-700]
 
 
+def test_only_curated_files_are_removed_when_their_kind_has_no_points(tmp_path):
+    run_study(tmp_path, 'curated = "curated"', pd.DataFrame(EXOTHERMIC))
+    (own := tmp_path / "curated" / "density.csv").write_text("T/K,rho/(kg/m3)\n298.15,997\n")
+    run_study(tmp_path, 'curated = "curated"', KAMIHAMA)
+    assert {path.name for path in own.parent.iterdir()} == {"README.md", "density.csv", "vle.csv"}
+    assert own.read_text() == "T/K,rho/(kg/m3)\n298.15,997\n"
+
+
 def test_the_users_own_files_in_a_result_folder_survive(folder):
     (folder / "notes").mkdir()
     (folder / "notes" / "fits.parquet").write_text("mine")

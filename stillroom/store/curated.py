@@ -18,6 +18,7 @@ README = f"""{TITLE}
 `stillroom run` writes these files from the raw data; edits here are lost. There is one file for each kind of
 measurement and one row for each raw row, in SI units, with its status and the reason for it.
 """
+HEADER = b"point,file,row,"  # how the file of every kind begins
 WAIT = 60.0  # s, for a run that writes the same points, and its results elsewhere
 
 
@@ -70,7 +71,8 @@ def write(folder: Path, points: pd.DataFrame) -> None:
             path, partial = folder / name, folder / f".{name}"
             try:
                 if not content:
-                    access.patiently(path.unlink, True)
+                    if path.is_file() and path.read_bytes().startswith(HEADER):  # any other is the user's
+                        access.patiently(path.unlink, True)
                 elif not path.exists() or path.read_bytes() != content:
                     partial.write_bytes(content)
                     access.patiently(partial.replace, path)
