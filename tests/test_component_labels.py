@@ -109,3 +109,28 @@ def test_a_lettered_system_ends_the_last_one(caption, known):
         assert rows(reading, "system") == [("water + ethanol",), ("water + methanol",)]
     else:
         assert reading.status == "failed" and "none is named" in reading.message
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "inchi_1,component_1,cas_1,inchi_2,component_2,cas_2,T/K,P/kPa,x1,y1",
+        "component_1,inchi_1,component_2,inchi_2,cas_1,cas_2,T/K,P/kPa,x1,y1",
+        "inchi_1,inchi_2,T/K,cas_1,cas_2,P/kPa,x1,y1",
+        "inchi_1,cas_1,inchi_2,cas_2,T/K,P/kPa,x1,y1,inchi_1,cas_1,inchi_2,cas_2,T/K,P/kPa,x1,y1",
+        "inchi_1,inchi_2,T/K,P/kPa,x1,y1,cas_1,cas_2,T/K,P/kPa,x1,y1",
+    ],
+)
+def test_a_second_identifier_of_a_compound_starts_no_block(header):
+    cells = {"component_1": "ethanol", "cas_1": "64-17-5", "inchi_1": '"InChI=1S/C2H6O/c1-2-3/h3H,2H2,1H3"'}
+    cells |= {"component_2": "water", "cas_2": "7732-18-5", "inchi_2": "InChI=1S/H2O/h1H2"}
+    cells |= {"T/K": "360.5", "P/kPa": "101.3", "x1": "0.079", "y1": "0.418"}
+    row = ",".join(cells[name] for name in header.split(","))
+    found = rows(read(f"{header}\n{row}\n{row}"), "system T x1")
+    assert found == [("ethanol + water", 360.5, 0.079)] * 2 * header.count("T/K")
+
+
+@pytest.mark.parametrize(("name", "cell"), [("smiles", "CCO"), ("source", "Smith")])
+def test_blocks_side_by_side_may_have_more_labels_than_numbers(name, cell):
+    header, row = f"compound,cas,{name},T/K,P/kPa", f"ethanol,64-17-5,{cell},351.4,101.3"
+    assert rows(read(f"{header},{header}\n{row},{row}"), "system T") == [("ethanol", 351.4)] * 2

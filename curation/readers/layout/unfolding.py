@@ -153,9 +153,23 @@ def upright(lines: list[Line], context: Context, spaced: bool) -> list[Line]:
     return found
 
 
+def _slots(columns: Sequence[Column | None]) -> list[Slot | None]:
+    """A second structure of a compound, as a CAS number beside an InChI, has none unless measurements repeat after it."""
+    slots = [slot(column) if column and column.quantity != VALUES else None for column in columns]
+    measured = [
+        own if column and column.numeric else None for own, column in zip(slots, columns, strict=True)
+    ]
+    for k, column in enumerate(columns):
+        if column and column.quantity == "structure" and slots[k] in slots[:k]:
+            last = max(n for n in range(k) if slots[n] == slots[k])
+            if not any(own and own in measured[k:] for own in measured[last:k]):
+                slots[k] = None
+    return slots
+
+
 def cuts(header: stacking.Header) -> list[int]:
     """Where the same columns start again, the first start included. Nothing if none repeats."""
-    slots = [slot(column) if column and column.quantity != VALUES else None for column in header.columns]
+    slots = _slots(header.columns)
     full = [(own, column.unit) for own, column in zip(slots, header.columns, strict=True) if own and column]
     if len(set(full)) == len(full):
         return []
@@ -195,6 +209,11 @@ def strips(
     def is_text(line: Line) -> bool:
         return len(line.filled) < 3 and not any(is_number(line.cells[k]) for k in line.filled[:1])
 
+    def is_row(line: Line) -> bool:
+        return len(line.cells) == len(lines[above].cells) and all(
+            sum(map(is_number, line.cells[a:b])) > 1 for a, b in bounds
+        )
+
     def is_prose(line: Line, k: int) -> bool:
         """Between blanks, a sentence falls into cells that belong to no column."""
         words = sum(not is_number(cell) for cell in line.cells)
@@ -202,6 +221,7 @@ def strips(
             "" not in line.cells
             and words > max(2 * len(bounds), len(line.cells) / 2)
             and not above <= k < above + header
+            and not is_row(line)
         )
 
     def subjects(line: Line) -> set[str]:
