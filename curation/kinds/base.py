@@ -20,8 +20,6 @@ class Variable(NamedTuple):
     """A key of `curation.chemistry.units.UNITS`."""
     spellings: str
     """A pattern for its header, in lower case with single spaces between words."""
-    example: str
-    """A header with its unit, for messages."""
     thermoml: tuple[str, float] | None = None
     """ThermoML's name for it, and the factor to SI."""
 

@@ -48,7 +48,7 @@ def _series(points: Points, settings: Settings) -> Iterator[Series]:
                 yield Series(members, label, (axis,), [line], [], WINDOWS[axis])
 
 
-RHO = Variable("rho", "density", r"density|dens|rho|ρ", "rho/(kg/m3)", ("Mass density, kg/m3", 1.0))
+RHO = Variable("rho", "density", r"density|dens|rho|ρ", ("Mass density, kg/m3", 1.0))
 KIND = Kind(
     "density",
     components=(1, 2),

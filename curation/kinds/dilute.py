@@ -72,8 +72,8 @@ KIND = Kind(
     reads=("T", "P", "x"),
     needs=("P",),
     variables=(
-        Variable("K1", "number", r"k ?(?:1|ac|value)|k", "K"),
-        Variable("alpha_ethanol", "number", r"(?:alpha|α) ?(?:ac ?/ ?)?(?:ethanol|etoh|et)", "alpha_ethanol"),
+        Variable("K1", "number", r"k ?(?:1|ac|value)|k"),
+        Variable("alpha_ethanol", "number", r"(?:alpha|α) ?(?:ac ?/ ?)?(?:ethanol|etoh|et)"),
     ),
     lines=LINES,
     liquids=(),

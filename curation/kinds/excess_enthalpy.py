@@ -35,6 +35,6 @@ KIND = Kind(
     components=(2,),
     reads=("T", "P", "x"),
     needs=("T", "hE"),
-    variables=(Variable("hE", "energy", SPELLINGS, "hE/(J/mol)", THERMOML),),
+    variables=(Variable("hE", "energy", SPELLINGS, THERMOML),),
     checks=(too_cold, _too_large, supercritical, off_saturation),
 )

@@ -40,7 +40,7 @@ def _series(points: Points, settings: Settings) -> Iterator[Series]:
 
 
 THERMOML = ("Molar heat capacity at constant pressure, J/K/mol", 1.0)
-CP = Variable("cp", "heat capacity", r"c ?p(?:,? ?m\b)?", "cp/(J/(mol K))", THERMOML)
+CP = Variable("cp", "heat capacity", r"c ?p(?:,? ?m\b)?", THERMOML)
 KIND = Kind(
     "heat_capacity",
     components=(1,),
