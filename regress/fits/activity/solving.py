@@ -42,7 +42,6 @@ class Solved:
     solution: Solution
     edges: list[soundness.Edge]
     findings: list[Finding]
-    staged: bool
     with_prior: bool = False
 
     def part(self, kind: type[Part]) -> Part | None:
@@ -165,11 +164,11 @@ def solved_for(model: ActivityModel, task: Task, locked: Pair, at_once: bool) ->
     planned = terms.plan(model, [edge.pair for edge in own], task.options)
     options = planned.options
     free = any(not p.fixed for p in model.parameters(mixture.system, options.fix, options.free, locked))
-    if staged := free and (two_liquids or large):
+    if free and (two_liquids or large):
         observed, problem, notes = Stages(mixture, data, planned, own, locked, objective).posed(observed)
         solution, findings = solve(_with_errors(problem, observed, options)), findings + notes
     else:
         bare = _with_errors(observed.problem(()), observed, options)
         solution = regress(model, mixture.system, float(data["T"].mean()), options, locked, bare)
-    solved = Solved(mixture, data, observed, solution, edges, findings + planned.findings, staged)
+    solved = Solved(mixture, data, observed, solution, edges, findings + planned.findings)
     return solved if two_liquids else _with_stable_liquids(solved, objective)

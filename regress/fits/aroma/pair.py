@@ -27,7 +27,7 @@ def _judged(model: ActivityModel, task: Task, locked: Pair, at_once: bool) -> So
     observed = observe(mixture := StableMixture.of(mixture), data, EVERY_Y)
     solution = solve(observed.problem(model.parameters(task.system, {}, (), locked)))
     edges = [soundness.edge_of(pair) for pair in pairs_of(task.system, data)]
-    return Solved(mixture, data, observed, solution, edges, findings, False, with_prior=True)
+    return Solved(mixture, data, observed, solution, edges, findings, with_prior=True)
 
 
 def judged(task: Task, values: Pair) -> Fit:

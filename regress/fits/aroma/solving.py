@@ -169,9 +169,7 @@ def solved(guide: Guide, model: ActivityModel, task: Task, locked: Pair, at_once
     edges = [edge for edge in every if edge.pair.names not in {frozenset(key.compounds) for key in locked}]
     if not edges:
         held = solve(Observations().problem(model.parameters(mixture.system, {}, (), locked)))
-        return Solved(
-            mixture, data, observe(mixture, data), held, every, findings + chosen, False, with_prior=True
-        )
+        return Solved(mixture, data, observe(mixture, data), held, every, findings + chosen, with_prior=True)
     posterior = _posed(mixture, data, edges, guide, locked)
     sets = _starts(posterior)
     if len(posterior.data.of_kind(*TieLines.KINDS)):
@@ -190,4 +188,4 @@ def solved(guide: Guide, model: ActivityModel, task: Task, locked: Pair, at_once
     if len(data.of_kind(*TieLines.KINDS)):
         mixture = StableMixture.of(mixture, thorough=False)
     observed = observe(mixture, data, EVERY_Y, posterior.builds)
-    return Solved(mixture, data, observed, solution, every, findings, False, with_prior=True)
+    return Solved(mixture, data, observed, solution, every, findings, with_prior=True)

@@ -95,6 +95,4 @@ def recommended(model: ActivityModel, task: Task, locked: Pair, at_once: bool) -
     findings += (
         told + remarks.of_priors(posterior.priors, own["prior"] == "unifac") + remarks.of_weights(data)
     )
-    return Solved(
-        posterior.mixture, data, posterior.observed, solution, every, findings, bool(staged), with_prior=True
-    )
+    return Solved(posterior.mixture, data, posterior.observed, solution, every, findings, with_prior=True)
