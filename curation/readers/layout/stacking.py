@@ -181,7 +181,7 @@ def periods(texts: list[str], count: int) -> list[range] | None:
     return None
 
 
-def _cover(texts: list[str], lower: list[str], context: Context) -> list[int | None]:
+def _cover(texts: list[str], lower: list[str]) -> list[int | None]:
     """For each column, which cell of this row stands over it. `lower` is the text under the row."""
     spanning = [k for k, text in enumerate(texts) if text and (lower[k] or not any(lower[k + 1 : k + 2]))]
     cover: list[int | None] = [k if text else None for k, text in enumerate(texts)]
@@ -325,7 +325,7 @@ def stack(lines: Sequence[Line], context: Context, spaced: bool = False) -> Head
     parts: list[list[_Part]] = [[] for _ in range(width)]
     lower = [""] * width
     for row in reversed(rows):
-        cover = _cover(row, lower, context)
+        cover = _cover(row, lower)
         for k, start in enumerate(cover):
             if start is not None:
                 parts[k].insert(0, _Part(*_taken_apart(row[start], context), start))
