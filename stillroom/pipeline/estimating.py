@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from curation.chemistry.compounds import Compounds
-from regress.common import InputError, Row
+from regress.common import ATMOSPHERE, InputError, Row
 from regress.core import Compound, FitError
 from regress.core.vapor_pressure import corresponding_states
 from regress.estimates import critical, csgc, saturation
@@ -107,7 +107,7 @@ def _rows(compound: Compound, own: tuple[float | None, ...], groups: Groups, at:
         return
     at = {name: sorted({Tb, *temperatures}) for name, temperatures in at.items()}
     if own[1] and own[2]:
-        if not (Tb < own[1] and own[2] > 101325):
+        if not (Tb < own[1] and own[2] > ATMOSPHERE):
             raise InputError(f"{compound.name}: Tc must be above Tb ({Tb:g} K), and Pc above one atmosphere")
         yield from _from_constants(compound, "user", Tb, own[1], own[2], at)
     for name, method in critical.METHODS.items():
