@@ -3,7 +3,7 @@
 import evidence
 import numpy as np
 import pandas as pd
-from common import RAW, ROOT, show
+from common import RAW, ROOT, corpus, show
 
 import stillroom
 from curation.chemistry.identity import identify
@@ -44,7 +44,7 @@ def by_cas(results):
 
 def hot_limits():
     """Every published value, whatever curation made of it. Those of acids rest on a model of the vapour."""
-    rows = evidence.table("aroma_gamma_inf").query("solvent == 'water' and T_K > @HOT")
+    rows = corpus("aroma_gamma_inf").query("solvent == 'water' and T_K > @HOT")
     return rows[rows.cas_solute.isin(PAPER.index) & ~rows.solute.str.contains("acid")]
 
 
@@ -101,12 +101,12 @@ def against_dilute(tables):
 
 def nearest_measurement(cas):
     """The hottest limiting coefficients in water; else a Henry constant; else a solubility."""
-    limits = evidence.table("aroma_gamma_inf").query("solvent == 'water' and cas_solute == @cas")
+    limits = corpus("aroma_gamma_inf").query("solvent == 'water' and cas_solute == @cas")
     if len(limits := limits[limits.T_K.max() - 2 < limits.T_K]):
         return f"gamma = {limits.gamma_inf.median():.3g} at {limits.T_K.max():.0f} K"
-    if len(henry := evidence.table("aroma_henry").query("method == 'measured' and cas_solute == @cas")):
+    if len(henry := corpus("aroma_henry").query("method == 'measured' and cas_solute == @cas")):
         return f"H = {henry.Hcp_mol_m3_Pa.median():.3g} mol/(m3 Pa) at 298 K"
-    rows = evidence.table("aroma_solubility")
+    rows = corpus("aroma_solubility")
     rows = rows[rows.inchi_solute.map(skeleton) == skeleton(identify(cas).inchi)]
     return f"{rows.solubility_g_L.median():.3g} g/L at 298 K"
 

@@ -5,12 +5,11 @@ The packaged bank only says which pairs those are. Each is fitted again without 
 
 from concurrent.futures import ProcessPoolExecutor
 
-import evidence
 import left_out
 import numpy as np
 import pandas as pd
 import sources
-from common import ROOT, show
+from common import ROOT, corpus, show
 from thermo.interaction_parameters import IPDB
 
 import stillroom
@@ -55,7 +54,7 @@ def of_system(key, rows, others):
 
 def main():
     pairs, others = shared_pairs(), sources.other_evidence()
-    aqueous = evidence.table("lle_binary_aqueous")
+    aqueous = corpus("lle_binary_aqueous")
     chosen = []
     for key, rows in sources.binaries().items():
         first = rows.iloc[0]

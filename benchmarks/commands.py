@@ -9,7 +9,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
-from common import COMMAND, CORPUS, RAW, show, timed
+from common import COMMAND, CORPUS, RAW, corpus, show, timed
 
 import stillroom
 
@@ -82,7 +82,7 @@ def write_records(folder):
     shutil.copytree(CORPUS.parent / "external" / "thermoml", folder)
     count, papers = len(stillroom.curate(folder).points), {}
     for table in PROPERTIES:
-        for source, rows in pd.read_parquet(CORPUS / f"{table}.parquet").dropna().groupby("source"):
+        for source, rows in corpus(table).dropna().groupby("source"):
             papers.setdefault(source, []).append((table, rows))
     for k, source in enumerate(np.random.default_rng(0).permutation(sorted(papers)).tolist()):
         if count >= POINTS:

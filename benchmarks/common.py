@@ -8,6 +8,8 @@ import sys
 from functools import cache
 from pathlib import Path
 
+import pandas as pd
+
 from regress.core.compound import Compound
 
 ROOT = Path(__file__).parent.parent
@@ -21,6 +23,10 @@ start = time.perf_counter()
 status = subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL).returncode
 print([time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, abs(status)])
 """
+
+
+def corpus(name):
+    return pd.read_parquet(CORPUS / f"{name}.parquet")
 
 
 def compounds_of(fit):

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import judge
 import numpy as np
-import pandas as pd
-from common import COMMAND, CORPUS, compounds_of, show, timed
+from common import COMMAND, compounds_of, corpus, show, timed
 from scipy.ndimage import minimum_filter
 from scipy.optimize import least_squares
 
@@ -95,7 +94,7 @@ def outcome(results):
 
 
 def main():
-    data = pd.read_parquet(CORPUS / "binary_tpx.parquet")
+    data = corpus("binary_tpx")
     whole, seconds, megabytes = run(data)
     alone, one, alone_megabytes = run(data, jobs=1)
     verdicts = ["point", "status", "rule", "weight"]

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import sources
-from common import CORPUS
+from common import corpus
 
 SOLVENT = {"InChI=1S/C2H6O/c1-2-3/h3H,2H2,1H3", "InChI=1S/H2O/h1H2"}
 AS_THEY_ARE = ("excess_enthalpy", "gamma_inf", "lle_binary", "lle_binary_aqueous", "vapor_pressure")
@@ -15,13 +15,9 @@ SANDER = ", in Sander 2015, doi:10.5194/acp-15-4399-2015"
 AROUND = 10.0  # K to either side of a Henry constant, at which its published slope is taken
 
 
-def table(name):
-    return pd.read_parquet(CORPUS / f"{name}.parquet")
-
-
 def henry_constants():
     """The measured ones; the others repeat a solubility. One with a slope in T stands for two values on that line."""
-    rows = table("aroma_henry").query("method == 'measured'")
+    rows = corpus("aroma_henry").query("method == 'measured'")
     sloped, parts = rows.dropna(subset="dlnH_d1T_K"), [rows[rows.dlnH_d1T_K.isna()]]
     for T in (sloped.T_K - AROUND, sloped.T_K + AROUND):
         H = sloped.Hcp_mol_m3_Pa * np.exp(sloped.dlnH_d1T_K * (1 / T - 1 / sloped.T_K))
@@ -31,19 +27,19 @@ def henry_constants():
 
 
 def solubilities():
-    rows = table("aroma_solubility")
+    rows = corpus("aroma_solubility")
     doubt = np.where(rows.occurrences == 1, " (a lone value, perhaps an estimate)", "")
     return rows.assign(source="AqSolDB, " + rows.source + doubt).drop(columns="occurrences")
 
 
 def tables():
     """By name. Of the ternaries, only those with ethanol and water."""
-    found = {name: table(name) for name in AS_THEY_ARE}
+    found = {name: corpus(name) for name in AS_THEY_ARE}
     found["binary_vle"] = pd.concat(sources.binaries().values())
     for name in ("lle_ternary", "ternary_vle"):
-        rows = table(name)
+        rows = corpus(name)
         found[name] = rows[[set(own) > SOLVENT for own in rows.filter(like="inchi").to_numpy()]]
-    found["aroma_gamma_inf"] = table("aroma_gamma_inf").replace({"source": COMPILATIONS})
+    found["aroma_gamma_inf"] = corpus("aroma_gamma_inf").replace({"source": COMPILATIONS})
     return found | {"aroma_henry": henry_constants(), "aroma_solubility": solubilities()}
 
 

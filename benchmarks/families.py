@@ -1,7 +1,6 @@
 """PC-SAFT and SAFT for every hydrocarbon, alcohol, ester and ketone that has 20 points of each property."""
 
-import pandas as pd
-from common import CORPUS, show
+from common import corpus, show
 from rdkit import Chem, RDLogger
 
 import stillroom
@@ -29,7 +28,7 @@ def family(inchi):
 
 def main():
     RDLogger.DisableLog("rdApp.*")
-    tables = [pd.read_parquet(CORPUS / f"{name}.parquet") for name in ("vapor_pressure", "density")]
+    tables = [corpus(name) for name in ("vapor_pressure", "density")]
     enough = set.intersection(
         *(set(t.inchi[t.groupby("inchi").inchi.transform("size") >= 20]) for t in tables)
     )

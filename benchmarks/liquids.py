@@ -8,8 +8,8 @@ from functools import cache
 import judge
 import numpy as np
 import pandas as pd
-from common import compounds_of, show
-from matching import INCHIS, LIQUIDS, about, corpus, fit_of, fractions, groups, points_of, pressures_of
+from common import compounds_of, corpus, show
+from matching import INCHIS, LIQUIDS, about, fit_of, fractions, groups, points_of, pressures_of
 from rival import PATIENCE, phasepy_fit
 from solubilities import binaries, butanol
 from verdicts import matched, possible, reported, rmsd, tie_lines, verdict

@@ -4,15 +4,9 @@ from itertools import permutations
 
 import judge
 import numpy as np
-import pandas as pd
-from common import CORPUS
 
 LIQUIDS = ("x{}_I", "x{}_II")
 INCHIS = ["inchi_1", "inchi_2", "inchi_3"]
-
-
-def corpus(name):
-    return pd.read_parquet(CORPUS / f"{name}.parquet")
 
 
 def groups(data, *keys):

@@ -7,7 +7,7 @@ import sys
 
 import numpy as np
 import pandas as pd
-from common import CORPUS, compounds_of, show
+from common import compounds_of, corpus, show
 from sources import keys, mixtures, tunes
 
 import stillroom
@@ -21,7 +21,7 @@ DRAWS, DRAWS_WITH_Y = 2, 8  # wrong digits tried in each set, one at a time; set
 
 
 def half(table, tuning):
-    data = pd.read_parquet(CORPUS / f"{table}.parquet")
+    data = corpus(table)
     data["pair"] = keys(data)
     return data[[tunes(pair) == tuning for pair in data.pair]].reset_index(drop=True)
 

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import chemicals
 import numpy as np
-import pandas as pd
-from common import CORPUS
+from common import corpus
 from rdkit import Chem, RDLogger
 
 from curation.chemistry.compounds import Compounds, packaged_vapor_pressures
@@ -67,7 +66,7 @@ def all_series():
         molecule(compound.smiles)
         return compound
 
-    for inchi, own in pd.read_parquet(CORPUS / "vapor_pressure.parquet").groupby("inchi"):
+    for inchi, own in corpus("vapor_pressure").groupby("inchi"):
         with suppress(FitError, InputError):
             if structure := Chem.MolFromInchi(inchi):
                 compound = organic(Chem.MolToSmiles(structure))

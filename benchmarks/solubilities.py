@@ -6,8 +6,8 @@ from functools import cache
 import judge
 import numpy as np
 import pandas as pd
-from common import RAW, show
-from matching import LIQUIDS, about, corpus, fit_of, fractions, groups, points_of
+from common import RAW, corpus, show
+from matching import LIQUIDS, about, fit_of, fractions, groups, points_of
 from scipy.optimize import least_squares
 
 import stillroom

@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import pandas as pd
-from common import CORPUS
+from common import corpus
 
 import stillroom
 from curation.points import SUSPECT
@@ -42,7 +42,7 @@ def keys(table):
 
 def binaries():
     """By system: its rows, with y wherever the corpus has it."""
-    table, with_y = (pd.read_parquet(CORPUS / f"{name}.parquet") for name in ("binary_tpx", "binary_tpxy"))
+    table, with_y = (corpus(name) for name in ("binary_tpx", "binary_tpxy"))
     same = ["inchi_1", "inchi_2", "T_K", "P_kPa", "x1", "source"]
     table = table.merge(with_y[[*same, "y1"]].drop_duplicates(same), how="left", on=same)
     return dict(list(table.groupby(keys(table))))
@@ -51,7 +51,7 @@ def binaries():
 def other_evidence():
     """By system: its enthalpies, limiting coefficients and solubilities."""
     found = defaultdict(list)
-    for table in (pd.read_parquet(CORPUS / f"{name}.parquet") for name in OTHER_TABLES):
+    for table in (corpus(name) for name in OTHER_TABLES):
         for key, rows in table.groupby(keys(table)):
             found[key].append(rows)
     return found

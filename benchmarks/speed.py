@@ -11,7 +11,7 @@ import feos
 import numpy as np
 import pandas as pd
 import phasepy
-from common import COMMAND, CORPUS, RAW, compounds_of, show
+from common import COMMAND, RAW, compounds_of, corpus, show
 from phasepy.fit import fit_nrtl
 from scipy.optimize import least_squares
 
@@ -60,7 +60,7 @@ def nrtl():
 
 def pc_saft():
     """Hexane; the other side starts from Gross and Sadowski's set."""
-    tables = [pd.read_parquet(CORPUS / f"{name}.parquet") for name in ("vapor_pressure", "density")]
+    tables = [corpus(name) for name in ("vapor_pressure", "density")]
     tables = [table[table.inchi == "InChI=1S/C6H14/c1-3-5-6-4-2/h3-6H2,1-2H3"] for table in tables]
     points = stillroom.fit("pc-saft", tables, curate=False).points
     pressures, densities = points[points.kind == "vapor_pressure"], points[points.kind == "density"]

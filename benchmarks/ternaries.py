@@ -8,8 +8,8 @@ from itertools import chain, combinations
 import judge
 import numpy as np
 import pandas as pd
-from common import compounds_of, show
-from matching import INCHIS, LIQUIDS, corpus, fit_of, fractions, groups, points_of, pressures_of
+from common import compounds_of, corpus, show
+from matching import INCHIS, LIQUIDS, fit_of, fractions, groups, points_of, pressures_of
 
 import stillroom
 
