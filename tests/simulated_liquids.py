@@ -20,7 +20,7 @@ def binary(a=(0, 0), b=(0, 0), e=(0, 0), c=0.2):
     return lambda x, T: np.array(NRTL(T=T, xs=list(x), alpha_cs=[[0, c], [c, 0]], **terms).gammas())
 
 
-def split(gammas, z, T, first=None):
+def split(gammas, z, T):
     """The liquid rich in the last component, and the other, by substitution from the two pure ends."""
     z = np.array(z, float)
     x, w = np.eye(len(z))[[-1, 0]] * 0.999 + 0.001 / len(z)

@@ -42,8 +42,8 @@ def beside(paths, tail):
     return next(path for path in paths if tail in path.name)
 
 
-def matrix(count, value, diagonal=0.0):
-    return np.array([[value(i, j) if i != j else diagonal for j in range(count)] for i in range(count)])
+def matrix(count, value):
+    return np.array([[value(i, j) if i != j else 0.0 for j in range(count)] for i in range(count)])
 
 
 def local(model, x, energy, alpha=None, r=None, q=None):

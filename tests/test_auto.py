@@ -83,7 +83,7 @@ def test_the_order_of_the_components_has_no_say():
     )
 
 
-def test_what_the_user_fixes_stays(kamihama):
+def test_what_the_user_fixes_stays():
     found = values(stillroom.fit("auto", KAMIHAMA, fix={"c": 0.3, "a": 0}))
     assert (found["c12"], found["a12"], found["a21"]) == (0.3, 0, 0)
     assert (

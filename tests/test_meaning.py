@@ -163,7 +163,7 @@ def test_enthalpies_do_not_outvote_a_doubt_about_the_only_vle():
     assert findings(stillroom.fit("nrtl", [LIU, heats], free=["a"]))["consistency"] == "warning"
 
 
-def test_the_pure_fits_of_a_binary_get_its_association_scheme(tmp_path):
+def test_the_pure_fits_of_a_binary_get_its_association_scheme():
     T, tables = np.linspace(300, 350, 6), [RAW / "methanol_ethanol_kurihara1993.csv"]
     for name in ("methanol", "ethanol"):
         table, liquid = pd.DataFrame({"compound": name, "T/K": T}), Chemical(name)

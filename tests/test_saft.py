@@ -139,8 +139,8 @@ def test_pc_saft_agrees_with_teqp():
     assert pressure(model(first, second), 400.0, rho, x) == pytest.approx(2e7, rel=1e-8)
 
 
-def simulated(name, equation, p, mass, T=None):
-    T = np.linspace(290, 480, 14) if T is None else T
+def simulated(name, equation, p, mass):
+    T = np.linspace(290, 480, 14)
     common = {"compound": name, "T_K": T, "source": "simulated"}
     return [
         pd.DataFrame(common | {"P_Pa": equation.vapor_pressure(T, p)}),

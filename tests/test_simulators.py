@@ -298,7 +298,7 @@ def test_a_file_that_is_left_from_an_earlier_export_is_named(target, stale, bund
     assert not any(f"{path} is no part" in said for path in paths)
 
 
-def test_clapeyrons_saft_table_keeps_the_path_beside_wilson(bundled, tmp_path):
+def test_clapeyrons_saft_table_keeps_the_path_beside_wilson(bundled):
     found = exporters.entries(bundled, set(bundled.fits.fit[bundled.fits.model.isin(["wilson", "pc-saft"])]))
     files = exporters.FORMATS["clapeyron"](found)
     assert "PCSAFT Like" in files[""] and "_Wilson_unlike" in files
