@@ -32,7 +32,7 @@ fuzz: .venv/installed
 	$(BIN)/python tests/fuzz/readers.py -max_total_time=600
 
 benchmarks: .venv/quantum
-	set -e; for name in commands workbench speed corpus unseen planted picks liquids ternaries reading families estimates ideal_gas coverage aroma chemsep; do $(BIN)/python benchmarks/$$name.py; done
+	set -e; for name in commands clicks speed corpus unseen planted picks liquids ternaries reading families estimates ideal_gas coverage aroma chemsep; do $(BIN)/python benchmarks/$$name.py; done
 
 lint: .venv/installed
 	$(BIN)/ruff check .

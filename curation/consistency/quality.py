@@ -17,6 +17,7 @@ from curation.consistency.binary import (
 from curation.consistency.ternary import mcdermott_ellis
 from curation.kinds import KINDS
 from curation.points import Points
+from curation.recall import recalled
 from curation.rules import trend
 from curation.settings import Settings
 from regress.common import Row, figures
@@ -35,10 +36,6 @@ TITLES = {
     "mcdermott_ellis": "McDermott-Ellis",
     "pure_component": "pure component",
 }
-KEPT = 300
-Tested = tuple[dict[str, Outcome], dict[str, str]]
-"""The outcomes, and reasons by id for points that fail on their own."""
-_recent: dict[tuple[str, bytes], Tested] = {}
 
 
 class Assessment(NamedTuple):
@@ -73,17 +70,13 @@ def _bubble_points(data: Data, system: System) -> BubblePoints:
     return BubblePoints(mixture, drop_absurd_pressures(mixture, data)[0], "pressure")
 
 
-def _tests(members: Points, system: System) -> Tested:
-    """The last ones are kept, since several rules ask for them, and again when the user rejects a point."""
-    data = members.to_data(members.components)
-    if (found := _recent.get(key := (repr(system), data.digest()))) is None:
-        if len(_recent) >= KEPT:
-            _recent.clear()
-        found = _recent[key] = _run(data, system)
-    return dict(found[0]), found[1]
+def _tests(members: Points, system: System) -> tuple[dict[str, Outcome], dict[str, str]]:
+    """The outcomes, and reasons by id for points that fail on their own."""
+    return _on_data(members.to_data(members.components), system)
 
 
-def _run(data: Data, system: System) -> Tested:
+@recalled
+def _on_data(data: Data, system: System) -> tuple[dict[str, Outcome], dict[str, str]]:
     try:
         with np.errstate(all="ignore"):
             points, reasons = _bubble_points(data, system), dict[str, str]()

@@ -7,6 +7,7 @@ import numpy as np
 
 from curation.kinds.base import Kind
 from curation.points import Points, codes, show
+from curation.recall import recalled
 from curation.rules.monotone import Path, Removal
 from curation.rules.robust import distance_from_trend
 from curation.series import FALLING, RISING, Curve, Series
@@ -63,12 +64,24 @@ def _removal(series: Series, curve: Curve, members: Array, path: Path) -> Remova
     """The fewest points, and among equally few the least credible."""
     if path.keeps(curve.shapes):
         return Removal(0)
-    if not (fewest := path.cheapest(curve.shapes, np.ones(len(members), int))).dropped:
-        return fewest
     smooth, flagged = curve.values if curve.smooth is None else curve.smooth, series.points.flagged[members]
-    costs = _costs(series.coordinates[members], smooth[members], flagged, fewest, series.reach)
-    removal = path.cheapest(curve.shapes, costs, sum(costs[k] for k, _, _ in fewest.dropped))
-    return _without_turn(path, removal, costs, flagged) if len(curve.shapes[0]) > 1 else removal
+    return _cheapest(path, curve.shapes, series.coordinates[members], smooth[members], flagged, series.reach)
+
+
+@recalled
+def _cheapest(
+    path: Path,
+    shapes: tuple[tuple[int, ...], ...],
+    coordinates: Array,
+    smooth: Array,
+    flagged: Array,
+    reach: float,
+) -> Removal:
+    if not (fewest := path.cheapest(shapes, np.ones(len(smooth), int))).dropped:
+        return fewest
+    costs = _costs(coordinates, smooth, flagged, fewest, reach)
+    removal = path.cheapest(shapes, costs, sum(costs[k] for k, _, _ in fewest.dropped))
+    return _without_turn(path, removal, costs, flagged) if len(shapes[0]) > 1 else removal
 
 
 def breakers(series: Series, rows: Array) -> list[int]:

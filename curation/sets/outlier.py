@@ -8,6 +8,7 @@ import numpy as np
 from curation import datasets
 from curation.kinds.vle import RETROGRADE
 from curation.points import Points, last_digit, positions
+from curation.recall import recalled
 from curation.series import COVERAGE
 from curation.sets.barker import RAOULT_LIMIT, leading
 from curation.sets.bubble_line import BubbleLine
@@ -29,7 +30,7 @@ def suspect(points: Points, compounds: Sequence[Compound]) -> None:
     """Flag the outliers among one system's points of one of the `KINDS`. See `confirm`."""
     reasons: dict[str, str] = {}
     for source in points.by("source"):
-        for point, reason in _of_source(source, compounds):
+        for point, reason in _listed(source, compounds):
             reasons.setdefault(point, reason)
     for k, point in enumerate(points["point"]):
         if point in reasons:
@@ -42,6 +43,11 @@ def confirm(points: Points) -> None:
         findings = points.at(k, "findings")
         own = [replace(finding, severity=ERROR) for finding in findings if finding.code == NAME]
         points.set_findings(k, (*(finding for finding in findings if finding.code != NAME), *own))
+
+
+@recalled
+def _listed(points: Points, compounds: Sequence[Compound]) -> list[tuple[str, str]]:
+    return list(_of_source(points, compounds))
 
 
 def _of_source(points: Points, compounds: Sequence[Compound]) -> Reasons:

@@ -1,4 +1,4 @@
-"""Diagrams as Plotly figures."""
+"""Diagrams as Plotly figures. The page draws their key itself, from each trace's `meta`."""
 
 import html
 from collections.abc import Iterator, Sequence
@@ -34,7 +34,7 @@ SYMBOLS = {
 }
 DASHES = {"-": "solid", "--": "dash", ":": "dot", "-.": "dashdot"}
 BEFORE = Look("before the last change", ACCENT, "--", 1.4, layer=1.5)
-GAP = 0.09  # between two panels, as a share of the width
+GAP = 0.1  # between two panels, as a share of the width
 
 
 def _text(words: str) -> str:
@@ -47,13 +47,13 @@ def _numbers(values: Array) -> list[float | None]:
 
 
 def _trace(trace: Trace, panel: Panel) -> Row:
-    look, empty = trace.look, not len(trace.x)
+    look = trace.look
     modes = [mode for mode, wanted in (("lines", look.dashes), ("markers", look.marker)) if wanted]
     found: Row = {
-        "x": [None] if empty else _numbers(panel.x.shown(trace.x)),
-        "y": [None] if empty else _numbers(panel.y.shown(trace.y)),
+        "x": _numbers(panel.x.shown(trace.x)),
+        "y": _numbers(panel.y.shown(trace.y)),
         "mode": "+".join(modes) or "none",
-        "name": _text(look.label),
+        "meta": {"label": look.source or look.label, "source": look.source},
         "hoverinfo": "none" if trace.points else "skip",
     }
     if look.dashes:
@@ -65,7 +65,6 @@ def _trace(trace: Trace, panel: Panel) -> Row:
             "color": "rgba(0,0,0,0)" if look.fill == HOLLOW else look.fill or look.colour,
             "line": {"color": look.colour, "width": 1.2 * look.edge},
         }
-        found["unselected"] = {"marker": {"opacity": 1}}
     return found | ({"customdata": list(trace.points)} if trace.points else {})
 
 
@@ -85,7 +84,7 @@ def _band(band: Band, panel: Panel) -> Row:
         "line": {"width": 0},
         "fill": "toself",
         "fillcolor": f"rgba({red},{green},{blue},{band.opacity})",
-        "name": _text(band.label),
+        "meta": {"label": band.label},
         "hoverinfo": "skip",
     }
 
@@ -101,7 +100,6 @@ def _axis(axis: Axis, bare: bool) -> Row:
         "title": {"text": _text(axis.label), "standoff": 6},
         "type": "log" if axis.log else "linear",
         "visible": not bare,
-        "automargin": True,
         "showline": True,
         "mirror": True,
         "zeroline": False,
@@ -153,13 +151,4 @@ def figure(panels: list[Panel], before: Sequence[Panel] = ()) -> Row:
             (level,) = panel.y.shown([panel.level]).tolist()
             ends = {"xref": f"{x} domain", "x0": 0, "x1": 1, "yref": y, "y0": level, "y1": level}
             layout["shapes"].append({"type": "line", "line": {"width": 1}, "layer": "below", **ends})
-    # Each name is in the key once, where a click on it hides it in every panel.
-    last = {own["name"]: own for own in data}
-    for own in data:
-        shown = bool(own["name"]) and last[own["name"]] is own
-        own |= {
-            "legendgroup": own["name"],
-            "showlegend": shown,
-            "legendrank": 1 if "customdata" in own else 2,
-        }
     return {"data": data, "layout": layout}

@@ -1,8 +1,7 @@
 """The user's verdicts, as changes of the override file."""
 
+from collections import Counter
 from typing import Literal
-
-import pandas as pd
 
 from regress.common import InputError, Row, plural
 from stillroom.app.files import Change, StudyFiles
@@ -93,18 +92,20 @@ def change(files: StudyFiles, results: Tables, verdict: Verdict) -> Change:
 
 def side_effects(before: Tables, after: Tables, verdict: Verdict) -> str:
     """The points that came into the fits or left them, beside those that the verdict names."""
-    old, new = (
-        pd.DataFrame(rows_of(own, "points", "point", "system", "source", "status")) for own in (before, after)
+    was, now = (
+        {
+            tuple(row.values())
+            for row in rows_of(own, "points", "point", "source", "system", status="rejected")
+        }
+        for own in (before, after)
     )
-    both = old.merge(new[["point", "status"]], on="point")
-    named = both.point.isin(verdict.points) | (
-        (both.source == verdict.source) & (both.system == verdict.system)
-    )
-    moved = both[((both.status_x == "rejected") != (both.status_y == "rejected")) & ~named]
-    counts = moved.groupby(["system", moved.status_y == "rejected"]).size()
-    said = [
-        f"{plural(n, 'other point')}{'' if system == verdict.system else f' of {system}'} "
-        + ("went out" if out else "came back")
-        for (system, out), n in counts.items()
-    ]
+    named, said = set(verdict.points), []
+    for moved, words in ((now - was, "went out"), (was - now, "came back")):
+        others = (
+            own[2] for own in moved if own[0] not in named and own[1:] != (verdict.source, verdict.system)
+        )
+        for system, count in sorted(Counter(others).items()):
+            said.append(
+                f"{plural(count, 'other point')}{'' if system == verdict.system else f' of {system}'} {words}"
+            )
     return f"As a result, {'; '.join(said)}." if said else ""

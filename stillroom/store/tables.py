@@ -40,12 +40,18 @@ class Tables:
         return [*super().__dir__(), *self._tables]
 
 
+def _among(column: pa.ChunkedArray, texts: Any) -> Any:
+    import pyarrow.compute as pc
+
+    return pc.is_in(column, pa.array(texts, pa.string()))
+
+
 def about(tables: Tables, system: str) -> Tables:
     """One system's fits, its points, and the other points that those fits use."""
     import pyarrow.compute as pc
 
     def among(name: str, column: str, values: Any) -> Any:
-        return pc.is_in(tables._tables[name][column], pa.array(values, pa.string()))
+        return _among(tables._tables[name][column], values)
 
     every = tables._tables
     fits = every["fits"]["fit"].filter(among("fits", "system", [system])).to_pylist()
@@ -57,9 +63,14 @@ def about(tables: Tables, system: str) -> Tables:
     return Tables(every | {name: every[name].filter(mask) for name, mask in kept.items()}, tables.metadata)
 
 
-def rows_of(tables: Tables, name: str, *columns: str) -> list[Row]:
-    """One table's rows as they were computed, whatever was done to its DataFrame since. A null is None."""
+def rows_of(tables: Tables, name: str, *columns: str, **wanted: str) -> list[Row]:
+    """One table's rows as they were computed, whatever was done to its DataFrame since. A null is None.
+
+    Only those `columns`, if any are named; and only the rows that have the `wanted` values.
+    """
     table = tables._tables[name]
+    for column, value in wanted.items():
+        table = table.filter(_among(table[column], [value]))
     return list((table.select(columns) if columns else table).to_pylist())
 
 

@@ -7,6 +7,7 @@ from contextvars import ContextVar
 from hashlib import sha256
 from typing import Any
 
+from curation import recall
 from regress.common import Finished, Item, Outcome, Spread
 
 RUNS = 3  # for which an outcome is kept without being used
@@ -15,6 +16,7 @@ RUNS = 3  # for which an outcome is kept without being used
 class Memory:
     def __init__(self) -> None:
         self._runs: list[dict[bytes, bytes]] = [{}]
+        self._answers: dict[bytes, bytes] = {}
         self.fits: dict[str, Any] = {}
         """The rows of the last run's fits, by their keys."""
         self.warm = False
@@ -24,11 +26,12 @@ class Memory:
     def used(self) -> Iterator[None]:
         """By the run that is made within."""
         self._runs = [{}, *filter(None, self._runs)][: RUNS + 1]
-        token = current.set(self)
+        tokens = current.set(self), recall.answers.set(self._answers)
         try:
             yield
         finally:
-            current.reset(token)
+            current.reset(tokens[0])
+            recall.answers.reset(tokens[1])
 
     def map(
         self, spread: Spread, function: Callable[[Item], Outcome], items: Sequence[Item], title: str

@@ -19,7 +19,7 @@ const cut = (text, most) => (text.length > most ? `${text.slice(0, most)}…` : 
 
 function systemRow(system) {
   const counts = STATUSES.map((status) => [status, system.fits.filter((fit) => fit.status === status).length]);
-  const fits = counts.map(([status, count]) => count > 0 && el("span", badge(status), count > 1 && ` ×${count}`, " "));
+  const fits = counts.map(([status, count]) => count > 0 && el("div", badge(status), count > 1 && `\u00a0×${count}`));
   const error = expected(system) !== null && [`${figures(expected(system), 2)} % `, el("span.quiet", `(${system.fits[0].model})`)];
   const points = system.accepted + system.flagged + system.rejected;
   return [systemLink(system.name), system.fits.length ? fits : el("span.quiet", "none"), error, points, system.flagged || "", system.rejected || ""];
@@ -49,7 +49,7 @@ export function overviewPage() {
     const found = study.systems.filter(matches).sort(ORDERS[wish.order]);
     const narrowed = group && [`, those with the ${group.severity} "${group.words}". `, button("Show all", () => narrowTo(""))];
     fill(filter, `${found.length} of ${plural(study.systems.length, "system")}`, narrowed);
-    const header = ["System", "Fits", "Expected error in P", "Points", "Flagged", "Rejected"];
+    const header = ["System", "Fits", "Expected error", "Points", "Flagged", "Rejected"];
     list.show(found, (some) => table(header, some.map(systemRow), (k) => k > 1, "wide"));
   }
 
@@ -77,7 +77,7 @@ export function overviewPage() {
     showSystems();
   }
 
-  const meaning = "The expected error is the mean deviation to expect from a laboratory that the fit has not seen.";
+  const meaning = "The expected error is the mean deviation in P to expect from a laboratory that the fit has not seen.";
   const systems = [el("h1", "Systems"), el("div.row", field("Compound", search), field("Order", order)), filter, list.node, el("p.small.quiet", meaning)];
   return { node: el("div.halves.overview", el("section", el("h1", "Needs attention"), attention), el("section", systems)), refresh };
 }

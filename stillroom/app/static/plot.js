@@ -1,22 +1,21 @@
 // A diagram on which points are pointed at and picked, by mouse or by keyboard.
 
 import { badge, el, fill } from "./dom.js";
+import { keyOf } from "./key.js";
 
 const LAYOUT = {
-  margin: { l: 60, r: 12, t: 32, b: 45 },
+  margin: { l: 68, r: 12, t: 32, b: 45, autoexpand: false },
   font: { family: "system-ui, sans-serif", size: 12, color: "#1a1a1a" },
-  legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom", x: 0, font: { size: 11.5 }, tracegroupgap: 0 },
   hovermode: "closest",
   hoverdistance: 12,
-  dragmode: "lasso",
-  showlegend: true,
+  showlegend: false,
 };
 const CONFIG = {
   responsive: true,
   displayModeBar: true,
   displaylogo: false,
   showTips: false,
-  modeBarButtons: [["lasso2d", "select2d", "zoom2d", "pan2d", "resetScale2d", "toImage"]],
+  modeBarButtons: [["lasso2d", "select2d", "zoom2d", "pan2d", "resetScale2d"]],
 };
 const STEPS = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1, PageDown: 10, PageUp: -10 };
 const HELP = "Diagram. The arrow keys go from point to point, Space picks one, and Enter goes on to the reason.";
@@ -30,29 +29,56 @@ export function verdictOf(point) {
   ];
 }
 
+/** Plotly takes its time by the trace, so a panel's measurements become one, and so do its lines that look alike. */
+function merged(traces) {
+  const groups = new Map();
+  for (const { x, y, customdata, meta, ...look } of traces) {
+    const name = JSON.stringify(customdata ? look.xaxis : look);
+    if (!groups.has(name)) groups.set(name, { look, parts: [] });
+    groups.get(name).parts.push({ x, y, customdata, marker: look.marker });
+  }
+  return [...groups.values()].map(({ look, parts }) => {
+    const joined = (name, gap) => parts.flatMap((part) => [...part[name], ...gap]);
+    const whole = { ...look, unselected: { marker: { opacity: 1 } } };
+    if (!parts[0].customdata) return { ...whole, x: joined("x", [null]), y: joined("y", [null]) };
+    const each = (of) => parts.flatMap((part) => part.x.map(() => of(part.marker)));
+    const { size, line } = look.marker;
+    const marker = { size, symbol: each((own) => own.symbol), color: each((own) => own.color), line: { ...line, color: each((own) => own.line.color) } };
+    return { ...whole, x: joined("x", []), y: joined("y", []), customdata: joined("customdata", []), marker };
+  });
+}
+
 export class Plot {
-  /** `onPick` gets the ids and whether to toggle them; `onDone` is called when the verdict comes next. */
-  constructor(onPick, onDone) {
+  /** `onPick` gets the ids and whether to toggle them, and `onSource` a source; `onDone` is called when the verdict comes next. */
+  constructor(onPick, onSource, onDone) {
     this.area = el("div", { id: "plot", tabIndex: 0, role: "application", "aria-label": HELP });
     this.tip = el("div", { id: "tip", role: "status", hidden: true });
-    this.node = el("div", this.area, this.tip);
-    Object.assign(this, { onPick, onDone, marks: [], picked: new Set(), cursor: null, listening: false });
-    this.area.onkeydown = (event) => this.key(event);
+    this.key = el("ul", { id: "key", "aria-label": "Key" });
+    this.node = el("div", this.area, this.key, this.tip);
+    Object.assign(this, { onPick, onSource, onDone, marks: [], hidden: new Set(), picked: new Set(), cursor: null, listening: false });
+    this.area.onkeydown = (event) => this.press(event);
     this.area.onblur = () => this.point(null);
   }
 
   /** The zoom lasts as long as the `name` does. */
   async show(figure, points, name) {
-    this.area.hidden = !figure;
+    this.area.hidden = this.key.hidden = !figure;
+    this.marks = [];
     this.point(null);
     if (!figure) return;
     this.columns = points.columns;
     this.points = new Map(points.rows.map((row) => [row.point, row]));
-    const measured = figure.data.filter((trace) => trace.customdata);
+    const hide = (source, hidden) => {
+      this.hidden[hidden ? "add" : "delete"](source);
+      this.show(figure, points, name);
+    };
+    fill(this.key, keyOf(figure.data, this.hidden, hide, this.onSource));
+    const data = merged(figure.data.filter((trace) => !this.hidden.has(trace.meta.source)));
+    const measured = data.filter((trace) => trace.customdata);
     const marks = measured.flatMap(({ x, y, xaxis, yaxis, customdata }) => customdata.map((id, k) => ({ id, x: x[k], y: y[k], xaxis, yaxis })));
     this.marks = marks.filter((mark) => mark.x !== null && mark.y !== null);
-    const dragmode = this.area.layout?.dragmode ?? LAYOUT.dragmode;
-    await Plotly.react(this.area, figure.data, { ...LAYOUT, ...figure.layout, dragmode, uirevision: name, selectionrevision: Math.random() }, CONFIG);
+    const dragmode = this.area.layout?.dragmode ?? "lasso";
+    await Plotly.react(this.area, data, { ...LAYOUT, ...structuredClone(figure.layout), dragmode, uirevision: name }, CONFIG);
     if (!this.listening) this.listen();
     this.mark(this.picked);
   }
@@ -128,7 +154,7 @@ export class Plot {
   }
 
   /** Each point is visited once, where it is last drawn in its first panel: for T-x-y, at its liquid. */
-  key(event) {
+  press(event) {
     if (event.target !== this.area) return;
     const byId = new Map();
     for (const mark of this.marks) if ((byId.get(mark.id) ?? mark).xaxis === mark.xaxis) byId.set(mark.id, mark);

@@ -1,6 +1,6 @@
 // One system: its diagram, the verdict on what is picked, its sources and its points.
 
-import { Paged, button, el, field, fill, finding, form, options, plural, table } from "./dom.js";
+import { Paged, badge, button, el, field, fill, finding, form, options, plural, table } from "./dom.js";
 import { fitSections } from "./fits.js";
 import { Plot, verdictOf } from "./plot.js";
 import { act, ask, say, session } from "./session.js";
@@ -11,6 +11,9 @@ const FILTERS = {
   "On this diagram": (point, picked, drawn) => drawn.has(point.point),
   All: () => true,
 };
+
+const LONG = 200; // letters of a reason, past which the table folds it
+const folded = (point) => el("details", el("summary", badge(point.status), ` (${point.rule}): ${point.reason.slice(0, LONG / 2)}…`), verdictOf(point));
 
 export function systemPage(query) {
   const name = query.get("name") ?? "";
@@ -24,7 +27,7 @@ export function systemPage(query) {
   let left = false;
 
   const reason = el("input", { id: "reason", autocomplete: "off" });
-  const plot = new Plot(pick, () => picked.size && reason.focus({ preventScroll: true }));
+  const plot = new Plot(pick, pickSource, askReason);
   const diagrams = el("select", { "aria-label": "Diagram", onchange: () => change({ diagram: diagrams.value }) });
   const filter = el("select", { onchange: showPoints }, options(Object.keys(FILTERS)));
   const [remark, selection, actions, sources, points] = [el("span.warning"), el("div"), el("div.row"), el("div"), new Paged()];
@@ -61,7 +64,7 @@ export function systemPage(query) {
     const what = source ? `The source "${source}": ${plural(rows.length, "point")}` : rows.length === 1 ? rows[0].place : plural(rows.length, "point");
     const drawn = new Set(plot.marks.map((mark) => mark.id));
     const elsewhere = source || !page.figure ? 0 : rows.filter((row) => !drawn.has(row.point)).length;
-    const hint = el("p.quiet", "Click points, draw a loop round them, or pick a source below.");
+    const hint = el("p.quiet", "Click points, draw a loop round them, or click a source in the key.");
     fill(selection, rows.length ? el("p.lines", what, elsewhere > 0 && el("span.warning", `, ${elsewhere} not on this diagram`), " ", button("Clear", clear, "link")) : hint);
     const choice = (words, action, possible = rows.length) =>
       Object.assign(button(words, () => judge(action), action === likely() ? "primary" : ""), { disabled: !possible });
@@ -75,19 +78,30 @@ export function systemPage(query) {
     const rows = page.points.rows.filter((row) => FILTERS[filter.value](row, picked, drawn));
     const box = (row) =>
       el("input", { type: "checkbox", checked: picked.has(row.point), "aria-label": `Pick ${row.place}`, "data-key": row.point, onchange: () => pick([row.point], true) });
-    const cells = (row) => [box(row), [row.place, row.system !== name && el("div.quiet", `of ${row.system}`)], row.kind, ...row.values, el("div.small", verdictOf(row))];
+    const cells = (row) => [box(row), [row.place, row.system !== name && el("div.quiet", `of ${row.system}`)], row.kind, ...row.values, el("div.small", row.reason.length > LONG ? folded(row) : verdictOf(row))];
     const numeric = (k) => k > 2 && k < 3 + page.points.columns.length;
     points.show(rows, (some) => (some.length ? table(["Pick", "Place", "Kind", ...page.points.columns, "Verdict"], some.map(cells), numeric, "wide") : el("p.quiet", "None.")));
   }
 
+  /** The last reason stays, and typing replaces it. */
+  function askReason() {
+    if (!picked.size) return;
+    reason.focus({ preventScroll: true });
+    reason.select();
+  }
+
+  /** A source that has only points of other systems here, as a mixture's fit has of its pairs, is picked point by point. */
+  function pickSource(wanted) {
+    const rows = page.points.rows.filter((row) => row.source === wanted);
+    const own = rows.filter((row) => row.system === name);
+    picked = new Set();
+    pick((own.length ? own : rows).map((row) => row.point), false, own.length ? wanted : null);
+    scrollTo(0, 0);
+    askReason();
+  }
+
   function showSources() {
-    const pickAll = (own) => () => {
-      picked = new Set();
-      pick(page.points.rows.filter((row) => row.source === own.source && row.system === name).map((row) => row.point), false, own.source);
-      scrollTo(0, 0);
-      reason.focus();
-    };
-    const cells = (own) => [button(own.source, pickAll(own), "link"), own.accepted, own.flagged, own.rejected, own.quality, el("ul", own.findings.map(finding))];
+    const cells = (own) => [button(own.source, () => pickSource(own.source), "link"), own.accepted, own.flagged, own.rejected, own.quality, el("ul", own.findings.map(finding))];
     fill(sources, table(["Pick a source", "Accepted", "Flagged", "Rejected", "Quality", "Its data sets"], page.sources.map(cells), (k) => k > 0 && k < 5, "wide"));
   }
 
@@ -122,15 +136,11 @@ export function systemPage(query) {
   const verdict = form(() => picked.size && judge(likely()), el("h2", "Your verdict"), selection, field("Reason", reason), actions);
   const node = el(
     "div",
-    { onkeydown: (event) => event.key === "Escape" && clear() },
     el("div.bench", el("div", el("div.heading", el("h1", name), diagrams, remark), plot.node), el("aside", el("div.box", verdict), fits.leading)),
     fits.rest,
-    el("h2", "Sources"),
-    sources,
-    el("h2", "Points"),
-    field("Show", filter),
-    points.node,
+    el("div.below", el("h2", "Sources"), sources, el("h2", "Points"), field("Show", filter), points.node),
   );
+  node.addEventListener("keydown", (event) => event.key === "Escape" && page && clear());
   const leave = () => {
     left = true;
     plot.leave();

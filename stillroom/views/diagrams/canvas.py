@@ -44,10 +44,8 @@ def _keys(sources: list[str]) -> dict[str, str]:
 def _compact(rows: pd.DataFrame) -> pd.DataFrame:
     """With its texts in one block, from which rows are taken ten times faster."""
     texts = [name for name, kind in rows.dtypes.items() if isinstance(kind, pd.StringDtype)]
-    return pd.concat(
-        [rows.drop(columns=texts), pd.DataFrame(rows[texts].to_numpy(object), rows.index, texts, object)],
-        axis=1,
-    )
+    block = np.array([rows[name].to_numpy(object) for name in texts], object).reshape(len(texts), len(rows))
+    return pd.concat([rows.drop(columns=texts), pd.DataFrame(block.T, rows.index, texts, object)], axis=1)
 
 
 def records(rows: pd.DataFrame) -> list[Row]:
@@ -135,7 +133,9 @@ class Canvas:
         shown, ids = ~np.isnan(x + y), rows.point.to_numpy()
         for source in np.unique(sources[shown]):
             (colour, marker), own = self.looks[source], shown & (sources == source)
-            look = Look(self.keys[source], colour, marker=marker, size=4, fill=HOLLOW if hollow else "")
+            look = Look(
+                self.keys[source], colour, marker=marker, size=4, fill=HOLLOW if hollow else "", source=source
+            )
             panel.plot(x[own], y[own], look, ids[own].tolist())
         cross_out(panel, rows, x, y)
 

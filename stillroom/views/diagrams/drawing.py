@@ -31,6 +31,8 @@ class Look(NamedTuple):
     layer: float = 2
     fitted: bool = False
     """Whether it shows what a fit calculates."""
+    source: str = ""
+    """Whose measurements it stands for."""
 
 
 class Trace(NamedTuple):
