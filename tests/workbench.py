@@ -12,7 +12,7 @@ from contextlib import contextmanager
 # Where on the screen a point's last mark in the first panel is, by the plot's own data.
 WHERE = """id => {
     const plot = document.getElementById("plot"), frame = plot.getBoundingClientRect();
-    const trace = plot.data.find(own => own.customdata && own.xaxis === "x");
+    const trace = plot.data.findLast(own => own.customdata?.includes(id) && own.xaxis === "x");
     const [k, { xaxis, yaxis }] = [trace.customdata.lastIndexOf(id), plot._fullLayout];
     return [frame.left + xaxis._offset + xaxis.c2p(trace.x[k]), frame.top + yaxis._offset + yaxis.c2p(trace.y[k])];
 }"""

@@ -83,12 +83,19 @@ class Bench:
         self.pages = None if results is None else Pages(results, self.pages)
         self.version += 1
 
+    def _show_early(self, results: Results) -> None:
+        self._show(results)
+        self.shown().draw_ahead()
+
     def _run(self) -> Exception | None:
         """Returns what stopped it, which the state also tells."""
         revision, failure = self.files.revision(), None
         try:
             study = self.files.study()
-            self._show(self.engine.call(jobs.run, self.files.path) if study.data or study.fit else None)
+            if not study.data and not study.fit:
+                self._show(None)
+            elif stored := self.engine.call(jobs.run, self.files.path, early=self._show_early):
+                self._show(stored)
             self._made = revision
         except (InputError, Stopped) as error:
             failure = error

@@ -5,6 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from importlib import import_module
 from multiprocessing import get_context
 from multiprocessing.connection import Connection
@@ -19,6 +20,8 @@ EVERY = 0.1  # s between two words of progress
 MODULES = ("stillroom.app.jobs", "lmfit", "thermo")
 Outcome = TypeVar("Outcome")
 
+_line: ContextVar[Connection] = ContextVar("line")
+
 
 class Stopped(Exception):
     """The work was cancelled, or broke off for another cause than bad input."""
@@ -28,6 +31,17 @@ class Progress(NamedTuple):
     title: str = ""
     done: int = 0
     total: int = 0
+
+
+class Early(NamedTuple):
+    """What a call has to give before it ends."""
+
+    value: Any
+
+
+def hand_over(value: Any) -> None:
+    """In the engine: let the caller go on with this, while the call does the rest."""
+    _line.get().send(Early(value))
 
 
 def _serve(line: Connection) -> None:
@@ -54,6 +68,7 @@ def _serve(line: Connection) -> None:
         import_module(name)
     threading.Thread(target=listen, daemon=True).start()
     progress.watcher.set(tell)
+    _line.set(line)
     while True:
         function, arguments = inbox.get()
         try:
@@ -87,13 +102,19 @@ class Engine:
         if not self._closed:
             self._start()
 
-    def call(self, function: Callable[..., Outcome], *arguments: Any) -> Outcome:
+    def call(
+        self, function: Callable[..., Outcome], *arguments: Any, early: Callable[[Any], None] | None = None
+    ) -> Outcome:
+        """`early` takes what the function hands over."""
         if self._cancelled or not self._process.is_alive():
             self._restart()
         try:
             self._line.send((function, arguments))
-            while isinstance(answer := self._line.recv(), Progress):
-                self.progress = answer
+            while isinstance(answer := self._line.recv(), Progress | Early):
+                if isinstance(answer, Progress):
+                    self.progress = answer
+                elif early:
+                    early(answer.value)
         except (EOFError, OSError):
             cause = "Cancelled." if self._cancelled else "The work broke off, perhaps for want of memory."
             self._restart()

@@ -10,6 +10,8 @@ from typing import NamedTuple
 from regress.common import plural
 from regress.core import NOTE
 from stillroom.api import run_study
+from stillroom.app.engine import hand_over
+from stillroom.pipeline.execute import Outcome
 from stillroom.results import Results
 from stillroom.workers.memory import Memory
 
@@ -34,10 +36,19 @@ FORMATS = {
 _memory = Memory()
 
 
-def run(study: Path) -> Results:
+def run(study: Path) -> Results | None:
+    """New results are handed over, so that they are drawn while they are written. Only stored ones are returned."""
+    made = []
+
+    def on_made(outcome: Outcome) -> None:
+        made.append(outcome)
+        hand_over(Results(outcome.tables, outcome.metadata))
+
+    _memory.on_made = on_made
     with _memory.used(), warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # the tables say the same
-        return run_study(study, None, None, None, unstated="auto")
+        results = run_study(study, None, None, None, unstated="auto")
+    return None if made else results
 
 
 class Download(NamedTuple):

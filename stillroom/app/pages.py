@@ -1,6 +1,7 @@
 """What the page asks to see of one run's results."""
 
 import threading
+from contextlib import suppress
 from functools import cached_property
 
 from pydantic import Field
@@ -39,6 +40,8 @@ class Pages:
     def __init__(self, results: Results, before: "Pages | None") -> None:
         self.results, self.before, self._systems = results, before, dict[str, System]()
         self._lock: threading.Lock = before._lock if before else threading.Lock()
+        self._last: tuple[View, Row] | None = None
+        self._next: View | None = None
         if before:
             before.before = None
 
@@ -53,7 +56,17 @@ class Pages:
 
     def system(self, view: View) -> Row:
         with self._lock:
-            return self._page(view, Units(view.units))
+            if not self._last or self._last[0] != view:
+                self._last = view, self._page(view, Units(view.units))
+                # The page will ask for it by its title from now on.
+                self._next = view.model_copy(update={"diagram": self._last[1]["diagram"] or 0})
+            return self._last[1]
+
+    def draw_ahead(self) -> None:
+        """What was last shown of the results before, which the page is about to ask for."""
+        if self.before and self.before._next:
+            with suppress(Exception):  # it will be told, if it does ask
+                self.system(self.before._next)
 
     def _page(self, view: View, units: Units) -> Row:
         system, before = self._system(view.system), self.before._system(view.system) if self.before else None

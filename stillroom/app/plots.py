@@ -100,6 +100,7 @@ def _axis(axis: Axis, bare: bool) -> Row:
         "title": {"text": _text(axis.label), "standoff": 6},
         "type": "log" if axis.log else "linear",
         "visible": not bare,
+        "ticklabeloverflow": "allow",
         "showline": True,
         "mirror": True,
         "zeroline": False,

@@ -125,6 +125,8 @@ def execute(
         return Outcome(*folder.read(out), [])
     with Workers(study.jobs, study.scheduler, MODULES if study.fit else MODULES[:1], LIKELY) as workers:
         outcome = _make(study, given, overrides, base, place, known, workers)
+    if remembering:
+        remembering.on_made(outcome)
     if out and not same:
         # A file may have been saved while the run went on.
         lasting = origin == unchanged.digest(study, given, overrides, base) and not unchanged.may_pass(

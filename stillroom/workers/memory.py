@@ -19,6 +19,8 @@ class Memory:
         self._answers: dict[bytes, bytes] = {}
         self.fits: dict[str, Any] = {}
         """The rows of the last run's fits, by their keys."""
+        self.on_made: Callable[[Any], None] = lambda outcome: None
+        """Is given a run's outcome before that is written."""
         self.warm = False
         """Whether a run has been through here."""
 

@@ -29,23 +29,16 @@ export function verdictOf(point) {
   ];
 }
 
-/** Plotly takes its time by the trace, so a panel's measurements become one, and so do its lines that look alike. */
+/** Plotly takes its time by the trace, so those of a panel that look alike become one. */
 function merged(traces) {
   const groups = new Map();
   for (const { x, y, customdata, meta, ...look } of traces) {
-    const name = JSON.stringify(customdata ? look.xaxis : look);
-    if (!groups.has(name)) groups.set(name, { look, parts: [] });
-    groups.get(name).parts.push({ x, y, customdata, marker: look.marker });
+    const [name, unselected] = [JSON.stringify(look), { marker: { opacity: 1 } }];
+    const [whole, gap] = [groups.get(name), customdata ? [] : [null]];
+    const joined = (key, part) => (whole ? [...whole[key], ...gap, ...part] : part);
+    groups.set(name, { ...look, unselected, x: joined("x", x), y: joined("y", y), customdata: customdata && joined("customdata", customdata) });
   }
-  return [...groups.values()].map(({ look, parts }) => {
-    const joined = (name, gap) => parts.flatMap((part) => [...part[name], ...gap]);
-    const whole = { ...look, unselected: { marker: { opacity: 1 } } };
-    if (!parts[0].customdata) return { ...whole, x: joined("x", [null]), y: joined("y", [null]) };
-    const each = (of) => parts.flatMap((part) => part.x.map(() => of(part.marker)));
-    const { size, line } = look.marker;
-    const marker = { size, symbol: each((own) => own.symbol), color: each((own) => own.color), line: { ...line, color: each((own) => own.line.color) } };
-    return { ...whole, x: joined("x", []), y: joined("y", []), customdata: joined("customdata", []), marker };
-  });
+  return [...groups.values()];
 }
 
 export class Plot {
@@ -72,13 +65,13 @@ export class Plot {
       this.hidden[hidden ? "add" : "delete"](source);
       this.show(figure, points, name);
     };
-    fill(this.key, keyOf(figure.data, this.hidden, hide, this.onSource));
     const data = merged(figure.data.filter((trace) => !this.hidden.has(trace.meta.source)));
     const measured = data.filter((trace) => trace.customdata);
     const marks = measured.flatMap(({ x, y, xaxis, yaxis, customdata }) => customdata.map((id, k) => ({ id, x: x[k], y: y[k], xaxis, yaxis })));
     this.marks = marks.filter((mark) => mark.x !== null && mark.y !== null);
     const dragmode = this.area.layout?.dragmode ?? "lasso";
     await Plotly.react(this.area, data, { ...LAYOUT, ...structuredClone(figure.layout), dragmode, uirevision: name }, CONFIG);
+    fill(this.key, keyOf(figure.data, this.hidden, hide, this.onSource));
     if (!this.listening) this.listen();
     this.mark(this.picked);
   }

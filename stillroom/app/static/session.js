@@ -4,6 +4,7 @@ import { el, fill } from "./dom.js";
 
 const API = new URL("../api/", import.meta.url);
 const LOST = "The workbench does not answer. Every saved verdict is in the study's files; start it again with `stillroom open`.";
+const QUICK = 500; // ms
 const byId = (id) => document.getElementById(id);
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
@@ -16,6 +17,7 @@ export const session = {
   onResults: () => {},
 };
 let acting = false; // whether this page waits for a change that it asked for
+let began = 0;
 let acted = 0; // counts those, so that a state which was asked for before one ended is passed over
 
 export function say(text, severity = "") {
@@ -32,6 +34,7 @@ async function post(name, given = {}, file = null) {
 function showWork(busy) {
   const [words, bar] = byId("work").children;
   byId("work").hidden = !busy;
+  bar.hidden = !busy || busy.total === undefined; // quick work is over before the server is asked how far it is
   if (!busy) return;
   words.textContent = busy.total > 1 ? `${busy.doing}. ${busy.title}: ${busy.done} of ${busy.total}` : `${busy.doing}…`;
   if (busy.total > 1) Object.assign(bar, { max: busy.total, value: busy.done });
@@ -62,7 +65,7 @@ export const ask = (name, given) => post(name, given);
 export async function act(name, given = {}, { file = null, changes = true, refused = null } = {}) {
   if (acting) return say("Wait for the work that is under way, or cancel it.", "warning");
   const revision = session.state.revision;
-  acting = true;
+  [acting, began] = [true, performance.now()];
   try {
     while (session.state.busy) await pause(100);
     say("");
@@ -81,6 +84,7 @@ export async function act(name, given = {}, { file = null, changes = true, refus
 
 /** Notices what an editor or another tab does. */
 async function look() {
+  if (acting && performance.now() - began < QUICK) return true;
   const before = acted;
   const { state, refusal } = await post("state");
   if (!state) return say(refusal, "error"), false;
@@ -98,7 +102,7 @@ export async function begin() {
   byId("run").onclick = () => act("run");
   await look();
   (async () => {
-    do await pause(session.state.busy || session.state.changed ? 300 : 800);
+    do await pause(acting || session.state.busy || session.state.changed ? 300 : 800);
     while (await look());
   })();
 }

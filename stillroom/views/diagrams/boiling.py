@@ -43,9 +43,13 @@ def _sets(canvas: Canvas, fits: list[Row]) -> Iterator[tuple[str, float, pd.Data
     points, single = canvas.of_kind("vle", "xy"), _single_points(canvas)
     if fits and canvas.points.empty:
         yield "P", float(np.fmin(np.fmax(ATMOSPHERE, fits[0]["P_min"]), fits[0]["P_max"])), points
-    isobar = points.series == "isobar"
-    groups = points.groupby([points.series, levels(points, "P").where(isobar, levels(points, "T"))])
-    sets = [("P" if series == "isobar" else "T", rows) for (series, _), rows in groups]
+    isobar = points.series.to_numpy() == "isobar"
+    level = np.where(isobar, levels(points, "P"), levels(points, "T"))
+    sets = [
+        (held, points[own & (level == at)])
+        for held, own in (("P", isobar), ("T", ~isobar))
+        for at in np.unique(level[own & ~np.isnan(level)])
+    ]
     for held, rows in sorted(sets, key=lambda entry: (_unfitted(canvas, entry[1]), -len(entry[1]))):
         at = rows[held].median()
         near = np.abs(single[held].to_numpy() - at) <= (0.01 * at if held == "P" else 0.2)
