@@ -1,6 +1,7 @@
 """Paths, look-ups, and simulated data made with other people's code."""
 
 import json
+import tempfile
 from functools import cache
 from pathlib import Path
 
@@ -30,6 +31,12 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the third-party d
 def assert_same(first, second):
     for name in TABLES:
         pd.testing.assert_frame_equal(getattr(first, name), getattr(second, name), check_exact=True)
+
+
+def assert_as_run(folder):
+    """The study's stored results are those of a run that starts from nothing."""
+    with tempfile.TemporaryDirectory() as temporary:
+        assert_same(stillroom.load(folder / "results"), stillroom.run(folder, out=Path(temporary, "results")))
 
 
 def statistic(results, variable, column="aae_percent", fit=None):

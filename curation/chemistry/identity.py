@@ -371,7 +371,7 @@ def _as_written(text: str) -> Identity:
 
 def common_names() -> list[str]:
     """Some that are sure to be understood, to choose from."""
-    return sorted(set(_names()["translations"].values()) - _names()["ambiguous"].keys())
+    return sorted(filter(is_known, set(_names()["translations"].values())))
 
 
 def is_known(text: str) -> bool:

@@ -15,7 +15,7 @@ from curation.chemistry.nature import ALKALIS
 from curation.kinds.plausible import rough_ln_p
 from curation.points import Points
 from curation.sets.barker import LOW_PRESSURE
-from regress.common import Array, figures
+from regress.common import WATER, Array, figures
 from regress.core import Compound
 from regress.equilibrium.saturation import evaluated
 
@@ -26,7 +26,6 @@ DOUBT = 0.02  # in ln P, by which a sound point may be too high
 ACTIVITY_LIMIT = 1e6  # Pa, beyond which P / p is no activity
 DILUTE = 0.1  # in x: below it the pure solvent is in sight, and the solute does too little to be judged
 STEEP = 3.0  # the phi that a dilute solution is always allowed
-WATER = "7732-18-5"
 # In relative permittivity: a solvent with one OH or NH at most then dissolves well in ionic liquids.
 POLAR = 20.0
 # Anions that shun water: those with four or more fluorine atoms or with boron, and tricyanomethanide.

@@ -183,6 +183,12 @@ def understand(study: Study, path: str, data: bytes, upload: Upload, units: Unit
         {"given": name, "taken_for": own.taken_for or own.name, "cas": own.cas, "formula": own.formula}
         for name, own in sorted(named.items(), key=lambda entry: bool(entry[1].cas))
     ]
+    # A correction stays at hand while the file cannot be read, and is dropped once the file lacks that name.
+    listed = {own["given"] for own in compounds}
+    compounds += [
+        {"given": name, "cas": number} for name, number in cas.items() if not named and name not in listed
+    ]
+    cas = {name: number for name, number in cas.items() if name in named}
     shown = {
         "path": path,
         "points": sum(len(own.points) for own in readings),

@@ -7,7 +7,7 @@ from itertools import zip_longest
 import numpy as np
 
 from regress.common import Array, Row
-from stillroom.views.diagrams.canvas import ACCENT
+from stillroom.views.diagrams.canvas import ABREAST, ACCENT
 from stillroom.views.diagrams.drawing import HOLLOW, Axis, Band, Look, Panel, Text, Trace, grey
 
 PIXELS = 1.5  # for a point of the description
@@ -34,7 +34,7 @@ SYMBOLS = {
 }
 DASHES = {"-": "solid", "--": "dash", ":": "dot", "-.": "dashdot"}
 BEFORE = Look("before the last change", ACCENT, "--", 1.4, layer=1.5)
-GAP = 0.1  # between two panels, as a share of the width
+GAP = 0.1, 0.14  # between two panels, as shares of the width and of the height
 
 
 def _text(words: str) -> str:
@@ -107,8 +107,8 @@ def _axis(axis: Axis, bare: bool) -> Row:
         "linecolor": grey(0.3),
         "gridcolor": grey(0.92),
         "exponentformat": "power",
-        "minorloglabels": "complete",
     }
+    found |= {"tickformat": "~g", "nticks": 5} if axis.log else {}
     return found | ({"range": _place(axis, axis.limits)} if axis.limits else {})
 
 
@@ -133,16 +133,25 @@ def _traces(panel: Panel, earlier: Panel | None) -> Iterator[Row]:
     yield from (_trace(own, panel) for own in sorted([*panel.traces, *old], key=lambda own: own.look.layer))
 
 
+def _share(k: int, count: int, gap: float) -> list[float]:
+    step = (1 + gap) / count
+    return [k * step, min((k + 1) * step - gap, 1)]
+
+
 def figure(panels: list[Panel], before: Sequence[Panel] = ()) -> Row:
-    """The panels side by side. The fitted curves of `before` are left in them for comparison."""
+    """The fitted curves of `before` are left in them for comparison."""
     data: list[Row] = []
     layout: Row = {"annotations": [], "shapes": []}
-    width = (1 - GAP * (len(panels) - 1)) / len(panels)
+    rows = -(-len(panels) // ABREAST)
+    columns = -(-len(panels) // rows)
     for k, (panel, earlier) in enumerate(zip_longest(panels, before[: len(panels)])):
         n, bare = str(k + 1) if k else "", panel.shape == "bare"
-        x, y, left = f"x{n}", f"y{n}", k * (width + GAP)
-        layout[f"xaxis{n}"] = _axis(panel.x, bare) | {"anchor": y, "domain": [left, min(left + width, 1)]}
-        layout[f"yaxis{n}"] = _axis(panel.y, bare) | {"anchor": x} | ({"scaleanchor": x} if bare else {})
+        x, y = f"x{n}", f"y{n}"
+        across, up = _share(k % columns, columns, GAP[0]), _share(rows - 1 - k // columns, rows, GAP[1])
+        layout[f"xaxis{n}"] = _axis(panel.x, bare) | {"anchor": y, "domain": across}
+        layout[f"yaxis{n}"] = (
+            _axis(panel.y, bare) | {"anchor": x, "domain": up} | ({"scaleanchor": x} if bare else {})
+        )
         data += [own | {"xaxis": x, "yaxis": y} for own in _traces(panel, earlier)]
         layout["annotations"] += [_annotation(own, panel) | {"xref": x, "yref": y} for own in panel.texts]
         if words := panel.title or panel.caption:

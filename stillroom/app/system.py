@@ -173,7 +173,8 @@ def _statistic(row: Row, units: Units) -> Row:
     rmse = (
         "-" if row["rmse"] is None else units.text(row["variable"], row["rmse"], form=".3g", difference=True)
     )
-    return {"rmse": rmse, "aae": aae(row["variable"], row["aae_percent"])}
+    # A share of T would be one of the kelvins, whatever the unit beside it.
+    return {"rmse": rmse, "aae": "-" if row["variable"] == "T" else aae(row["variable"], row["aae_percent"])}
 
 
 def suggestions(found: pd.DataFrame, units: Units) -> Row:

@@ -87,6 +87,9 @@ class Document:
         text = "".join(f"{comment}\n" for comment in lost.elements()) + text
         self._parts[k] = re.sub(r"\r?\n", self._newline, text)
 
+    def _split_anew(self) -> None:
+        self._parts = list(_statements("".join(self._parts)))
+
     def _add(self, lines: list[str]) -> None:
         gap = ["\n"] if self._parts and self._parts[-1].strip() else []
         self._parts += [line.replace("\n", self._newline) for line in (*gap, *lines)]
@@ -116,6 +119,7 @@ class Document:
             if isinstance(self._meant.get(name), dict):
                 for k in (k for k, part in enumerate(self._parts) if _header(part) == (name,)):
                     self._put(k, f"[[{name}]]\n")
+                self._split_anew()
             self._add([f"[[{name}]]\n", *_lines(entry)])
         self._meant[name] = [*self.entries(name), entry]
 
@@ -136,7 +140,7 @@ class Document:
                     going = header[0] == name and place in places
                 if going and not part.lstrip().startswith("#"):
                     self._put(k, "")
-            self._parts = list(_statements("".join(self._parts)))
+            self._split_anew()
         self._meant[name] = [own for k, own in enumerate(self.entries(name)) if k not in places]
 
     def set(self, table: tuple[str, str], key: str, value: Any) -> None:
@@ -149,4 +153,5 @@ class Document:
             if (k := self._assigning(key, start)) is None:
                 self._parts.insert(k := start, "")
             self._put(k, line)
+            self._split_anew()
         self._meant.setdefault(table[0], {}).setdefault(table[1], {})[key] = value

@@ -4,7 +4,7 @@ import { Paged, badge, button, el, field, fill, form, options, plural, table } f
 import { act, ask, say, session } from "./session.js";
 import { compoundTable, sheetSection } from "./understood.js";
 
-const CONSTANTS = { T: "25 degC", P: "760 mmHg", source: "Still 2, May" };
+const CONSTANTS = { T: "25 degC", P: "760 mmHg", source: "Still 2" };
 const given = (entries) => Object.fromEntries(entries.filter(([, value]) => value));
 
 export function dataPage() {
@@ -17,8 +17,8 @@ export function dataPage() {
 
   const input = (properties) => el("input", { onchange: read, autocomplete: "off", ...properties });
   const name = input({ size: 32, required: true });
-  const components = [1, 2, 3].map(() => input({ list: "compounds", size: 18 }));
-  const constants = Object.fromEntries(Object.entries(CONSTANTS).map(([key, example]) => [key, input({ placeholder: `such as ${example}`, size: 18 })]));
+  const components = [1, 2, 3].map(() => input({ list: "compounds", size: 14 }));
+  const constants = Object.fromEntries(Object.entries(CONSTANTS).map(([key, example]) => [key, input({ placeholder: `such as ${example}`, size: 14 })]));
   const [further, encoding] = [input({ placeholder: "such as phase=liquid; u_T=0.1 K", size: 34 }), input({ placeholder: "such as cp1250", size: 12 })];
   const furtherColumns = input({ placeholder: "such as row 7=ignore; H=Hcp/(M/atm)", size: 34 });
   const decimal = el("select", { onchange: read }, options([["", "as the numbers show"], "point", "comma"]));

@@ -78,6 +78,7 @@ export function fitSections(system, change, view) {
     const given = Object.entries(ends).map(([name, pair]) => [name, pair.filter((own) => own.value !== "").map((own) => own.valueAsNumber)]);
     say("");
     await change({ suggest: Object.fromEntries(given), diagram: SUGGESTED });
+    if (page.suggestions) advice.scrollIntoView({ block: "end" });
   }
 
   function showAdvice() {
@@ -93,9 +94,10 @@ export function fitSections(system, change, view) {
   }
 
   const trial = form(() => attempt({ model: models.value }), el("div.row", field("Try a model", models), el("button", "Fit it")));
-  const suggestions = form(suggest, el("h2", "Where to measure next"), el("p.small.quiet", "For the leading fit, over the range that matters to you; left empty, over that of its data."), range, advice);
+  const suggestions = form(suggest, el("h2", "Where to measure next"), el("p.small.quiet", "For the leading fit, over the range that matters to you; left empty, over that of its data."), range);
   return {
     leading,
+    advice,
     rest: el("div", el("h2", "Fits"), comparison, trial, suggestions),
     show(shown) {
       page = shown;

@@ -4,7 +4,7 @@ import { badge, el, fill } from "./dom.js";
 import { keyOf } from "./key.js";
 
 const LAYOUT = {
-  margin: { l: 68, r: 12, t: 32, b: 45, autoexpand: false },
+  margin: { l: 68, r: 12, t: 44, b: 45, autoexpand: false },
   font: { family: "system-ui, sans-serif", size: 12, color: "#1a1a1a" },
   hovermode: "closest",
   hoverdistance: 12,
@@ -17,6 +17,7 @@ const CONFIG = {
   showTips: false,
   modeBarButtons: [["lasso2d", "select2d", "zoom2d", "pan2d", "resetScale2d"]],
 };
+const FEW = 4; // sources, whose names the key gives in full
 const STEPS = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1, PageDown: 10, PageUp: -10 };
 const HELP = "Diagram. The arrow keys go from point to point, Space picks one, and Enter goes on to the reason.";
 
@@ -72,6 +73,7 @@ export class Plot {
     const dragmode = this.area.layout?.dragmode ?? "lasso";
     await Plotly.react(this.area, data, { ...LAYOUT, ...structuredClone(figure.layout), dragmode, uirevision: name }, CONFIG);
     fill(this.key, keyOf(figure.data, this.hidden, hide, this.onSource));
+    this.key.classList.toggle("many", this.key.querySelectorAll(".source").length > FEW);
     if (!this.listening) this.listen();
     this.mark(this.picked);
   }

@@ -136,7 +136,7 @@ export function systemPage(query) {
   const verdict = form(() => picked.size && judge(likely()), el("h2", "Your verdict"), selection, field("Reason", reason), actions);
   const node = el(
     "div",
-    el("div.bench", el("div", el("div.heading", el("h1", name), diagrams, remark), plot.node), el("aside", el("div.box", verdict), fits.leading)),
+    el("div.bench", el("div", el("div.heading", el("h1", name), diagrams, remark), plot.node, fits.advice), el("aside", el("div.box", verdict), fits.leading)),
     fits.rest,
     el("div.below", el("h2", "Sources"), sources, el("h2", "Points"), field("Show", filter), points.node),
   );

@@ -47,7 +47,7 @@ def _deviations(canvas: Canvas, model: str, rows: pd.DataFrame, names: list[str]
     rows, panels = rows.assign(x1=rows.x1.fillna((rows.x1_I + rows.x1_II) / 2)), []
     usual = next((name for name in ("x_ethanol", "x1") if rows[name].nunique() > 2), "T")
     for name in names:
-        own, across = rows[rows.variable == name], "T" if name == "henry" else usual
+        own, across = rows[rows.variable == name], "T" if name in ("henry", "gamma_inf") else usual
         gap, words = own.measured - own.calculated, f"{name}, measured - calculated"
         up = canvas.axis(name, words, difference=True) if name in ABSOLUTE else Axis(f"{words} / %")
         of_binaries = across == "x1" and model == "nrtl-b"

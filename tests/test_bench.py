@@ -1,0 +1,328 @@
+"""What the workbench does to a study's files, without a server. Its results must be those of a plain run."""
+
+import base64
+import io
+import shutil
+import tomllib
+import zipfile
+
+import pandas as pd
+import pytest
+from helpers import KAMIHAMA, RAW, assert_as_run
+
+import stillroom
+from curation.chemistry.identity import identify
+from curation.readers.layout.context import IGNORE, meant_as
+from regress.common import InputError
+from stillroom.app import intake, jobs
+from stillroom.app.bench import Bench
+from stillroom.app.engine import Engine
+from stillroom.app.files import Conflict
+from stillroom.app.overview import overview
+from stillroom.app.requests import ANSWERS, Asked, choices
+from stillroom.views.exporters import FORMATS
+
+SYSTEM = "ethanol + water"
+STUDY = '# mine\ndata = ["data"]  # all of it\n\n[[fit]]\nmodel = "{}"\n'
+
+
+@pytest.fixture(scope="module")
+def engine():
+    """One for all studies, so that anything it wrongly remembered would show."""
+    yield (started := Engine())
+    started.close()
+
+
+class Page:
+    def __init__(self, folder, engine):
+        self.folder, self.bench = folder, Bench(folder / "study.toml", engine)
+
+    def __call__(self, question, file=b"", **given):
+        revision = {"revision": self.bench.state()["revision"]}
+        return ANSWERS[question](self.bench, Asked(revision | given, file))
+
+    def files(self):
+        own = (path for path in self.folder.rglob("*") if path.is_file() and "results" not in path.parts)
+        return {str(path.relative_to(self.folder)): path.read_bytes() for path in own}
+
+    def points(self, system=SYSTEM):
+        return pd.DataFrame(self("system", system=system)["points"]["rows"]).set_index("point")
+
+    def toml(self, name):
+        return tomllib.loads((self.folder / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+@pytest.fixture
+def opened(engine, tmp_path):
+    def make(*files, study=None):
+        page = Page(tmp_path / "study", engine)
+        if not files:
+            page("start")
+            return page
+        (page.folder / "data").mkdir(parents=True)
+        for file in files:
+            shutil.copy(RAW / file, page.folder / "data")
+        (page.folder / "study.toml").write_text(study or STUDY.format("nrtl"))
+        page("run")
+        assert page.bench.state()["current"], page.bench.state()
+        return page
+
+    return make
+
+
+def test_verdicts_refit_as_a_run_does_and_undo_restores_every_byte(opened):
+    page = opened(KAMIHAMA, "ethanol_water_liu2012.csv", "ethanol_water_lai2014.csv")
+    (page.folder / "overrides.toml").write_bytes(b"# Checked in May\r\n")
+    page("run")
+    before, points, moved = page.files(), page.points(), []
+    first, liu = (
+        page("system", system=SYSTEM)["fits"][0],
+        points.source[points.source.str.contains("Liu")].iloc[0],
+    )
+    for verdict in (
+        {"action": "reject", "points": list(points.index[3:6])},
+        {"action": "accept", "points": [points.index[4]]},
+        {"action": "reject", "source": liu},
+        {"action": "accept", "source": liu},
+        {"action": "withdraw", "source": liu},
+    ):
+        shown = page("judge", system=SYSTEM, reason='A "reason" # α', view={"system": SYSTEM}, **verdict)[
+            "page"
+        ]
+        assert_as_run(page.folder)
+        moved.append(
+            "before the last change" in {trace["meta"]["label"] for trace in shown["figure"]["data"]}
+        )
+    assert [len(page.toml("overrides")[name]) for name in ("accept", "reject")] == [1, 2]
+    assert page.files()["overrides.toml"].startswith(b"# Checked in May\r\n")
+    assert all(moved[:4])
+    for _ in moved:
+        page("undo")
+    assert page.files() == before
+    values = [own["value"] for own in page("system", system=SYSTEM)["fits"][0]["parameters"]]
+    assert values == [own["value"] for own in first["parameters"]]
+
+
+def test_a_point_names_the_one_that_it_lost_to_and_comes_back_when_that_goes(opened):
+    page, system = (
+        opened("dilute_alcohols_puentes2018.csv", study=STUDY.format("nrtl-0")),
+        "propan-1-ol + ethanol + water",
+    )
+    points = page.points(system)
+    lost = points[(points.rule == "point-to-point") & (points.status == "rejected")]
+    assert len(lost) and all(f"({points.place[row.rival]})" in row.reason for row in lost.itertuples())
+    said = page("judge", action="reject", system=system, points=[lost.rival.iloc[-1]], reason="A slip.")
+    assert said["remarks"] == ["As a result, 1 other point came back."]
+    assert page.points(system).status[lost.index[-1]] != "rejected"
+
+
+def test_a_verdict_on_a_source_replaces_one_however_it_is_spelt(opened):
+    page = opened(KAMIHAMA, "ethanol_water_lai2014.csv")
+    text = '[[reject]]\nsource = "lai"  # my note\nsystem = "H2O + EtOH"\nreason = "Scatter."\n'
+    (page.folder / "overrides.toml").write_text(text)
+    page("run")
+    points = page.points()
+    page(
+        "judge",
+        action="accept",
+        system=SYSTEM,
+        source=points.source[points.rule == "override"].iloc[0],
+        reason="No.",
+    )
+    assert page.toml("overrides").keys() == {"accept"} and b"# my note" in page.files()["overrides.toml"]
+    assert "rejected" not in set(page.points().status)
+
+
+def test_a_verdict_that_cannot_hold_changes_nothing(opened, tmp_path):
+    pd.read_csv(KAMIHAMA).replace({"x1": {0.079: 7.9}}).to_csv(tmp_path / "slip.csv", index=False)
+    page = opened(tmp_path / "slip.csv")
+    before, points = page.files(), page.points()
+    for cause, verdict in {
+        "give a reason": {"action": "reject", "points": [points.index[0]], "reason": " "},
+        "pick points": {"action": "reject", "points": ["p0"], "reason": "r"},
+        "cannot be accepted": {"action": "accept", "points": list(points.index), "reason": "r"},
+        "given no verdict": {"action": "withdraw", "points": [points.index[0]]},
+    }.items():
+        with pytest.raises(InputError, match=cause):
+            page("judge", system=SYSTEM, **verdict)
+    assert page.files() == before
+
+
+def test_an_edit_from_elsewhere_is_noticed_and_never_overwritten(opened):
+    page = opened(KAMIHAMA)
+    verdict = {"action": "reject", "system": SYSTEM, "reason": "r", "points": [page.points().index[2]]}
+    page("judge", **verdict)
+    seen = page.bench.state()["revision"]
+    with (page.folder / "overrides.toml").open("a") as file:
+        file.write("# typed meanwhile\n")
+    edited = page.files()
+    assert page.bench.state()["changed"] and not page.bench.state()["current"]
+    for question, given in (
+        ("judge", verdict | {"revision": seen}),
+        ("undo", {}),
+        ("export", {"format": "csv"}),
+    ):
+        with pytest.raises(Conflict):
+            page(question, **given)
+    assert page.files() == edited
+    page("judge", **verdict | {"action": "accept"})
+    assert b"# typed meanwhile" in page.files()["overrides.toml"]
+
+
+def test_an_edited_raw_file_is_read_again(opened):
+    page = opened(KAMIHAMA)
+    pd.read_csv(KAMIHAMA).replace({"T_K": {360.5: 360.7}}).to_csv(
+        page.folder / "data" / KAMIHAMA.name, index=False
+    )
+    assert page.bench.state()["changed"]
+    page("run")
+    assert 360.7 in set(page.bench.current().points["T"])
+    assert_as_run(page.folder)
+
+
+def test_a_broken_study_is_told_and_its_old_results_are_not_exported(opened):
+    page = opened(KAMIHAMA)
+    (page.folder / "study.toml").write_text("data = [")
+    page("run")
+    assert "not valid TOML" in page.bench.state()["error"] and not page.bench.state()["current"]
+    with pytest.raises(Conflict, match="Run the study first"):
+        page("export", format="aspen")
+
+
+def test_a_freed_parameter_keeps_the_entry_and_the_order_of_its_labels(opened):
+    entry = 'systems = ["water + ethanol"]\nfix = { c = 0.4, b12 = 700 }\n'
+    page = opened(KAMIHAMA, study=STUDY.format("nrtl") + entry)
+    page("try", system=SYSTEM, like=f"nrtl: {SYSTEM}", free=["c"])
+    values = page.bench.current().parameters.set_index(["fit", "parameter", "i"]).value
+    assert values[f"nrtl, free c: {SYSTEM}", "b", 2] == values[f"nrtl: {SYSTEM}", "b", 2] == 700
+    assert values[f"nrtl, free c: {SYSTEM}", "c", 1] != values[f"nrtl: {SYSTEM}", "c", 1] == 0.4
+    page("try", system=SYSTEM, model="nrtl")
+    page("remove", system=SYSTEM, fit=f"nrtl, free c: {SYSTEM}")
+    assert [own["label"] for own in page("system", system=SYSTEM)["fits"]] == ["nrtl", "nrtl 2"]
+    assert page.files()["study.toml"].decode().startswith(STUDY.format("nrtl") + entry)
+    assert_as_run(page.folder)
+
+
+def test_a_trial_that_the_study_refuses_is_taken_back(opened):
+    page = opened(KAMIHAMA)
+    before = page.files()
+    with pytest.raises(InputError, match=r"(?s)no data for tait.*Nothing was changed"):
+        page("try", system=SYSTEM, model="tait")
+    assert page.files() == before and page.bench.state()["current"] and not page.bench.state()["undo"]
+
+
+def laboratory_workbook():
+    data, buffer = pd.read_csv(KAMIHAMA), io.BytesIO()
+    pd.DataFrame({"Temp": data.T_K - 273.15, "Pot": data.x1, "y1": data.y1}).to_excel(buffer, index=False)
+    return buffer.getvalue()
+
+
+def test_a_workbook_is_corrected_from_lists_saved_unchanged_and_fitted(opened):
+    page, content = opened(), laboratory_workbook()
+    (sheet,) = page("read", content, name="May.xlsx")["sheets"]
+    assert sheet["status"] == "failed" and [own["key"] for own in sheet["blocks"][0]["columns"]] == [
+        "Temp",
+        "Pot",
+        "y1",
+    ]
+    options = {"components": ["butanol", "water"], "set": {"P": "101.3 kPa"}}
+    options["column"] = {"Temp": "T/degC", "Pot": "x1 (mole fraction)"}
+    assert (
+        "1-butanol" in page("read", content, name="May.xlsx", options=options)["compounds"][0]["candidates"]
+    )
+    options["components"][0], before = "spirit", page.files()
+    corrected = {"spirit": "ethanol", "butanol": "1-butanol"}
+    added = page("add", content, name="May.xlsx", options=options, compounds=corrected, models=["nrtl"])
+    assert added["systems"] == [SYSTEM] and page.files()["data/raw/May.xlsx"] == content
+    assert page.toml("study")["compounds"] == {"spirit": {"cas": "64-17-5"}}
+    expected = stillroom.fit("nrtl", KAMIHAMA).parameters.value.tolist()
+    assert page.bench.current().parameters.value.tolist() == pytest.approx(expected, rel=1e-5)
+    assert_as_run(page.folder)
+    page("add", content, name="May.xlsx", options=options | {"set": {"P": "1 atm"}}, models=["nrtl"])
+    assert len(page.toml("study")["data"]) == len(page.toml("study")["fit"]) == 1
+    page("undo"), page("undo")
+    assert page.files() == before and page.bench.state()["empty"]
+
+
+def test_new_systems_get_an_entry_and_old_ones_keep_theirs(opened):
+    page = opened(KAMIHAMA, study=STUDY.format("nrtl") + 'systems = ["H2O + EtOH"]\n')
+    other = next(RAW.glob("methanol_ethanol_[!w]*.csv"))
+    both = pd.concat([pd.read_csv(RAW / "ethanol_water_lai2014.csv"), pd.read_csv(other)])
+    page("add", both.to_csv(index=False).encode(), name="both.csv", models=["nrtl"])
+    assert page.toml("study")["fit"][1:] == [{"model": "nrtl", "systems": ["methanol + ethanol"]}]
+    assert page.toml("study")["data"] == ["data"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.xlsx", b"PK\x03\x04 cut short", "data/a.xlsx"),
+        ("a.csv", b"", "empty"),
+        (KAMIHAMA.name, (RAW / "ethanol_water_lai2014.csv").read_bytes(), "never overwritten"),
+        *(
+            (name, KAMIHAMA.read_bytes(), "cannot be the name")
+            for name in ("../a.csv", "..\\a.csv", "C:a", ".a", "")
+        ),
+    ],
+    ids=lambda own: own if isinstance(own, str) else "",
+)
+def test_a_file_that_cannot_be_taken_changes_nothing(opened, name, content, cause):
+    page = opened(KAMIHAMA)
+    before = page.files()
+    with pytest.raises(InputError, match=cause):
+        page("add", content, name=name)
+    assert page.files() == before
+
+
+def test_no_file_is_saved_in_a_data_folder_outside_the_study(opened):
+    page = opened(KAMIHAMA)
+    (page.folder.parent / "archive").mkdir()
+    (page.folder / "study.toml").write_text('data = ["../archive", "data"]\n')
+    page("add", (RAW / "ethanol_water_lai2014.csv").read_bytes(), name="new.csv")
+    assert "data/new.csv" in page.files() and not any((page.folder.parent / "archive").iterdir())
+
+
+def test_an_export_is_the_commands_own_with_its_warnings(opened, tmp_path):
+    page = opened("ethanol_water_liu2012.csv")
+    found = page("export", format="aspen", system=SYSTEM)
+    stillroom.load(page.folder / "results").export("aspen", tmp_path / "a.inp")
+    assert base64.b64decode(found["content"]) == (tmp_path / "a.inp").read_bytes()
+    assert any("consistency" in text for text in found["warnings"])
+    found = page("export", format="dwsim")
+    assert len(zipfile.ZipFile(io.BytesIO(base64.b64decode(found["content"]))).namelist()) > 1
+    assert any(text.startswith("to do in dwsim") for text in found["warnings"])
+    assert b"<img" in base64.b64decode(page("export", format="report")["content"])
+
+
+def test_suggestions_take_their_range_in_the_units_that_are_shown(opened):
+    page = opened(KAMIHAMA, study=STUDY.format("auto"))
+    view = {
+        "units": {"temperature": "degC"},
+        "suggest": {"T": [20, 120]},
+        "diagram": "Suggested measurements",
+    }
+    traces = page("system", system=SYSTEM, **view)["figure"]["data"]
+    stars = next(own for own in traces if own["meta"]["label"] == "suggested measurement")
+    expected = page.bench.current().suggest(T=[293.15, 393.15])
+    assert stars["x"] == expected.x1.tolist() and stars["y"] == pytest.approx(
+        (expected["T"] - 273.15).tolist()
+    )
+
+
+def test_the_overview_has_the_gravest_first(bundled):
+    found = overview(bundled)
+    severities = [own["severity"] for own in found["attention"]]
+    assert (
+        severities == sorted(severities, key=["error", "warning", "note"].index) and len({*severities}) == 3
+    )
+    leading = next(own for own in found["systems"] if own["name"] == SYSTEM)["fits"][0]
+    assert (
+        leading["expected_error_percent"]
+        == bundled.fits.set_index("fit").expected_error_percent[leading["fit"]]
+    )
+
+
+def test_whatever_the_lists_offer_is_understood():
+    assert jobs.FORMATS.keys() == {*FORMATS, "report"}
+    assert all(meant_as(own) for group in intake.MEANINGS.values() for own in group if own != IGNORE)
+    assert all(identify(name).cas for name in choices(None, None)["compounds"])
