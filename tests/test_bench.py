@@ -14,11 +14,12 @@ import stillroom
 from curation.chemistry.identity import identify
 from curation.readers.layout.context import IGNORE, meant_as
 from regress.common import InputError
-from stillroom.app import intake, jobs
+from stillroom.app import jobs
 from stillroom.app.bench import Bench
+from stillroom.app.changes import understanding
+from stillroom.app.changes.files import Conflict
 from stillroom.app.engine import Engine
-from stillroom.app.files import Conflict
-from stillroom.app.overview import overview
+from stillroom.app.pages.overview import overview
 from stillroom.app.requests import ANSWERS, Asked, choices
 from stillroom.views.exporters import FORMATS
 
@@ -324,5 +325,5 @@ def test_the_overview_has_the_gravest_first(bundled):
 
 def test_whatever_the_lists_offer_is_understood():
     assert jobs.FORMATS.keys() == {*FORMATS, "report"}
-    assert all(meant_as(own) for group in intake.MEANINGS.values() for own in group if own != IGNORE)
+    assert all(meant_as(own) for group in understanding.MEANINGS.values() for own in group if own != IGNORE)
     assert all(identify(name).cas for name in choices(None, None)["compounds"])

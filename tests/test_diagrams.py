@@ -8,7 +8,7 @@ import pytest
 from helpers import KAMIHAMA, nrtl_gammas, simulated_binary
 
 import stillroom
-from stillroom.app import plots
+from stillroom.app.pages import plots
 from stillroom.views.diagrams import diagrams
 from stillroom.views.diagrams.canvas import COLOURS, Canvas
 from stillroom.views.diagrams.units import Units

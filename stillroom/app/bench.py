@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from regress.common import InputError, Row
 from stillroom.app import jobs
+from stillroom.app.changes.files import EMPTY_STUDY, Change, Conflict, StudyFiles
 from stillroom.app.engine import Engine, Stopped
-from stillroom.app.files import EMPTY_STUDY, Change, Conflict, StudyFiles
 from stillroom.app.pages import Pages
 from stillroom.results import Results, load
 from stillroom.study import bundle
@@ -51,6 +51,7 @@ class Bench:
         exists = self.files.path.exists()
         return {
             "study": str(self.files.path),
+            "folder": str(self.files.base.absolute()),
             "exists": exists,
             "revision": revision,
             "version": self.version,

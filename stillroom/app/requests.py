@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 from curation.chemistry.identity import common_names
 from curation.readers.limits import FILE_BYTES
 from regress.common import InputError, Row
-from stillroom.app import intake, jobs, trials, verdicts
+from stillroom.app import jobs
 from stillroom.app.bench import Bench
-from stillroom.app.files import Change
+from stillroom.app.changes import intake, trials, understanding, verdicts
+from stillroom.app.changes.files import Change
 from stillroom.app.pages import View
 from stillroom.study.strict import Strict, validate
 from stillroom.views.diagrams.units import CHOICES, Units
@@ -42,7 +43,12 @@ class Asked:
 
 def choices(bench: Bench, asked: Asked) -> Row:
     formats = {name: words for name, (_, words) in jobs.FORMATS.items()}
-    lists = {"units": CHOICES, "meanings": intake.MEANINGS, "compounds": common_names(), "formats": formats}
+    lists = {
+        "units": CHOICES,
+        "meanings": understanding.MEANINGS,
+        "compounds": common_names(),
+        "formats": formats,
+    }
     return lists | {"largest": FILE_BYTES}
 
 
@@ -73,11 +79,11 @@ def remove_fit(bench: Bench, asked: Asked) -> Row:
     return _after(bench, asked, bench.change(asked.revision, make))
 
 
-def _understood(bench: Bench, asked: Asked) -> tuple[intake.Upload, intake.Understood]:
+def _understood(bench: Bench, asked: Asked) -> tuple[understanding.Upload, understanding.Understood]:
     units = Units(validate(Shown, {"units": asked.given.pop("units", {})}, "the request").units)
-    upload, study = asked.read(intake.Upload), bench.files.study()
+    upload, study = asked.read(understanding.Upload), bench.files.study()
     given = study, intake.place(bench.files, study, upload.name)[0], asked.data, upload, units
-    return upload, bench.work(f"Reading {upload.name}", intake.understand, *given)
+    return upload, bench.work(f"Reading {upload.name}", understanding.understand, *given)
 
 
 def add(bench: Bench, asked: Asked) -> Row:

@@ -49,7 +49,7 @@ async def _body(request: Request, limit: int) -> bytes:
 
 def application(bench: "Bench", key: str, port: int) -> ASGIApp:
     from curation.readers import limits
-    from stillroom.app.files import Conflict
+    from stillroom.app.changes.files import Conflict
     from stillroom.app.requests import ANSWERS, WITH_FILES, Asked
 
     assets = _assets()
@@ -123,7 +123,7 @@ def _listening(port: int) -> socket.socket:
 def serve(study: Path, port: int, browser: bool, say: Callable[[str], None]) -> None:
     """Until Ctrl-C. A path that is no file and does not end in .toml is a study's folder."""
     is_file = study.is_file() or (study.suffix == ".toml" and not study.is_dir())
-    path = (study if is_file else study / "study.toml").absolute()
+    path = study if is_file else study / "study.toml"
     with _listening(port) as listener:
         engine = Engine()
         try:
@@ -136,7 +136,7 @@ def serve(study: Path, port: int, browser: bool, say: Callable[[str], None]) -> 
             )
             server, address = _Server(config), f"http://127.0.0.1:{port}/?key={key}"
             server.engine = engine
-            say(f"The workbench of {path} is at\n\n  {address}\n\nCtrl-C ends it.")
+            say(f"The workbench of {path.absolute()} is at\n\n  {address}\n\nCtrl-C ends it.")
             if browser:
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
             server.run([listener])

@@ -6,7 +6,7 @@ import sys
 
 import pandas as pd
 import pytest
-from helpers import KAMIHAMA, assert_as_run
+from helpers import DILUTE, KAMIHAMA, assert_as_run
 from playwright.sync_api import expect
 from workbench import WHERE, Workbench, browsing
 
@@ -128,10 +128,7 @@ def test_by_keyboard_alone(tmp_path):
 
 
 def test_a_lasso_a_rival_a_second_tab_and_an_editor(tmp_path):
-    system, folder = (
-        "propan-1-ol + ethanol + water",
-        study(tmp_path, RAW / "dilute_alcohols_puentes2018.csv", model="nrtl-0"),
-    )
+    system, folder = "propan-1-ol + ethanol + water", study(tmp_path, DILUTE, model="nrtl-0")
     with Workbench(folder) as workbench, browsing(workbench) as page:
         enter(page, system)
         rows = {row["point"]: row for row in workbench.act("system", system=system)["points"]["rows"]}

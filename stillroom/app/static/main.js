@@ -18,7 +18,7 @@ function startPage() {
   const node = el(
     "div.narrow",
     el("h1", "Start a study"),
-    el("p.lines", `There is none at ${session.state.study}. A study is a folder with your measurements, the fits that you want, and your verdicts.`),
+    el("p.lines", `There is none in ${session.state.folder}. A study is a folder with your measurements, the fits that you want, and your verdicts.`),
     el("div.row", button("Start with my own data", start(false), "primary"), button("Start with a copy of the bundled study", start(true))),
   );
   return { node, refresh() {} };

@@ -45,7 +45,7 @@ function adopt(state, page) {
   const old = session.state;
   session.state = state;
   showWork(state.busy);
-  byId("study").textContent = byId("study").title = state.study;
+  Object.assign(byId("study"), { textContent: state.study, title: state.folder });
   Object.assign(byId("undo"), { disabled: !state.undo, textContent: state.undo ? `Undo: ${state.undo}` : "Undo", title: "Ctrl+Z" });
   const outdated = state.exists && !state.current;
   const told = `▲ ${state.empty ? "There are no results" : "The results shown are out of date"}. ${state.error}`;

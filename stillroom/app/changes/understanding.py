@@ -1,10 +1,9 @@
-"""Bringing in a file: how it would be understood, and the change that adds it to the study."""
+"""How a file would be understood in a study, before it is added."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import NamedTuple
 
 from curation.chemistry.compounds import Compounds
@@ -17,14 +16,12 @@ from curation.readers.sheet import Account, Reading
 from regress.common import ETHANOL, WATER, InputError, Row
 from regress.fits import MODELS
 from regress.fits.recipe import Scope
-from stillroom.app.files import Change, StudyFiles, content
-from stillroom.app.trials import models_for
+from stillroom.app.changes.trials import models_for
 from stillroom.study import file as study_file
 from stillroom.study.file import Study
 from stillroom.study.strict import Strict
 from stillroom.views.diagrams.units import CHOICES, Units
 
-FOLDER = "data/raw"
 MOST_BLOCKS, MOST_COLUMNS, MOST_COMPOUNDS = 12, 40, 200
 _BASES = (" (mole fraction)", "/mol%", " (mass fraction)", "/wt%")
 MEANINGS = {
@@ -65,21 +62,6 @@ class Understood(NamedTuple):
     """By each model that can use the file, its systems that the study does not yet fit with it."""
 
 
-def place(files: StudyFiles, study: Study, name: str) -> tuple[str, bool]:
-    """Where a file of this name goes, from the study's folder; and whether the study reads it there as it is."""
-    if re.search(r'[<>:"/\\|?*\x00-\x1f]|^[.~]|[. ]$|^$', name) or len(name.encode()) > 200:
-        raise InputError(f'"{name}" cannot be the name of a data file; use letters, digits, blanks, - and _')
-    inside = files.base.resolve()
-    for entry in (own for own in study.data if not own.model_dump(exclude_defaults=True, exclude={"path"})):
-        if (folder := (files.base / entry.path).resolve()).is_dir() and folder.is_relative_to(inside):
-            return (PurePosixPath(entry.path) / name).as_posix(), Path(
-                name
-            ).suffix.lower() in readers.SUFFIXES
-    if not (files.base / FOLDER).resolve().is_relative_to(inside):
-        raise InputError(f"{FOLDER} leads out of the study's folder, where the workbench writes nothing")
-    return f"{FOLDER}/{name}", False
-
-
 def _numbers(meant: dict[str, str]) -> dict[str, str]:
     found = {name: Compounds().identify(text).cas or "" for name, text in meant.items()}
     for name in (name for name, cas in found.items() if not cas):
@@ -87,7 +69,7 @@ def _numbers(meant: dict[str, str]) -> dict[str, str]:
     return found
 
 
-def _defined_as(study: Study, name: str) -> str:
+def defined_as(study: Study, name: str) -> str:
     """The study's own spelling, if it has an entry for the name."""
     return next((own for own in study.compounds if plain(own).lower() == plain(name).lower()), name)
 
@@ -162,7 +144,7 @@ def understand(study: Study, path: str, data: bytes, upload: Upload, units: Unit
     cas = _numbers(upload.compounds)
     definitions = {name: own.fields() for name, own in study.compounds.items()}
     for name, number in cas.items():
-        definitions.setdefault(_defined_as(study, name), {})["cas"] = number
+        definitions.setdefault(defined_as(study, name), {})["cas"] = number
     readings = readers.read_content(path, data, Path(path).suffix, hints, known := Compounds(definitions))
     kinds: dict[tuple[Identity, ...], set[str]] = defaultdict(set)
     for reading in (own for own in readings if own.points):
@@ -199,35 +181,3 @@ def understand(study: Study, path: str, data: bytes, upload: Upload, units: Unit
         "usual": sorted({own[0] for own in models.values() if own}),
     }
     return Understood(shown, cas, systems)
-
-
-def _fits(study: Study, upload: Upload, found: Understood) -> Iterator[Row]:
-    """A study's first data get entries that will cover its later ones too."""
-    for model in (own for own in upload.models if own in found.systems):
-        if not study.data and not study.fit:
-            yield {"model": model}
-        elif found.systems[model]:
-            yield {"model": model, "systems": found.systems[model]}
-
-
-def change(files: StudyFiles, data: bytes, upload: Upload, found: Understood) -> Change:
-    """The same file may come again, to be read with other options."""
-    if not found.shown["points"]:
-        raise InputError("\n".join(sheet["message"] for sheet in found.shown["sheets"]))
-    (old, document), study = files.document(files.path), files.study()
-    path, covered = place(files, study, upload.name)
-    target = files.base / path
-    if target.is_symlink() or target.is_dir() or (there := content(target)) not in (None, data):
-        raise InputError(
-            f"{path}: another file has this name, and is never overwritten; give this one another"
-        )
-    document.remove("data", [k for k, own in enumerate(study.data) if Path(own.path) == Path(path)])
-    if (options := upload.options.model_dump(exclude_defaults=True)) or not covered:
-        document.append("data", {"path": path} | options)
-    for name, cas in found.cas.items():
-        document.set(("compounds", _defined_as(study, name)), "cas", cas)
-    for entry in _fits(study, upload, found):
-        document.append("fit", entry)
-    return Change(
-        f"add {path}", {target: (there, data), files.path: (old, document.content())}, tentative=True
-    )

@@ -7,7 +7,7 @@ from itertools import count
 from regress.common import InputError, Row
 from regress.fits import MODELS
 from regress.fits.recipe import Scope
-from stillroom.app.files import Change, StudyFiles
+from stillroom.app.changes.files import Change, StudyFiles
 from stillroom.store.tables import Tables, rows_of
 from stillroom.study.file import AROMA, COMPARE, FitSpec
 from stillroom.study.strict import Strict, validate

@@ -33,7 +33,7 @@ SYMBOLS = {
     "_": "line-ew",
 }
 DASHES = {"-": "solid", "--": "dash", ":": "dot", "-.": "dashdot"}
-BEFORE = Look("before the last change", ACCENT, "--", 1.4, layer=1.5)
+BEFORE = Look("before the last change", ACCENT, "--", 1.8, layer=1.5)
 GAP = 0.1, 0.14  # between two panels, as shares of the width and of the height
 
 
@@ -108,7 +108,7 @@ def _axis(axis: Axis, bare: bool) -> Row:
         "gridcolor": grey(0.92),
         "exponentformat": "power",
     }
-    found |= {"tickformat": "~g", "nticks": 5} if axis.log else {}
+    found |= {"tickformat": "~g", "nticks": 5} if axis.log else {"nticks": 8}
     return found | ({"range": _place(axis, axis.limits)} if axis.limits else {})
 
 

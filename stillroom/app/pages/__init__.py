@@ -7,9 +7,9 @@ from functools import cached_property
 from pydantic import Field
 
 from regress.common import InputError, Row
-from stillroom.app import plots
-from stillroom.app.overview import overview
-from stillroom.app.system import System, suggestions
+from stillroom.app.pages import plots
+from stillroom.app.pages.overview import overview
+from stillroom.app.pages.system import System, suggestions
 from stillroom.results import Results
 from stillroom.study.strict import Strict
 from stillroom.views.diagrams import suggested

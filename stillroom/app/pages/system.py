@@ -11,8 +11,8 @@ from regress.common import Row
 from regress.core import COMPOSITIONS, SEVERITIES, numbered
 from regress.fits import MODELS
 from regress.fits.recipe import Scope
-from stillroom.app import trials
-from stillroom.app.overview import as_asked, leading
+from stillroom.app.changes import trials
+from stillroom.app.pages.overview import as_asked, leading
 from stillroom.store.tables import Tables, about, label, rows_by_fit, rows_of
 from stillroom.study.file import FitSpec
 from stillroom.views.diagrams import diagrams

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Literal
 
 from regress.common import InputError, Row, plural
-from stillroom.app.files import Change, StudyFiles
+from stillroom.app.changes.files import Change, StudyFiles
 from stillroom.store.tables import Tables, about, rows_of
 from stillroom.study.strict import Strict
 from stillroom.views import filters
