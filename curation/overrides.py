@@ -23,6 +23,7 @@ class Override:
     point: str | None = None
     source: str | None = None
     system: str | None = None
+    at: str | None = None
 
     @property
     def precedence(self) -> int:
@@ -64,8 +65,10 @@ def _chosen(override: Override, points: Points, compounds: Compounds) -> Points:
     if override.point:
         chosen = points.where(points["point"] == override.point)
         if not chosen:
-            advice = "An id changes when its row is edited; `stillroom audit` shows the present ones"
-            raise InputError(f'{override.place}: the point "{override.point}" matches nothing. {advice}')
+            point = f'the point "{override.point}"' + (f" ({override.at})" if override.at else "")
+            cause = "An id changes when its row is edited, or is read with another source, unit or constant"
+            advice = "remove the verdict, and give it again if it still holds"
+            raise InputError(f"{override.place}: {point} matches nothing. {cause}; {advice}")
         if override.accept and not chosen.kept.all():
             cause = f"{chosen.place(0)} cannot be accepted, since {chosen.at(0, 'findings')[0].message}"
             raise InputError(f"{override.place}: {cause} Correct the row instead")

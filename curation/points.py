@@ -65,7 +65,7 @@ class Points:
     Measured values are float columns in SI units, named as in the `points` table; one that is absent reads as NaN.
     The others hold objects:
 
-    - `file`, `sheet`, `row`, `extra`, `fault`: where the row stands, and what the reader could not use
+    - `file`, `sheet`, `row`, `extra`, `fault`, `raw`: where the row stands, and what the reader could not use or convert
     - `doubt`: why the reader may have taken its sheet for something that it is not
     - `written`, `written_source`: its components and source as it has them, which make its id
     - `components`, `system`, `source`: as the study has them; `turned` if the components' order differs

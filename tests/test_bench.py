@@ -8,7 +8,7 @@ import zipfile
 
 import pandas as pd
 import pytest
-from helpers import KAMIHAMA, RAW, assert_as_run
+from helpers import DILUTE, KAMIHAMA, RAW, assert_as_run
 
 import stillroom
 from curation.chemistry.identity import identify
@@ -166,6 +166,7 @@ def test_an_edit_from_elsewhere_is_noticed_and_never_overwritten(opened):
         with pytest.raises(Conflict):
             page(question, **given)
     assert page.files() == edited
+    page("run")
     page("judge", **verdict | {"action": "accept"})
     assert b"# typed meanwhile" in page.files()["overrides.toml"]
 
@@ -198,6 +199,8 @@ def test_a_freed_parameter_keeps_the_entry_and_the_order_of_its_labels(opened):
     assert values[f"nrtl, free c: {SYSTEM}", "b", 2] == values[f"nrtl: {SYSTEM}", "b", 2] == 700
     assert values[f"nrtl, free c: {SYSTEM}", "c", 1] != values[f"nrtl: {SYSTEM}", "c", 1] == 0.4
     page("try", system=SYSTEM, model="nrtl")
+    with pytest.raises(InputError, match='just that fit, as "nrtl 2"'):
+        page("try", system=SYSTEM, model="nrtl")
     page("remove", system=SYSTEM, fit=f"nrtl, free c: {SYSTEM}")
     assert [own["label"] for own in page("system", system=SYSTEM)["fits"]] == ["nrtl", "nrtl 2"]
     assert page.files()["study.toml"].decode().startswith(STUDY.format("nrtl") + entry)
@@ -245,6 +248,121 @@ def test_a_workbook_is_corrected_from_lists_saved_unchanged_and_fitted(opened):
     assert page.files() == before and page.bench.state()["empty"]
 
 
+def test_a_file_of_the_study_comes_again_with_its_options_and_is_not_copied(opened):
+    entry = f'data = [{{ path = "data/{KAMIHAMA.name}", set = {{ u_T = "0.1 K" }} }}]\n'
+    page = opened(KAMIHAMA, study=entry)
+    before = page.files()
+    shown = page("read", KAMIHAMA.read_bytes(), name="download (1).csv")
+    assert (shown["path"], shown["options"]["set"], shown["points_now"]) == (
+        f"data/{KAMIHAMA.name}",
+        {"u_T": "0.1 K"},
+        21,
+    )
+    page("add", KAMIHAMA.read_bytes(), name="download (1).csv")
+    assert page.files() == before
+
+
+def test_a_replaced_file_is_kept_and_its_verdicts_hold(opened):
+    page = opened(KAMIHAMA)
+    points = page.points()
+    page("judge", action="reject", system=SYSTEM, points=[points.index[5]], reason="r")
+    before, corrected = page.files(), KAMIHAMA.read_bytes().replace(b"360.5", b"360.6")
+    page("add", corrected, name=KAMIHAMA.name, replace=True)
+    assert (
+        KAMIHAMA.read_bytes() in page.files().values() and page.files()[f"data/{KAMIHAMA.name}"] == corrected
+    )
+    assert len(page.points()) == 21 and page.points().status[points.index[5]] == "rejected"
+    page("undo")
+    assert page.files() == before
+    with pytest.raises(InputError, match=rf"\({points.place.iloc[5]}\) matches nothing"):
+        page("add", KAMIHAMA.read_bytes().replace(b"Kamihama", b"K."), name=KAMIHAMA.name, replace=True)
+    assert page.files() == before
+
+
+def test_a_new_file_is_fitted_as_it_was_shown_whatever_a_pattern_says(opened, tmp_path):
+    shutil.copy(KAMIHAMA, tmp_path / "lab_1.csv")
+    study = 'data = ["data", { path = "data/lab_*.csv", column = { x1 = "x1 (mass fraction)" } }]\n'
+    page, other = opened(tmp_path / "lab_1.csv", study=study), RAW / "ethanol_water_lai2014.csv"
+    page("add", other.read_bytes(), name="lab_2.csv")
+    assert (
+        page.bench.current().points.query("file == 'data/lab_2.csv'").x1.tolist()
+        == pd.read_csv(other).x1.tolist()
+    )
+
+
+def test_a_sheet_that_is_not_read_is_told_on_adding_and_on_exporting(opened):
+    page, buffer = opened(), io.BytesIO()
+    with pd.ExcelWriter(buffer) as book:
+        pd.read_csv(KAMIHAMA).to_excel(book, sheet_name="Good", index=False)
+        pd.read_csv(KAMIHAMA).drop(columns="component_2").to_excel(book, sheet_name="Vacuum", index=False)
+    assert (
+        "1 sheet of it cannot be read"
+        in page("add", buffer.getvalue(), name="a.xlsx", models=["nrtl"])["remarks"][0]
+    )
+    assert "sheet Vacuum" in page("export", format="aspen")["warnings"][0]
+
+
+def test_results_of_a_change_that_was_taken_back_do_not_stay(opened):
+    page = opened(KAMIHAMA, study='curated = "curated"\n' + STUDY.format("nrtl"))
+    (page.folder / "curated" / "vle.csv").unlink()
+    (page.folder / "curated" / "vle.csv").mkdir()  # so the run fails only when its results are made
+    with pytest.raises(InputError, match="Nothing was changed"):
+        page("add", (RAW / "ethanol_water_lai2014.csv").read_bytes(), name="lai.csv")
+    assert len(page.points()) == len(stillroom.load(page.folder / "results").points) == 21
+
+
+@pytest.mark.parametrize("system", ["propan-1-ol", "propan-1-ol + ethanol + water"])
+def test_a_verdict_on_a_source_reaches_no_other_system(opened, tmp_path, system):
+    dilute = pd.read_csv(DILUTE).query("compound == 'propan-1-ol'").assign(source="simulated")
+    T = [330.0, 340.0, 350.0]
+    pure = pd.DataFrame(
+        {"compound": "propan-1-ol", "T_K": T, "P_kPa": [17.3, 28.3, 44.9], "source": "simulated"}
+    )
+    dilute.to_csv(tmp_path / "a.csv", index=False), pure.to_csv(tmp_path / "b.csv", index=False)
+    page = opened(tmp_path / "a.csv", tmp_path / "b.csv", study='data = ["data"]\n')
+    page("judge", action="reject", system=system, source="simulated", reason="r")
+    points = page.bench.current().points
+    assert ((points.rule == "override") == (points.system == system)).all()
+
+
+def test_a_copy_that_takes_a_rejected_points_place_is_told(opened, tmp_path):
+    pd.read_csv(KAMIHAMA).assign(source="Z").to_csv(tmp_path / "z.csv", index=False)
+    page = opened(KAMIHAMA, tmp_path / "z.csv")
+    original = page.points().query("rule == ''").index[3]
+    said = page("judge", action="reject", system=SYSTEM, points=[original], reason="r")["remarks"]
+    assert said == ["Mind that a copy of these data now counts in their place."]
+
+
+def test_a_suggestion_that_cannot_be_made_does_not_keep_the_page_from_showing(opened):
+    page = opened(KAMIHAMA)
+    view, source = {"system": SYSTEM, "suggest": {}}, page.points().source.iloc[0]
+    shown = page("judge", action="reject", system=SYSTEM, source=source, reason="r", view=view)["page"]
+    assert shown["fits"][0]["status"] == "failed" and {row["status"] for row in shown["points"]["rows"]} == {
+        "rejected"
+    }
+
+
+def test_an_old_curve_is_not_drawn_against_another_baseline(opened):
+    page = opened(
+        next(RAW.glob("vapor_pressure_*vilas*.csv")), study=STUDY.format("antoine") + 'systems = "eugenol"\n'
+    )
+    points = page.bench.current().points.query("system == 'eugenol' and kind == 'vapor_pressure'")
+    page("judge", action="reject", system="eugenol", points=[points.point[points["T"].idxmax()]], reason="r")
+    for title, wanted in (("Vapour pressure: arc and deviations", False), ("Vapour pressure", True)):
+        traces = page("system", system="eugenol", diagram=title)["figure"]["data"]
+        assert any(own["meta"]["label"] == "before the last change" for own in traces) == wanted
+
+
+def test_an_export_holds_just_what_was_chosen(opened):
+    page = opened(KAMIHAMA, study=STUDY.format("nrtl") + '[[fit]]\nmodel = "auto"\n')
+    assert page("export", format="csv", model="nrtl")["fits"] == [f"nrtl: {SYSTEM}"]
+    with pytest.raises(InputError, match="no fit to export"):
+        page("export", format="csv", system="ethanol")
+    assert any(
+        text.startswith(f"Left out, auto: {SYSTEM}: ") for text in page("export", format="aspen")["warnings"]
+    )
+
+
 def test_new_systems_get_an_entry_and_old_ones_keep_theirs(opened):
     page = opened(KAMIHAMA, study=STUDY.format("nrtl") + 'systems = ["H2O + EtOH"]\n')
     other = next(RAW.glob("methanol_ethanol_[!w]*.csv"))
@@ -259,7 +377,7 @@ def test_new_systems_get_an_entry_and_old_ones_keep_theirs(opened):
     [
         ("a.xlsx", b"PK\x03\x04 cut short", "data/a.xlsx"),
         ("a.csv", b"", "empty"),
-        (KAMIHAMA.name, (RAW / "ethanol_water_lai2014.csv").read_bytes(), "never overwritten"),
+        (KAMIHAMA.name, (RAW / "ethanol_water_lai2014.csv").read_bytes(), "say that this one replaces it"),
         *(
             (name, KAMIHAMA.read_bytes(), "cannot be the name")
             for name in ("../a.csv", "..\\a.csv", "C:a", ".a", "")
@@ -291,7 +409,7 @@ def test_an_export_is_the_commands_own_with_its_warnings(opened, tmp_path):
     assert any("consistency" in text for text in found["warnings"])
     found = page("export", format="dwsim")
     assert len(zipfile.ZipFile(io.BytesIO(base64.b64decode(found["content"]))).namelist()) > 1
-    assert any(text.startswith("to do in dwsim") for text in found["warnings"])
+    assert any(text.startswith("To do in DWSIM") for text in found["warnings"])
     assert b"<img" in base64.b64decode(page("export", format="report")["content"])
 
 

@@ -40,6 +40,23 @@ def test_values_titles_and_labels_follow_the_units(fitted):
     assert curve["y"][0] == pytest.approx(212, abs=0.1)  # water boils
 
 
+@pytest.mark.parametrize(("basis", "expected"), [("wt%", 33.3), ("% ABV", 40.0)])
+@pytest.mark.parametrize("turned", [False, True])
+def test_a_binary_is_shown_by_mass_or_by_strength(basis, expected, turned):
+    """40 % by volume is 33.3 % by mass (OIML R 22), which is 16.33 mol %."""
+    names = ("water", "ethanol") if turned else ("ethanol", "water")
+    x = np.array([0.1633, 0.4, 0.6, 0.8])
+    data = simulated_binary(x=1 - x if turned else x, names=names)
+    figure = drawn(
+        stillroom.fit("nrtl", data), " + ".join(names), "T-x-y and y-x at 101.3 kPa", composition=basis
+    )
+    of_water = turned and basis == "wt%"
+    assert measured(figure, "x2")[0]["x"][0] == pytest.approx(
+        100 - expected if of_water else expected, abs=0.05
+    )
+    assert figure["layout"]["xaxis2"]["title"]["text"].startswith("wt% water" if of_water else basis)
+
+
 def test_a_difference_of_temperatures_has_no_offset(fitted):
     (trace,) = measured(drawn(fitted, "ethanol + water", "Residuals, nrtl", temperature="degF"))
     rows = fitted.residuals.query("variable == 'T'").set_index("point").loc[trace["customdata"]]

@@ -1,5 +1,6 @@
 import re
 
+import pandas as pd
 import pytest
 from helpers import DILUTE
 
@@ -72,3 +73,13 @@ def test_an_impossible_row_cannot_be_accepted(curate, tmp_path):
     with pytest.raises(stillroom.InputError, match="cannot be accepted"):
         curate(f'[[accept]]\npoint = "{point}"\nreason = "r"', tmp_path / "a.csv")
     assert curate('[[accept]]\nsource = "higher"\nreason = "r"', tmp_path / "a.csv").rule[2] == "impossible"
+
+
+def test_a_row_that_cannot_be_read_shows_no_mass_fraction_as_a_mole_fraction():
+    """Its id, which an override may hold, is still made of what was read."""
+    table = pd.DataFrame(
+        {"T/K": 353.0, "P/kPa": 101.3, "x1/wt%": [71.89, 71.89], "y1/wt%": ["82.1", "82,1O"]}
+    )
+    points = stillroom.curate(table, components=["ethanol", "water"]).points
+    assert points.x1[0] == pytest.approx(0.5, abs=1e-3) and points[["x1", "x2"]].iloc[1].isna().all()
+    assert points["T"][1] == 353.0 and points.point[1] == "p0dd0eb8998"

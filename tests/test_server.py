@@ -89,9 +89,7 @@ def test_a_killed_server_loses_no_verdict_and_leaves_no_process(tmp_path):
         while not (tmp_path / "overrides.toml").exists():
             time.sleep(0.002)
         workbench.process.kill()
-    assert tomllib.loads((tmp_path / "overrides.toml").read_text())["reject"] == [
-        {"point": point, "reason": "r"}
-    ]
+    assert tomllib.loads((tmp_path / "overrides.toml").read_text())["reject"][0]["point"] == point
     assert all(own.status() == "zombie" for own in psutil.wait_procs(children, 1)[1])
     with Workbench(tmp_path) as workbench:
         assert workbench.act("overview")["systems"][0]["rejected"] == 1

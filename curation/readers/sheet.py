@@ -15,6 +15,7 @@ from curation.chemistry.identity import Identity
 from curation.points import Points, objects
 
 SHOWN, HEAD = 5, 12  # rows of each system, and of a sheet
+CONDITIONS = ("T", "P")
 Cell: TypeAlias = str | float
 """Text as it was written (empty for a blank), or a number that the file itself marks as one."""
 Rows: TypeAlias = list[tuple[int, list[Cell]]]
@@ -66,11 +67,17 @@ class Record:
     phase_stated: bool = False
     faults: list[str] = field(default_factory=list)
     """What the reader could not make sense of."""
+    raw: bool = False
+    """Whether its faults kept values from being converted. They make its id; but for T and P none may be shown."""
     doubt: str = ""
     """Why it may not be what it is read as."""
     extra: dict[str, str] = field(default_factory=dict)
     properties: list[str] = field(default_factory=list)
     """For ThermoML: the property values that went into it."""
+
+    @property
+    def shown(self) -> dict[str, float]:
+        return {name: value for name, value in self.values.items() if not self.raw or name in CONDITIONS}
 
 
 def as_points(records: Sequence[Record], file: str, sheet: str = "") -> Points:
@@ -85,6 +92,7 @@ def as_points(records: Sequence[Record], file: str, sheet: str = "") -> Points:
         "phase": objects(record.phase for record in records),
         "phase_stated": np.array([record.phase_stated for record in records], bool),
         "fault": objects("; ".join(record.faults) for record in records),
+        "raw": np.array([record.raw for record in records], bool),
         "doubt": objects(record.doubt for record in records),
         "extra": objects(json.dumps(r.extra, ensure_ascii=False) if r.extra else None for r in records),
     }

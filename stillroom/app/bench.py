@@ -81,6 +81,7 @@ class Bench:
             self._lock.release()
 
     def _show(self, results: Results | None) -> None:
+        self._made = ""  # until the run has ended well
         self.pages = None if results is None else Pages(results, self.pages)
         self.version += 1
 
@@ -122,11 +123,13 @@ class Bench:
         with self._working("Refitting", revision):
             (change := make()).apply()
             self._history.append(change)
-            state = self._tried, self._error
+            state, version = (self._tried, self._error), self.version
             if isinstance(failure := self._run(), InputError) and change.tentative:
                 change.reversed().apply()
                 self._history.pop()
                 self._tried, self._error = state
+                if self.version != version:  # it failed only as the results were written
+                    self._run()
                 raise InputError(f"{failure}\nNothing was changed.")
             return change
 

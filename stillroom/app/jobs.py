@@ -7,12 +7,13 @@ import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
-from regress.common import plural
+from regress.common import InputError
 from regress.core import NOTE
 from stillroom.api import run_study
 from stillroom.app.engine import hand_over
 from stillroom.pipeline.execute import Outcome
 from stillroom.results import Results
+from stillroom.views import exporters, filters
 from stillroom.workers.memory import Memory
 
 REPORT = "report"
@@ -54,7 +55,7 @@ def run(study: Path) -> Results | None:
 class Download(NamedTuple):
     name: str
     content: bytes
-    summary: str
+    fits: list[str]
     warnings: list[str]
 
 
@@ -67,18 +68,29 @@ def _packed(files: list[Path]) -> tuple[str, bytes]:
     return f"{files[0].stem}.zip", buffer.getvalue()
 
 
+def _narrow(results: Results, system: str | None, model: str | None, fit: str | None) -> None:
+    """To exactly these fits. An export's own options would also take a compound's mixtures, and `auto` for NRTL."""
+    fits = results.fits.assign(asked=filters.as_asked(results.fits))
+    for column, wanted in (("system", system), ("asked", model), ("fit", fit)):
+        fits = fits[fits[column] == wanted] if wanted else fits
+    if fits.empty:
+        raise InputError("there is no fit to export; try a model on the system's page")
+    vars(results)["fits"] = fits
+
+
 def export(results: Results, target: str, system: str | None, model: str | None, fit: str | None) -> Download:
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+    told = [f"Not read: {text}" for text in results.files.message[results.files.status == "failed"]]
+    with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"stillroom_{target}{FORMATS[target][0]}")
         if target == REPORT:
             results.report(path, systems=[system] if system else (), jobs="auto")
-            return Download(*_packed([path]), "The report.", [])
-        exported = results.export(target, path, fit=fit, model=model, system=system)
+            return Download(*_packed([path]), [], told)
+        _narrow(results, system, model, fit)
+        exported, conflicts, to_do = exporters.export(results, target, path, None, None, None)
         found = results.findings[
             results.findings.fit.isin(exported.fits) & (results.findings.severity != NOTE)
         ]
-        told = [str(own.message) for own in caught if own.category is UserWarning]
+        told += [*conflicts, *(f"To do in {FORMATS[target][1]}: {text}" for text in to_do)]
         told += [f"{name}: {text}" for name, text in zip(found.fit, found.message, strict=True)]
-        held = exported.fits[0] if len(exported.fits) == 1 else plural(len(exported.fits), "fit")
-        return Download(*_packed(exported.files), f"It holds {held}.", told)
+        told += [f"Left out, {name}: {cause}" for name, cause in exported.refused.items()]
+        return Download(*_packed(exported.files), exported.fits, told)

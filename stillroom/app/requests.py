@@ -13,6 +13,7 @@ from stillroom.app.bench import Bench
 from stillroom.app.changes import intake, trials, understanding, verdicts
 from stillroom.app.changes.files import Change
 from stillroom.app.pages import View
+from stillroom.store.tables import rows_of
 from stillroom.study.strict import Strict, validate
 from stillroom.views.diagrams.units import CHOICES, Units
 
@@ -64,9 +65,11 @@ def _after(bench: Bench, asked: Asked, change: Change, *remarks: str) -> Row:
 
 
 def judge(bench: Bench, asked: Asked) -> Row:
-    verdict, before = asked.read(verdicts.Verdict), bench.shown().results
+    """A verdict can be withdrawn even from outdated results, since it may be what keeps the study from running."""
+    verdict = asked.read(verdicts.Verdict)
+    before = bench.shown().results if verdict.action == "withdraw" else bench.current()
     change = bench.change(asked.revision, partial(verdicts.change, bench.files, before, verdict))
-    return _after(bench, asked, change, verdicts.side_effects(before, bench.shown().results, verdict))
+    return _after(bench, asked, change, *verdicts.side_effects(before, bench.shown().results, verdict))
 
 
 def try_fit(bench: Bench, asked: Asked) -> Row:
@@ -82,8 +85,14 @@ def remove_fit(bench: Bench, asked: Asked) -> Row:
 def _understood(bench: Bench, asked: Asked) -> tuple[understanding.Upload, understanding.Understood]:
     units = Units(validate(Shown, {"units": asked.given.pop("units", {})}, "the request").units)
     upload, study = asked.read(understanding.Upload), bench.files.study()
-    given = study, intake.place(bench.files, study, upload.name)[0], asked.data, upload, units
-    return upload, bench.work(f"Reading {upload.name}", understanding.understand, *given)
+    at = intake.place(bench.files, study, upload.name, asked.data)
+    upload = upload.model_copy(update={"options": (options := upload.options or intake.options_of(at))})
+    given = study, at.path, asked.data, upload, units
+    found = bench.work(f"Reading {upload.name}", understanding.understand, *given)
+    files = rows_of(bench.pages.results, "files", "file", "n") if bench.pages else []
+    now = sum(row["n"] for row in files if row["file"] == at.path) if at.known else None
+    found.shown.update(options=options.model_dump(), differs=at.differs, points_now=now)
+    return upload, found
 
 
 def add(bench: Bench, asked: Asked) -> Row:

@@ -29,9 +29,7 @@ def _first_rows(records: Sequence[Record]) -> Iterator[str]:
         units = (quantity(name.removeprefix("u_")).unit for name in names)
         header = [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=True)]
         yield wrapped(f"{kind}: {' + '.join(map(_compound, components))}, first rows", 4)
-        rows = [
-            [r.row, *(f"{r.values[name]:.6g}" if name in r.values else "" for name in names)] for r in own
-        ]
+        rows = [[r.row, *(f"{r.values[name]:.6g}" if name in r.shown else "" for name in names)] for r in own]
         yield from (f"  {line}" for line in table(["row", *header], rows).splitlines())
         for faults, alike in groupby(own, lambda record: "; ".join(record.faults)):
             numbers = [record.row for record in alike]

@@ -6,7 +6,6 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
-from uuid import uuid4
 
 import pandas as pd
 
@@ -30,7 +29,7 @@ class File(NamedTuple):
     tried: bool
     """Whether it was asked for by name or pattern, or has the suffix of a data file."""
     stamp: str = ""
-    """Where readings are remembered, what tells its present content from any other."""
+    """Where readings are remembered, the digest of its content, if it can be read."""
 
 
 def _is_output(folder: Path) -> bool:
@@ -80,16 +79,20 @@ def files_of(inputs: Sequence[Input], base: Path) -> list[File]:
 
 def _stamp(path: Path) -> str:
     with suppress(OSError):
-        if path.stat().st_size <= FILE_BYTES:
-            return store.digest(path)
-    return uuid4().hex  # whatever keeps it from being read may pass
+        return store.digest(path) if path.stat().st_size <= FILE_BYTES else ""
+    return ""
 
 
 def _read(compounds: Compounds, file: File) -> tuple[list[Reading], dict[tuple[str, str], Identity]]:
     """With the names that were met, of which the run must know if a worker reads the file."""
     compounds = compounds.afresh()
     if file.tried:
-        return readers.read_file(file.name, file.path, file.hints, compounds), compounds.identities
+        readings = readers.read_file(file.name, file.path, file.hints, compounds)
+        if file.stamp and any(
+            own.sha256 != file.stamp for own in readings if own.sha256 or own.status == "failed"
+        ):
+            raise InputError(f"{file.name}: it changed while it was read; run again")
+        return readings, compounds.identities
     message = f"{file.name}: not a kind of file that holds data"
     return [Reading(file.name, "", status="skipped", message=message)], {}
 

@@ -14,7 +14,7 @@ from curation.chemistry.identity import Identity
 from curation.judge import Judge
 from curation.kinds import MEASURED, UNCERTAINTIES
 from curation.points import LABELS, Points, positions
-from curation.readers.sheet import Reading
+from curation.readers.sheet import CONDITIONS, Reading
 from curation.systems import Order, name_of
 from regress.common import Array, Row
 from regress.core import ERROR, NOTE, SEVERITIES, WARNING, Finding, note, quantity, span, warning, worst
@@ -91,6 +91,8 @@ def table_of(points: Points) -> pa.Table:
     """The `points` table. It may be long, so it is made by columns."""
     names = [*COPIED, *(name for name in (*MEASURED, *UNCERTAINTIES) if name in points.measured)]
     columns = {name: points[name] for name in names} | {"cas": np.empty(len(points), object)}
+    for name in set(names) - {*COPIED, *CONDITIONS}:
+        columns[name][points["raw"] == 1] = np.nan
     for rows in positions(map(id, points["components"])).values():
         columns["cas"][rows] = _cas(points.at(rows[0], "components"))
     for prefix, name in (("", "findings"), ("overruled_", "overruled")):

@@ -35,13 +35,18 @@ def _installed() -> Iterator[str]:
             )
 
 
+def other_files(study: Study, base: Path) -> list[Path]:
+    """What a run reads beside the study, its overrides and its data. A bank's manifest stands for all its tables."""
+    banks = [bundle.bank(), *(base / spec.bank for spec in study.fit if isinstance(spec.bank, str))]
+    conformers = [base / own.conformers for own in study.compounds.values() if own.conformers]
+    return [*(bank / folder.MANIFEST for bank in banks), *conformers]
+
+
 def digest(study: Study, given: Sequence[inputs.Input], overrides: Sequence[Override], base: Path) -> str:
     """Empty if the inputs are not all files that can be read."""
     if not all(isinstance(item, str) for item, _ in given):
         return ""
-    banks = [bundle.bank(), *(base / spec.bank for spec in study.fit if isinstance(spec.bank, str))]
-    paths = [bank / folder.MANIFEST for bank in banks]
-    paths += [base / own.conformers for own in study.compounds.values() if own.conformers]
+    paths = other_files(study, base)
     try:
         files = inputs.files_of(given, base)
         paths += [file.path for file in files if file.tried]

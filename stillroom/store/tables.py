@@ -40,18 +40,12 @@ class Tables:
         return [*super().__dir__(), *self._tables]
 
 
-def _among(column: pa.ChunkedArray, texts: Any) -> Any:
-    import pyarrow.compute as pc
-
-    return pc.is_in(column, pa.array(texts, pa.string()))
-
-
 def about(tables: Tables, system: str) -> Tables:
     """One system's fits, its points, and the other points that those fits use."""
     import pyarrow.compute as pc
 
     def among(name: str, column: str, values: Any) -> Any:
-        return _among(tables._tables[name][column], values)
+        return pc.is_in(tables._tables[name][column], pa.array(values, pa.string()))
 
     every = tables._tables
     fits = every["fits"]["fit"].filter(among("fits", "system", [system])).to_pylist()
@@ -63,14 +57,9 @@ def about(tables: Tables, system: str) -> Tables:
     return Tables(every | {name: every[name].filter(mask) for name, mask in kept.items()}, tables.metadata)
 
 
-def rows_of(tables: Tables, name: str, *columns: str, **wanted: str) -> list[Row]:
-    """One table's rows as they were computed, whatever was done to its DataFrame since. A null is None.
-
-    Only those `columns`, if any are named; and only the rows that have the `wanted` values.
-    """
+def rows_of(tables: Tables, name: str, *columns: str) -> list[Row]:
+    """One table's rows as they were computed, whatever was done to its DataFrame since. A null is None."""
     table = tables._tables[name]
-    for column, value in wanted.items():
-        table = table.filter(_among(table[column], [value]))
     return list((table.select(columns) if columns else table).to_pylist())
 
 
@@ -84,6 +73,12 @@ def rows_by_fit(tables: Tables, name: str) -> dict[str, list[Row]]:
 def _given(cell: Any) -> bool:
     """A null is None in a table's row, and NaN in a DataFrame's."""
     return cell is not None and cell == cell
+
+
+def place(row: Row) -> str:
+    """Of a row of the `points` table."""
+    sheet = f", sheet {row['sheet']}" if row["sheet"] else ""
+    return f"{row['file']}{sheet}, row {row['row']}"
 
 
 def label(row: Row) -> str:

@@ -199,6 +199,8 @@ class Decision(Strict):
     point: str | None = None
     source: str | None = None
     system: str | None = None
+    at: str | None = None
+    """Where the point stood, for whoever reads the file."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

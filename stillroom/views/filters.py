@@ -30,6 +30,12 @@ def names_in(text: str, compounds: pd.DataFrame) -> list[str]:
     return [known.get(part) or known.get(_cas(part), part) for part in parts]
 
 
+def means(text: str, system: str, compounds: pd.DataFrame) -> bool:
+    """Whether a study's `A + B` is this system. For a compound in ethanol + water, the compound alone will do."""
+    named, members = names_in(text, compounds), system.lower().split(" + ")
+    return set(named) == set(members) or [*named, "ethanol", "water"] == members
+
+
 def by_system(rows: pd.DataFrame, text: str | None, compounds: pd.DataFrame) -> pd.DataFrame:
     """`A + B` is that system, in either order. One name is every system that has the compound."""
     if text is None:

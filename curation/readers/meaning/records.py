@@ -122,6 +122,9 @@ class Records(Columns):
             parts["x"] = {}
             del units["x"]
         slopes = self._compose(point, parts, units)
+        point.raw = bool(point.faults) and any(
+            own.basis not in ("mole", "gauge", *LOGARITHMS) for own in units.values()
+        )
         if self.kind == "vlle":
             rows.sort_out(point, any(f.quantity == "x" and not f.column.coverage for f in self.numeric))
         elif self.kind == "azeotrope":

@@ -61,13 +61,16 @@ def _distinct(ranges: Sequence[Range]) -> list[Range]:
     return [own for own in ranges if not own.rich_in or own._replace(rich_in="") not in ranges]
 
 
+def _temperatures(own: Range) -> str:
+    low, high = f"{own.T_min:.0f}", f"{own.T_max:.0f}"
+    return f"at {low} K" if low == high else f"from {low} to {high} K"
+
+
 def extrapolated(ranges: Sequence[Range], T: Array) -> list[Finding]:
     """Of those that fall far short of the temperatures that they are used at."""
     used = f"and is extrapolated over the rest of {T.min():.0f} to {T.max():.0f} K"
     return [
-        warning(
-            "outside-data", f"{own.name} was measured from {own.T_min:.0f} to {own.T_max:.0f} K only, {used}"
-        )
+        warning("outside-data", f"{own.name} was measured {_temperatures(own)} only, {used}")
         for own in _distinct(ranges)
         if _beyond(own, T).max() > FAR
     ]

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from regress.common import InputError
-from stillroom.pipeline.inputs import files_of
+from stillroom.pipeline.inputs import File, files_of
+from stillroom.pipeline.unchanged import other_files
 from stillroom.store import access
 from stillroom.study.editing import Document
 from stillroom.study.file import Study, read_overrides
@@ -85,6 +86,9 @@ class StudyFiles:
     def study(self) -> Study:
         return read_toml(Study, self.path)
 
+    def data(self, study: Study) -> list[File]:
+        return files_of([(own.path, own.hints()) for own in study.data], self.base)
+
     def overrides(self) -> Path:
         return self.base / (self.study().overrides or "overrides.toml")
 
@@ -104,11 +108,7 @@ class StudyFiles:
             parts.append(content(self.path))
             study = self.study()
             parts.append(content(self.base / (study.overrides or "overrides.toml")))
-            paths = [
-                file.path for file in files_of([(own.path, own.hints()) for own in study.data], self.base)
-            ]
-            paths += [self.base / own.conformers for own in study.compounds.values() if own.conformers]
-            for path in paths:
+            for path in (*(file.path for file in self.data(study)), *other_files(study, self.base)):
                 with suppress(OSError):
                     status = path.stat()
                     parts.append((str(path), status.st_size, status.st_mtime_ns))

@@ -56,12 +56,8 @@ def _label(fit: str, system: str) -> str:
 
 def _written(spec: FitSpec, system: str, results: Tables) -> str | None:
     """How the entry names the system, which is the order that its labels count in. None if it names others only."""
-    members = system.lower().split(" + ")
-    for text in spec.systems:
-        named = filters.names_in(text, results.compounds)
-        if set(named) == set(members) or (named == members[:1] and members[1:] == ["ethanol", "water"]):
-            return text
-    return None if spec.systems else system
+    texts = (text for text in spec.systems if filters.means(text, system, results.compounds))
+    return next(texts, None if spec.systems else system)
 
 
 def origins(specs: list[FitSpec], fit: str, system: str, results: Tables) -> Iterator[tuple[int, FitSpec]]:
@@ -95,10 +91,16 @@ def _entry(specs: list[FitSpec], results: Tables, trial: Trial) -> Row:
 
 def add(files: StudyFiles, results: Tables, trial: Trial) -> Change:
     old, document = files.document(files.path)
-    entry = _entry(files.study().fit, results, trial)
+    entry = _entry(specs := files.study().fit, results, trial)
     stem = ", ".join([entry.get("name") or str(entry["model"]), *(f"free {name}" for name in trial.free)])
     rows = rows_of(results, "fits", "fit", "system")
     taken = {_label(row["fit"], trial.system) for row in rows if row["system"] == trial.system}
+
+    wanted = validate(FitSpec, entry, "the fit").model_dump(exclude={"name", "systems"})
+    for spec in specs:
+        made = (spec.expanded()[0].name or spec.model) in taken and _written(spec, trial.system, results)
+        if made and spec.model_dump(exclude={"name", "systems"}) == wanted:
+            raise InputError(f'the study has just that fit, as "{spec.name or spec.model}"')
 
     def is_free(name: str) -> bool:
         specs = validate(FitSpec, entry | {"name": name}, "the fit").expanded()

@@ -10,6 +10,7 @@ from curation.chemistry.compounds import Compounds
 from curation.chemistry.identity import Identity
 from curation.chemistry.units import plain
 from curation.kinds import MEASURED, UNCERTAINTIES
+from curation.kinds.plausible import COMPRESSED
 from curation.readers import files as readers
 from curation.readers.layout.context import IGNORE, text_of
 from curation.readers.sheet import Account, Reading
@@ -46,7 +47,9 @@ MEANINGS = {
 
 class Upload(Strict):
     name: str
-    options: study_file.Reading = study_file.Reading()
+    options: study_file.Reading | None = None
+    """By default those that the study reads the file with, if it has it."""
+    replace: bool = False
     compounds: dict[str, str] = {}
     """For a name in the file, the name or CAS number of what it means."""
     models: list[str] = []
@@ -81,9 +84,7 @@ def _first_rows(account: Account, units: Units) -> Iterator[Row]:
         axes = {n: units.axis(n.removeprefix("u_"), n, difference=n.startswith("u_")) for n in names}
         rows = []
         for own in records:
-            cells = (
-                f"{axis.shown(own.values[n]):.6g}" if n in own.values else "" for n, axis in axes.items()
-            )
+            cells = (f"{axis.shown(own.values[n]):.6g}" if n in own.shown else "" for n, axis in axes.items())
             rows.append([own.row, *cells, "; ".join(own.faults)])
         title = f"{kind}: {' + '.join(f'{own.name} ({k})' for k, own in enumerate(components, 1))}"
         yield {"title": title, "header": ["row", *(axis.label for axis in axes.values()), ""], "rows": rows}
@@ -138,9 +139,14 @@ def _unfitted(study: Study, model: str, systems: list[tuple[Identity, ...]], kno
     return list(filter(None, found.values()))
 
 
+def _compressed(readings: list[Reading]) -> bool:
+    """Whether there are densities under pressure, without which Tait's equation cannot be fitted."""
+    return any((own.points.of_kind("density")["P"] > COMPRESSED).any() for own in readings if own.points)
+
+
 def understand(study: Study, path: str, data: bytes, upload: Upload, units: Units) -> Understood:
     """As a run would, with the study's own compounds."""
-    readers.check(hints := upload.options.hints())
+    readers.check(hints := (upload.options or study_file.Reading()).hints())
     cas = _numbers(upload.compounds)
     definitions = {name: own.fields() for name, own in study.compounds.items()}
     for name, number in cas.items():
@@ -177,7 +183,8 @@ def understand(study: Study, path: str, data: bytes, upload: Upload, units: Unit
         "sheets": [_sheet(own, units) for own in readings],
         "compounds": compounds[:MOST_COMPOUNDS],
         "more_compounds": len(compounds[MOST_COMPOUNDS:]),
-        "models": list(systems),
-        "usual": sorted({own[0] for own in models.values() if own}),
+        "usual": sorted(
+            {own[0] for own in models.values() if own} - (set() if _compressed(readings) else {"tait"})
+        ),
     }
     return Understood(shown, cas, systems)

@@ -75,12 +75,17 @@ class Pages:
         there = {record["fit"] for record in system.records}
         fits = [fit for fit in view.fits or () if fit in there] or system.usual_fits()
         sheet = system.sheet(units, fits)
-        listed, advice = dict(sheet.diagrams), None
+        listed = dict(sheet.diagrams)
+        advice: Row | None = None
         if view.suggest and fits:
             ends = {name: [units.of(name).to_si(v) for v in own] or None for name, own in view.suggest}
-            found = self.results.suggest(fit=fits[0], T=ends["T"], P=ends["P"], x1=ends["x1"])
-            diagram, advice = suggested.diagram(sheet.canvas, found), suggestions(found, units)
-            listed[diagram.title] = diagram
+            try:
+                found = self.results.suggest(fit=fits[0], T=ends["T"], P=ends["P"], x1=ends["x1"])
+            except InputError as error:
+                advice = {"refusal": str(error)}
+            else:
+                diagram, advice = suggested.diagram(sheet.canvas, found), suggestions(found, units)
+                listed[diagram.title] = diagram
         titles = list(listed)
         title = view.diagram if isinstance(view.diagram, str) else next(iter(titles[view.diagram :]), "")
         title = title if title in listed else next(iter(titles), "")
@@ -95,7 +100,7 @@ class Pages:
             "diagram": title,
             "remark": listed[title].remark if title else "",
             "figure": plots.figure(panels, old) if panels else None,
-            "points": system.points(units),
+            "points": system.points(sheet.canvas),
             "sources": system.sources(),
             "fits": system.fits(units, before),
             "drawn": fits,

@@ -126,10 +126,14 @@ def _annotation(text: Text, panel: Panel) -> Row:
     }
 
 
+def _scales(panel: Panel) -> list[object]:
+    return [(axis.label, axis.baseline) for axis in (panel.x, panel.y)]
+
+
 def _traces(panel: Panel, earlier: Panel | None) -> Iterator[Row]:
     yield from (_band(band, panel) for band in panel.bands)
-    same = earlier and earlier.x.label == panel.x.label and earlier.y.label == panel.y.label
-    old = [own._replace(look=BEFORE) for own in earlier.traces if own.look.fitted] if earlier and same else []
+    comparable = earlier.traces if earlier and _scales(earlier) == _scales(panel) else []
+    old = [own._replace(look=BEFORE) for own in comparable if own.look.fitted]
     yield from (_trace(own, panel) for own in sorted([*panel.traces, *old], key=lambda own: own.look.layer))
 
 

@@ -13,22 +13,19 @@ from regress.fits import MODELS
 from regress.fits.recipe import Scope
 from stillroom.app.changes import trials
 from stillroom.app.pages.overview import as_asked, leading
-from stillroom.store.tables import Tables, about, label, rows_by_fit, rows_of
+from stillroom.store.tables import Tables, about, label, place, rows_by_fit, rows_of
 from stillroom.study.file import FitSpec
+from stillroom.views import exporters
 from stillroom.views.diagrams import diagrams
 from stillroom.views.diagrams.canvas import Canvas
-from stillroom.views.diagrams.drawing import Diagram, Panel
+from stillroom.views.diagrams.drawing import Axis, Diagram, Panel
 from stillroom.views.diagrams.units import Units
 from stillroom.views.suggest import KINDS
 from stillroom.views.text import aae, number
 
 TOLD = ("point", "file", "sheet", "row", "kind", "system", "source", "status", "rule", "reason")
+PHASES = {"x1": "liquid", "y1": "vapour", "x1_I": "liquid I", "x1_II": "liquid II"}
 OVERRULED = ("overruled_status", "overruled_rule", "overruled_reason")
-
-
-def _place(row: Row) -> str:
-    sheet = f", sheet {row['sheet']}" if row["sheet"] else ""
-    return f"{row['file']}{sheet}, row {row['row']}"
 
 
 class Sheet:
@@ -71,20 +68,24 @@ class System:
             firsts.setdefault(kinds.get(scope, record["model"]), record["fit"])
         return list(firsts.values())
 
-    def points(self, units: Units) -> Row:
+    def points(self, canvas: Canvas) -> Row:
         """A mixture's last fraction is the rest, and is left out."""
         frame, count = self.tables.points, self.name.count(" + ") + 1
         rest = {numbered(symbol, count - 1) for symbol in COMPOSITIONS}
         names = [name for name in MEASURED if name not in rest]
+
+        def axis_of(name: str) -> Axis:
+            return canvas.fraction(name, PHASES[name]) if name in PHASES else canvas.axis(name)
+
         values = frame[names].to_numpy(float)
-        axes = {k: units.axis(names[k]) for k in np.flatnonzero(~np.isnan(values).all(axis=0))}
+        axes = {k: axis_of(names[k]) for k in np.flatnonzero(~np.isnan(values).all(axis=0))}
         shown = (axis.shown(values[:, k]).tolist() for k, axis in axes.items())
         columns = [[f"{value:.6g}" if value == value else "" for value in own] for own in shown]
         found = rows_of(self.tables, "findings", "point", "rival")
         rivals = {row["point"]: row["rival"] for row in reversed(found) if row["rival"]}  # the worst is first
         rows = [
             row
-            | {"place": _place(row), "values": [own[k] for own in columns], "rival": rivals.get(row["point"])}
+            | {"place": place(row), "values": [own[k] for own in columns], "rival": rivals.get(row["point"])}
             for k, row in enumerate(self.rows)
         ]
         return {"columns": [axis.label for axis in axes.values()], "rows": rows}
@@ -114,6 +115,7 @@ class System:
             for name in ("parameters", "statistics", "findings", "ranking")
         }
         specs = [FitSpec.model_validate(own) for own in self.tables.metadata["options"].get("fit", [])]
+        forms = {entry.name: entry.equation for entry in exporters.entries(self.tables, set(self.values))}
         found = []
         for record in self.records:
             fit = record["fit"]
@@ -122,7 +124,7 @@ class System:
                 if before and before.values.get(fit) != self.values.get(fit)
                 else {}
             )
-            place, spec = next(trials.origins(specs, fit, self.name, self.tables), (0, None))
+            k, spec = next(trials.origins(specs, fit, self.name, self.tables), (0, None))
             held = [row["parameter"] for row in parts["parameters"][fit] if row["fixed"]]
             entry = {
                 key: record[key]
@@ -142,7 +144,9 @@ class System:
                 ),
                 "ranking": next(iter(parts["ranking"][fit]), None),
                 "held": list(dict.fromkeys(held)) if spec and trials.can_be_freed(spec) else [],
-                "removable": bool(spec) and len(specs[place].systems) == 1,
+                "removable": bool(spec) and len(specs[k].systems) == 1 and len(specs[k].expanded()),
+                "uncertainty": record["uncertainty"],
+                "form": forms.get(fit, []),
                 "suggests": MODELS[record["model"]].scope is Scope.ACTIVITY and record["status"] != "failed",
             }
             found.append(entry)

@@ -17,9 +17,17 @@ export function dataPage() {
 
   const input = (properties) => el("input", { onchange: read, autocomplete: "off", ...properties });
   const name = input({ size: 32, required: true });
-  const components = [1, 2, 3].map(() => input({ list: "compounds", size: 14 }));
-  const constants = Object.fromEntries(Object.entries(CONSTANTS).map(([key, example]) => [key, input({ placeholder: `such as ${example}`, size: 14 })]));
-  const [further, encoding] = [input({ placeholder: "such as phase=liquid; u_T=0.1 K", size: 34 }), input({ placeholder: "such as cp1250", size: 12 })];
+  const components = [1, 2, 3].map((k) =>
+    input({ list: "compounds", size: 14, placeholder: k === 3 ? "; before a fourth" : "" }),
+  );
+  const replace = el("input", { type: "checkbox", "data-key": "replace", onchange: () => show("") });
+  const constants = Object.fromEntries(
+    Object.entries(CONSTANTS).map(([key, example]) => [key, input({ placeholder: `such as ${example}`, size: 14 })]),
+  );
+  const [further, encoding] = [
+    input({ placeholder: "such as phase=liquid; u_T=0.1 K", size: 34 }),
+    input({ placeholder: "such as cp1250", size: 12 }),
+  ];
   const furtherColumns = input({ placeholder: "such as row 7=ignore; H=Hcp/(M/atm)", size: 34 });
   const decimal = el("select", { onchange: read }, options([["", "as the numbers show"], "point", "comma"]));
   const insist = input({ type: "checkbox" });
@@ -29,19 +37,52 @@ export function dataPage() {
 
   function assignments(text) {
     const parts = text.split(";").filter((part) => part.trim());
-    return parts.map((part) => (part.includes("=") ? part.split(/=(?=[^=]*$)/).map((own) => own.trim()) : [part.trim(), "?"]));
+    return parts.map((part) =>
+      part.includes("=") ? part.split(/=(?=[^=]*$)/).map((own) => own.trim()) : [part.trim(), "?"],
+    );
   }
 
   function upload() {
-    const columns = [...corrections.columns].map(([key, meaning]) => [key, meaning && meaning !== "ignore" && insist.checked ? `${meaning}!` : meaning]);
+    const columns = [...corrections.columns].map(([key, meaning]) => [
+      key,
+      meaning && meaning !== "ignore" && insist.checked ? `${meaning}!` : meaning,
+    ]);
     const reading = {
-      components: components.map((own) => own.value.trim()).filter(Boolean),
+      components: components
+        .flatMap((own) => own.value.split(";"))
+        .map((own) => own.trim())
+        .filter(Boolean),
       set: given([...Object.entries(constants).map(([key, own]) => [key, own.value.trim()]), ...assignments(further.value)]),
       column: given([...columns, ...assignments(furtherColumns.value)]),
       decimal: decimal.value || null,
       encoding: encoding.value.trim() || null,
     };
-    return { name: name.value, options: reading, compounds: given([...corrections.compounds]), units: session.units };
+    // The first reading is with whatever options the study has for the file.
+    return {
+      name: name.value,
+      options: found ? reading : null,
+      replace: replace.checked,
+      compounds: given([...corrections.compounds]),
+      units: session.units,
+    };
+  }
+
+  /** Show options that the study has. */
+  function prefill({ components: names, set, column, decimal: mark, encoding: code }) {
+    const written = (entries) => entries.map((entry) => entry.join("=")).join("; ");
+    const listed = new Set(Object.values(session.choices.meanings).flat());
+    [names[0], names[1], names.slice(2).join("; ")].forEach((text, k) => (components[k].value ||= text ?? ""));
+    for (const [key, own] of Object.entries(constants)) own.value ||= set[key] ?? "";
+    further.value ||= written(Object.entries(set).filter(([key]) => !(key in constants)));
+    const keys = new Set(
+      found.sheets.flatMap((sheet) => sheet.blocks.flatMap((block) => block.columns.map((own) => own.key))),
+    );
+    const hasList = ([key, meaning]) => keys.has(key) && listed.has(meaning);
+    corrections.columns = new Map(Object.entries(column).filter(hasList));
+    furtherColumns.value ||= written(Object.entries(column).filter((entry) => !hasList(entry)));
+    decimal.value ||= mark ?? "";
+    encoding.value ||= code ?? "";
+    more.open = Boolean(further.value || furtherColumns.value || mark || code);
   }
 
   /** One reading at a time; a correction that is made meanwhile is read next. */
@@ -52,8 +93,11 @@ export function dataPage() {
       while (again) {
         again = false;
         let refusal = "";
+        const [asked, first] = [file, !found];
         const answer = await act("read", upload(), { file, changes: false, refused: (text) => (refusal = text) });
+        if (asked !== file) continue;
         found = answer ?? (found && { ...found, points: 0, sheets: [] });
+        if (answer && first) prefill(answer.options);
         if (file) show(refusal);
       }
       reading = null;
@@ -70,16 +114,59 @@ export function dataPage() {
       understanding,
       refusal && el("p.error.lines", { role: "alert" }, `✖ ${refusal}`),
       found && compoundTable(found, corrections.compounds, correct("compounds")),
-      found?.sheets.map((sheet, k) => sheetSection(sheet, k, corrections.columns, correct("columns"))),
+      [true, false].map((failed) =>
+        found?.sheets.map(
+          (sheet, k) =>
+            (sheet.status === "failed") === failed && sheetSection(sheet, k, corrections.columns, correct("columns")),
+        ),
+      ),
     );
-    const tick = (model) => el("label", el("input", { type: "checkbox", checked: isTicked(model), "data-key": model, onchange: (event) => ticked.set(model, event.target.checked) }), ` ${model} `);
+    const tick = (model) =>
+      el(
+        "label",
+        el("input", {
+          type: "checkbox",
+          checked: isTicked(model),
+          "data-key": model,
+          onchange: (event) => ticked.set(model, event.target.checked),
+        }),
+        ` ${model} `,
+      );
     const words = found?.points ? `Add ${plural(found.points, "point")} and fit` : "Add and fit";
-    const usual = found?.points ? found.usual : [];
+    const unread = found?.sheets.filter((sheet) => sheet.status === "failed").length;
+    const known = found && found.points_now !== null;
+    const ready = found?.points > 0 && (!found.differs || (known && replace.checked));
+    const clash = known
+      ? el("label", replace, ` Replace the study's ${found.path}, which differs; or save this under another name.`)
+      : "Another file has this name.";
     fill(
       adding,
-      usual.length > 0 && el("p", "Fit with ", usual.map(tick)),
-      el("div.row", Object.assign(button(words, add, "primary"), { disabled: !found?.points, id: "add" }), button("Discard", () => take(waiting))),
-      found?.points > 0 && el("p.small.quiet.lines", `It is saved unchanged as ${found.path}, and your corrections in the study file.`),
+      found?.points > 0 && [
+        unread > 0 &&
+          el(
+            "p.warning",
+            el("strong", `▲ ${unread} of ${plural(found.sheets.length, "sheet")} cannot be read, and would be left out.`),
+          ),
+        known &&
+          el(
+            found.points < found.points_now ? "p.warning" : "p",
+            `The study has this file, with ${plural(found.points_now, "point")} now.`,
+          ),
+        found.differs && el("p.warning", clash),
+        el(
+          "p",
+          found.usual.length
+            ? ["Fit with ", found.usual.map(tick)]
+            : "No model is made for these data alone, so they are only judged.",
+        ),
+      ],
+      el(
+        "div.row",
+        Object.assign(button(words, add, "primary"), { disabled: !ready, id: "add" }),
+        button("Discard", () => take(waiting)),
+      ),
+      found?.points > 0 &&
+        el("p.small.quiet.lines", `It is saved unchanged as ${found.path}, and your corrections in the study file.`),
       waiting.length > 0 && el("p.small", `${plural(waiting.length, "more file")} will follow.`),
     );
   }
@@ -92,7 +179,9 @@ export function dataPage() {
     const rest = waiting;
     const answer = await act("add", { ...upload(), models: found.usual.filter(isTicked) }, { file });
     if (!answer) return;
-    if (rest.length) return take(rest);
+    take(rest);
+    pasted.value = "";
+    if (rest.length) return;
     location.hash = answer.systems.length === 1 ? `#system?${new URLSearchParams({ name: answer.systems[0] })}` : "#systems";
   }
 
@@ -100,6 +189,7 @@ export function dataPage() {
     [file, waiting, found, ticked] = [first, rest, null, new Map()];
     corrections = { columns: new Map(), compounds: new Map() };
     settings.reset();
+    replace.checked = false;
     chooser.value = "";
     review.hidden = !file;
     if (!file) return;
@@ -120,23 +210,48 @@ export function dataPage() {
   async function refresh() {
     const rows = session.state.empty ? [] : ((await ask("overview")).answer?.files ?? []);
     taken = new Set(rows.map((own) => own.file.split("/").pop()));
-    const cells = (own) => [own.sheet ? `${own.file} [${own.sheet}]` : own.file, badge(own.status), own.n, el("div.small.lines", own.message)];
+    const cells = (own) => [
+      own.sheet ? `${own.file} [${own.sheet}]` : own.file,
+      badge(own.status),
+      own.n,
+      el("div.small.lines", own.message),
+    ];
     rows.sort((a, b) => (b.status === "failed") - (a.status === "failed"));
     fileList.show(rows, (some) => table(["File", "Status", "Points", "Remarks"], some.map(cells), (k) => k === 2, "wide"));
-    fill(files, rows.length > 0 && [el("h2", "The study's files"), el("p.small.quiet", "To correct how one is read, bring it again."), fileList.node]);
+    fill(
+      files,
+      rows.length > 0 && [
+        el("h2", "The study's files"),
+        el("p.small.quiet", "To correct how one is read, or to replace it, bring it again."),
+        fileList.node,
+      ],
+    );
   }
 
+  const more = el(
+    "details",
+    el("summary", "More"),
+    el(
+      "div.row",
+      field("Other constants", further),
+      field("Other meanings", furtherColumns),
+      field("Decimal mark", decimal),
+      field("Encoding", encoding),
+    ),
+    el("p", el("label", insist, " The headers are wrong, and my meanings hold")),
+  );
   const settings = form(
     () => {},
     el("h2", "What the file leaves out"),
-    el("div.row", components.map((own, k) => field(`Component ${k + 1}`, own))),
-    el("div.row", Object.entries(constants).map(([key, own]) => field(key === "source" ? "Source" : `${key}, if constant`, own))),
     el(
-      "details",
-      el("summary", "More"),
-      el("div.row", field("Other constants", further), field("Other meanings", furtherColumns), field("Decimal mark", decimal), field("Encoding", encoding)),
-      el("p", el("label", insist, " The headers are wrong, and my meanings hold")),
+      "div.row",
+      components.map((own, k) => field(`Component ${k + 1}`, own)),
     ),
+    el(
+      "div.row",
+      Object.entries(constants).map(([key, own]) => field(key === "source" ? "Source" : `${key}, if constant`, own)),
+    ),
+    more,
     el("p.small.quiet", "Where a message names --components or --set, use these fields; for --column, the column's list."),
     el("div.row", field("Save as", name)),
   );
@@ -147,7 +262,11 @@ export function dataPage() {
     el(
       "div.halves",
       el("div.box.drop", el("p", "Drop a workbook, a CSV file or a ThermoML record here."), field("Or choose one", chooser)),
-      el("div", Object.assign(field("Or paste cells, with their headers", pasted), { className: "field whole" }), button("Read the cells", takePasted)),
+      el(
+        "div",
+        Object.assign(field("Or paste cells, with their headers", pasted), { className: "field whole" }),
+        button("Read the cells", takePasted),
+      ),
     ),
     review,
     files,

@@ -29,8 +29,10 @@ export function fill(node, ...children) {
 export const badge = (status) => el(`span.badge.${status}`, `${SIGNS[status] ?? "·"} ${status}`);
 export const field = (words, control) => el("label.field", words, control);
 export const plural = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
-export const figures = (value, digits) => (value === null || value === undefined ? "" : String(Number(value.toPrecision(digits))));
-export const button = (words, onclick, kind = "") => el(`button.${kind}`, { type: "button", onclick, "data-key": words }, words);
+export const figures = (value, digits) =>
+  value === null || value === undefined ? "" : String(Number(value.toPrecision(digits)));
+export const button = (words, onclick, kind = "") =>
+  el(`button.${kind}`, { type: "button", onclick, "data-key": words }, words);
 export const systemLink = (name) => el("a", { href: `#system?${new URLSearchParams({ name })}` }, name);
 export const finding = (own) => el("li.small", badge(own.severity), " ", own.message);
 
@@ -50,7 +52,10 @@ export function form(submit, ...children) {
 /** `numeric` says, from a column's place, whether it is aligned to the right. */
 export function table(header, rows, numeric = () => false, kind = "") {
   const cells = (tag, row) => row.map((cell, k) => el(numeric(k) ? `${tag}.n` : tag, [cell]));
-  const body = el("tbody", rows.map((row) => el("tr", cells("td", row))));
+  const body = el(
+    "tbody",
+    rows.map((row) => el("tr", cells("td", row))),
+  );
   return el("div.scroll", el(`table.${kind}`, header && el("thead", el("tr", cells("th", header))), body));
 }
 
@@ -64,7 +69,8 @@ export class Paged {
       this.count += PAGE;
       this.show(items, render);
     };
-    const rest = items.length > this.count && el("p", `${this.count} of ${items.length} are shown. `, button("Show more", more));
+    const rest =
+      items.length > this.count && el("p", `${this.count} of ${items.length} are shown. `, button("Show more", more));
     fill(this.node, render(items.slice(0, this.count)), rest);
   }
 }

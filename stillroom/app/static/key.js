@@ -43,7 +43,8 @@ function sample({ fillcolor, line, marker }) {
     "svg",
     { viewBox: "-12 -7 24 14", width: 24, height: 14, "aria-hidden": true },
     fillcolor && svg("path", { d: "M-12-4h24v8h-24Z", fill: fillcolor }),
-    line?.color && svg("path", { d: "M-12 0h24", stroke: line.color, "stroke-width": line.width, "stroke-dasharray": DASHES[line.dash] }),
+    line?.color &&
+      svg("path", { d: "M-12 0h24", stroke: line.color, "stroke-width": line.width, "stroke-dasharray": DASHES[line.dash] }),
     marker && svg("path", { d: SHAPES[marker.symbol], fill: marker.color, stroke: marker.line.color }),
   );
 }
@@ -55,8 +56,23 @@ export function keyOf(traces, hidden, onHide, onPick) {
     const { label, source } = trace.meta;
     if (!source) return el("li", sample(trace), el("span", label));
     const onchange = (event) => onHide(source, !event.target.checked);
-    const shown = el("input", { type: "checkbox", checked: !hidden.has(source), onchange, title: "Show", "aria-label": `Show ${source}`, "data-key": `show ${source}` });
-    return el("li.source", shown, sample(trace), Object.assign(button(source, () => onPick(source), "link"), { title: `Pick ${source}` }));
+    const shown = el("input", {
+      type: "checkbox",
+      checked: !hidden.has(source),
+      onchange,
+      title: "Show",
+      "aria-label": `Show ${source}`,
+      "data-key": `show ${source}`,
+    });
+    return el(
+      "li.source",
+      shown,
+      sample(trace),
+      Object.assign(
+        button(source, () => onPick(source), "link"),
+        { title: `Pick ${source}` },
+      ),
+    );
   };
   return [...labelled.values()].sort((a, b) => !a.meta.source - !b.meta.source).map(entry);
 }

@@ -8,18 +8,26 @@ import { act, begin, session } from "./session.js";
 import { systemPage } from "./system.js";
 
 const main = document.querySelector("main");
-const PAGES = { systems: overviewPage, system: systemPage, data: dataPage, export: exportPage };
+const PAGES = { systems: overviewPage, system: systemPage, data: () => (bringing ??= dataPage()), export: exportPage };
 /** Has a `node` and `refresh`; and may have `leave`, `onUnits`, and the `view` that it wants after a change. */
 let page = null;
 let shown = "";
+let bringing = null; // the page for adding data, which keeps its file and corrections while others are visited
 
 function startPage() {
   const start = (example) => () => act("start", { example });
   const node = el(
     "div.narrow",
     el("h1", "Start a study"),
-    el("p.lines", `There is none in ${session.state.folder}. A study is a folder with your measurements, the fits that you want, and your verdicts.`),
-    el("div.row", button("Start with my own data", start(false), "primary"), button("Start with a copy of the bundled study", start(true))),
+    el(
+      "p.lines",
+      `There is none in ${session.state.folder}. A study is a folder with your measurements, the fits that you want, and your verdicts.`,
+    ),
+    el(
+      "div.row",
+      button("Start with my own data", start(false), "primary"),
+      button("Start with a copy of the bundled study", start(true)),
+    ),
   );
   return { node, refresh() {} };
 }
@@ -51,7 +59,11 @@ function unitChoices() {
       (page.onUnits ?? page.refresh)();
     };
     const name = `Unit of ${dimension}`;
-    return el("select", { "aria-label": name, title: name, value: session.units[dimension] ?? names[0], onchange }, options(names));
+    return el(
+      "select",
+      { "aria-label": name, title: name, value: session.units[dimension] ?? names[0], onchange },
+      options(names),
+    );
   });
 }
 

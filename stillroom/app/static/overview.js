@@ -20,9 +20,19 @@ const cut = (text, most) => (text.length > most ? `${text.slice(0, most)}…` : 
 function systemRow(system) {
   const counts = STATUSES.map((status) => [status, system.fits.filter((fit) => fit.status === status).length]);
   const fits = counts.map(([status, count]) => count > 0 && el("div", badge(status), count > 1 && `\u00a0×${count}`));
-  const error = expected(system) !== null && [`${figures(expected(system), 2)} % `, el("span.quiet", `(${system.fits[0].model})`)];
+  const error = expected(system) !== null && [
+    `${figures(expected(system), 2)} % `,
+    el("span.quiet", `(${system.fits[0].model})`),
+  ];
   const points = system.accepted + system.flagged + system.rejected;
-  return [systemLink(system.name), system.fits.length ? fits : el("span.quiet", "none"), error, points, system.flagged || "", system.rejected || ""];
+  return [
+    systemLink(system.name),
+    system.fits.length ? fits : el("span.quiet", "none"),
+    error,
+    points,
+    system.flagged || "",
+    system.rejected || "",
+  ];
 }
 
 export function overviewPage() {
@@ -45,9 +55,13 @@ export function overviewPage() {
     if (!study) return;
     const group = study.attention.find((own) => keyOf(own) === wish.finding);
     const [among, words] = [group && new Set(group.systems), wish.words.toLowerCase().split(/\s+/)];
-    const matches = (system) => (!among || among.has(system.name)) && words.every((word) => system.name.toLowerCase().includes(word));
+    const matches = (system) =>
+      (!among || among.has(system.name)) && words.every((word) => system.name.toLowerCase().includes(word));
     const found = study.systems.filter(matches).sort(ORDERS[wish.order]);
-    const narrowed = group && [`, those with the ${group.severity} "${group.words}". `, button("Show all", () => narrowTo(""))];
+    const narrowed = group && [
+      `, those with the ${group.severity} "${group.words}". `,
+      button("Show all", () => narrowTo("")),
+    ];
     fill(filter, `${found.length} of ${plural(study.systems.length, "system")}`, narrowed);
     const header = ["System", "Fits", "Expected error", "Points", "Flagged", "Rejected"];
     list.show(found, (some) => table(header, some.map(systemRow), (k) => k > 1, "wide"));
@@ -65,19 +79,36 @@ export function overviewPage() {
     if (refusal) return say(refusal, "error");
     study = answer;
     const unread = study.files.filter((file) => file.status === "failed");
-    const [notes, grave] = [true, false].map((wanted) => study.attention.filter((own) => (own.severity === "note") === wanted));
+    const [notes, grave] = [true, false].map((wanted) =>
+      study.attention.filter((own) => (own.severity === "note") === wanted),
+    );
     fill(
       attention,
-      el("ul", unread.slice(0, 20).map((file) => el("li", badge("error"), " a file is not read", el("div.small.quiet.lines", file.message)))),
+      el(
+        "ul",
+        unread
+          .slice(0, 20)
+          .map((file) => el("li", badge("error"), " a file is not read", el("div.small.quiet.lines", file.message))),
+      ),
       unread.length > 20 && el("p", el("a", { href: "#data" }, `${unread.length - 20} more files are not read.`)),
       el("ul", grave.map(entry)),
       !unread.length && !grave.length && el("p", "No errors and no warnings."),
-      notes.length > 0 && el("details", el("summary", `${plural(notes.length, "kind")} of note`), el("ul", notes.map(entry))),
+      notes.length > 0 &&
+        el("details", el("summary", `${plural(notes.length, "kind")} of note`), el("ul", notes.map(entry))),
     );
     showSystems();
   }
 
   const meaning = "The expected error is the mean deviation in P to expect from a laboratory that the fit has not seen.";
-  const systems = [el("h1", "Systems"), el("div.row", field("Compound", search), field("Order", order)), filter, list.node, el("p.small.quiet", meaning)];
-  return { node: el("div.halves.overview", el("section", el("h1", "Needs attention"), attention), el("section", systems)), refresh };
+  const systems = [
+    el("h1", "Systems"),
+    el("div.row", field("Compound", search), field("Order", order)),
+    filter,
+    list.node,
+    el("p.small.quiet", meaning),
+  ];
+  return {
+    node: el("div.halves.overview", el("section", el("h1", "Needs attention"), attention), el("section", systems)),
+    refresh,
+  };
 }

@@ -25,7 +25,12 @@ const HELP = "Diagram. The arrow keys go from point to point, Space picks one, a
 export function verdictOf(point) {
   const earlier = point.overruled_rule ? ` (${point.overruled_rule}): ${point.overruled_reason}` : ".";
   return [
-    el("p", badge(point.status), point.rule && ` (${point.rule === "override" ? "your verdict" : point.rule})`, point.reason && `: ${point.reason}`),
+    el(
+      "p",
+      badge(point.status),
+      point.rule && ` (${point.rule === "override" ? "your verdict" : point.rule})`,
+      point.reason && `: ${point.reason}`,
+    ),
     point.overruled_status && el("p.quiet", `The rules had it ${point.overruled_status}${earlier}`),
   ];
 }
@@ -37,19 +42,35 @@ function merged(traces) {
     const [name, unselected] = [JSON.stringify(look), { marker: { opacity: 1 } }];
     const [whole, gap] = [groups.get(name), customdata ? [] : [null]];
     const joined = (key, part) => (whole ? [...whole[key], ...gap, ...part] : part);
-    groups.set(name, { ...look, unselected, x: joined("x", x), y: joined("y", y), customdata: customdata && joined("customdata", customdata) });
+    groups.set(name, {
+      ...look,
+      unselected,
+      x: joined("x", x),
+      y: joined("y", y),
+      customdata: customdata && joined("customdata", customdata),
+    });
   }
   return [...groups.values()];
 }
 
 export class Plot {
   /** `onPick` gets the ids and whether to toggle them, and `onSource` a source; `onDone` is called when the verdict comes next. */
-  constructor(onPick, onSource, onDone) {
+  constructor(system, onPick, onSource, onDone) {
     this.area = el("div", { id: "plot", tabIndex: 0, role: "application", "aria-label": HELP });
     this.tip = el("div", { id: "tip", role: "status", hidden: true });
     this.key = el("ul", { id: "key", "aria-label": "Key" });
     this.node = el("div", this.area, this.key, this.tip);
-    Object.assign(this, { onPick, onSource, onDone, marks: [], hidden: new Set(), picked: new Set(), cursor: null, listening: false });
+    Object.assign(this, {
+      system,
+      onPick,
+      onSource,
+      onDone,
+      marks: [],
+      hidden: new Set(),
+      picked: new Set(),
+      cursor: null,
+      listening: false,
+    });
     this.area.onkeydown = (event) => this.press(event);
     this.area.onblur = () => this.point(null);
   }
@@ -68,10 +89,17 @@ export class Plot {
     };
     const data = merged(figure.data.filter((trace) => !this.hidden.has(trace.meta.source)));
     const measured = data.filter((trace) => trace.customdata);
-    const marks = measured.flatMap(({ x, y, xaxis, yaxis, customdata }) => customdata.map((id, k) => ({ id, x: x[k], y: y[k], xaxis, yaxis })));
+    const marks = measured.flatMap(({ x, y, xaxis, yaxis, customdata }) =>
+      customdata.map((id, k) => ({ id, x: x[k], y: y[k], xaxis, yaxis })),
+    );
     this.marks = marks.filter((mark) => mark.x !== null && mark.y !== null);
     const dragmode = this.area.layout?.dragmode ?? "lasso";
-    await Plotly.react(this.area, data, { ...LAYOUT, ...structuredClone(figure.layout), dragmode, uirevision: name }, CONFIG);
+    await Plotly.react(
+      this.area,
+      data,
+      { ...LAYOUT, ...structuredClone(figure.layout), dragmode, uirevision: name },
+      CONFIG,
+    );
     fill(this.key, keyOf(figure.data, this.hidden, hide, this.onSource));
     this.key.classList.toggle("many", this.key.querySelectorAll(".source").length > FEW);
     if (!this.listening) this.listen();
@@ -114,7 +142,8 @@ export class Plot {
     this.picked = picked;
     if (!this.listening || this.area.hidden) return;
     const rival = this.cursor && this.points.get(this.cursor.id)?.rival;
-    const kind = (id) => [picked.has(id) && "picked", id === this.cursor?.id && "pointed", id === rival && "rival"].filter(Boolean).join(".");
+    const kind = (id) =>
+      [picked.has(id) && "picked", id === this.cursor?.id && "pointed", id === rival && "rival"].filter(Boolean).join(".");
     const rings = this.marks.map((mark) => {
       const place = kind(mark.id) && this.place(mark);
       const ring = place && el(`span.${kind(mark.id)}`);
@@ -130,19 +159,20 @@ export class Plot {
     this.tip.hidden = !point;
     this.mark(this.picked);
     if (!point) return;
-    const values = (own) => this.columns.flatMap((name, k) => (own.values[k] ? `${name} = ${own.values[k]}` : [])).join(", ");
+    const values = (own) =>
+      this.columns.flatMap((name, k) => (own.values[k] ? `${name} = ${own.values[k]}` : [])).join(", ");
     const rival = this.points.get(point.rival);
     const relation = point.status === "rejected" ? "It lost to" : "It is compared with";
     fill(
       this.tip,
       el("p", el("strong", point.place), this.picked.has(point.point) && " (picked)"),
-      el("p.quiet", point.source),
+      el("p.quiet", point.system === this.system ? point.source : `${point.source}; a point of ${point.system}`),
       el("p", values(point)),
       verdictOf(point),
       rival && el("p", el("strong", `${relation} ${rival.place}`), ` (in the square): ${values(rival)}`),
     );
     const [frame, at] = [this.area.getBoundingClientRect(), this.place(mark) ?? { left: 0, top: 0 }];
-    const left = Math.min(frame.left + at.left + 24, innerWidth - this.tip.offsetWidth - 20);
+    const left = Math.min(frame.left + at.left + 24, frame.right - this.tip.offsetWidth);
     const below = frame.top + at.top + 24;
     const top = below + this.tip.offsetHeight < innerHeight ? below : Math.max(below - 48 - this.tip.offsetHeight, 0);
     Object.assign(this.tip.style, { left: `${left}px`, top: `${top}px` });

@@ -3,7 +3,8 @@
 import { el, fill } from "./dom.js";
 
 const API = new URL("../api/", import.meta.url);
-const LOST = "The workbench does not answer. Every saved verdict is in the study's files; start it again with `stillroom open`.";
+const LOST =
+  "The workbench does not answer. Every saved verdict is in the study's files; start it again with `stillroom open`.";
 const QUICK = 500; // ms
 const byId = (id) => document.getElementById(id);
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -25,7 +26,9 @@ export function say(text, severity = "") {
 }
 
 async function post(name, given = {}, file = null) {
-  const body = file ? new Blob([JSON.stringify(given), "\n", file.slice(0, session.choices.largest + 1)]) : JSON.stringify(given);
+  const body = file
+    ? new Blob([JSON.stringify(given), "\n", file.slice(0, session.choices.largest + 1)])
+    : JSON.stringify(given);
   const response = await fetch(new URL(name, API), { method: "POST", body }).catch(() => null);
   if (!response) return { refusal: file ? `${file.name} cannot be sent. If it has changed, choose it again.` : LOST };
   return response.ok ? response.json() : { refusal: await response.text() };
@@ -46,7 +49,11 @@ function adopt(state, page) {
   session.state = state;
   showWork(state.busy);
   Object.assign(byId("study"), { textContent: state.study, title: state.folder });
-  Object.assign(byId("undo"), { disabled: !state.undo, textContent: state.undo ? `Undo: ${state.undo}` : "Undo", title: "Ctrl+Z" });
+  Object.assign(byId("undo"), {
+    disabled: !state.undo,
+    textContent: state.undo ? `Undo: ${state.undo}` : "Undo",
+    title: "Ctrl+Z",
+  });
   const outdated = state.exists && !state.current;
   const told = `▲ ${state.empty ? "There are no results" : "The results shown are out of date"}. ${state.error}`;
   byId("outdated").hidden = !outdated || Boolean(state.busy) || state.changed;
@@ -87,10 +94,11 @@ async function look() {
   if (acting && performance.now() - began < QUICK) return true;
   const before = acted;
   const { state, refusal } = await post("state");
-  if (!state) return say(refusal, "error"), false;
+  if (!state) return (say(refusal, "error"), false);
   if (before !== acted) return true;
-  if (acting && !session.state.busy) return state.busy && showWork(state.busy), true;
-  if (session.state && session.state.revision !== state.revision) say("The study's files were changed outside this page, which follows them.");
+  if (acting && !session.state.busy) return (state.busy && showWork(state.busy), true);
+  if (session.state && session.state.revision !== state.revision)
+    say("The study's files were changed outside this page, which follows them.");
   await adopt(state);
   if (state.changed && !acting) post("run");
   return true;

@@ -13,12 +13,23 @@ const FILTERS = {
 };
 
 const LONG = 200; // letters of a reason, past which the table folds it
-const folded = (point) => el("details", el("summary", badge(point.status), ` (${point.rule}): ${point.reason.slice(0, LONG / 2)}…`), verdictOf(point));
+const folded = (point) =>
+  el(
+    "details",
+    el("summary", badge(point.status), ` (${point.rule}): ${point.reason.slice(0, LONG / 2)}…`),
+    verdictOf(point),
+  );
 
 export function systemPage(query) {
   const name = query.get("name") ?? "";
-  /** What the server is asked to show. */
-  const wish = { system: name, fits: null, diagram: 0, suggest: null };
+  /** What the server is asked to show. The diagram and the fits outlast a reload. */
+  const wish = {
+    system: name,
+    fits: null,
+    diagram: 0,
+    suggest: null,
+    ...JSON.parse(sessionStorage.getItem(`view ${name}`)),
+  };
   const view = () => ({ ...wish, units: session.units });
   let page = null;
   let picked = new Set();
@@ -27,10 +38,16 @@ export function systemPage(query) {
   let left = false;
 
   const reason = el("input", { id: "reason", autocomplete: "off" });
-  const plot = new Plot(pick, pickSource, askReason);
+  const plot = new Plot(name, pick, pickSource, askReason);
   const diagrams = el("select", { "aria-label": "Diagram", onchange: () => change({ diagram: diagrams.value }) });
   const filter = el("select", { onchange: showPoints }, options(Object.keys(FILTERS)));
-  const [remark, selection, actions, sources, points] = [el("span.warning"), el("div"), el("div.row"), el("div"), new Paged()];
+  const [remark, selection, actions, sources, points] = [
+    el("span.warning"),
+    el("div"),
+    el("div.row"),
+    el("div"),
+    new Paged(),
+  ];
   const fits = fitSections(name, change, view);
 
   function pick(ids, toggle, whole = null) {
@@ -61,14 +78,41 @@ export function systemPage(query) {
 
   function showPicked() {
     const rows = chosen();
-    const what = source ? `The source "${source}": ${plural(rows.length, "point")}` : rows.length === 1 ? rows[0].place : plural(rows.length, "point");
+    const what = source
+      ? `The source "${source}": ${plural(rows.length, "point")}`
+      : rows.length === 1
+        ? rows[0].place
+        : plural(rows.length, "point");
     const drawn = new Set(plot.marks.map((mark) => mark.id));
     const elsewhere = source || !page.figure ? 0 : rows.filter((row) => !drawn.has(row.point)).length;
     const hint = el("p.quiet", "Click points, draw a loop round them, or click a source in the key.");
-    fill(selection, rows.length ? el("p.lines", what, elsewhere > 0 && el("span.warning", `, ${elsewhere} not on this diagram`), " ", button("Clear", clear, "link")) : hint);
+    fill(
+      selection,
+      rows.length
+        ? el(
+            "p.lines",
+            what,
+            elsewhere > 0 && el("span.warning", `, ${elsewhere} not on this diagram`),
+            " ",
+            button("Clear", clear, "link"),
+          )
+        : hint,
+    );
     const choice = (words, action, possible = rows.length) =>
-      Object.assign(button(words, () => judge(action), action === likely() ? "primary" : ""), { disabled: !possible });
-    fill(actions, choice("Reject", "reject"), choice("Accept", "accept"), choice("Leave to the rules", "withdraw", rows.some((row) => row.rule === "override")));
+      Object.assign(
+        button(words, () => judge(action), action === likely() ? "primary" : ""),
+        { disabled: !possible },
+      );
+    fill(
+      actions,
+      choice("Reject", "reject"),
+      choice("Accept", "accept"),
+      choice(
+        "Leave to the rules",
+        "withdraw",
+        rows.some((row) => row.rule === "override"),
+      ),
+    );
     plot.mark(picked);
     showPoints();
   }
@@ -77,10 +121,26 @@ export function systemPage(query) {
     const drawn = new Set(plot.marks.map((mark) => mark.id));
     const rows = page.points.rows.filter((row) => FILTERS[filter.value](row, picked, drawn));
     const box = (row) =>
-      el("input", { type: "checkbox", checked: picked.has(row.point), "aria-label": `Pick ${row.place}`, "data-key": row.point, onchange: () => pick([row.point], true) });
-    const cells = (row) => [box(row), [row.place, row.system !== name && el("div.quiet", `of ${row.system}`)], row.kind, ...row.values, el("div.small", row.reason.length > LONG ? folded(row) : verdictOf(row))];
+      el("input", {
+        type: "checkbox",
+        checked: picked.has(row.point),
+        "aria-label": `Pick ${row.place}`,
+        "data-key": row.point,
+        onchange: () => pick([row.point], true),
+      });
+    const cells = (row) => [
+      box(row),
+      [row.place, row.system !== name && el("div.quiet", `of ${row.system}`)],
+      row.kind,
+      ...row.values,
+      el("div.small", row.reason.length > LONG ? folded(row) : verdictOf(row)),
+    ];
     const numeric = (k) => k > 2 && k < 3 + page.points.columns.length;
-    points.show(rows, (some) => (some.length ? table(["Pick", "Place", "Kind", ...page.points.columns, "Verdict"], some.map(cells), numeric, "wide") : el("p.quiet", "None.")));
+    points.show(rows, (some) =>
+      some.length
+        ? table(["Pick", "Place", "Kind", ...page.points.columns, "Verdict"], some.map(cells), numeric, "wide")
+        : el("p.quiet", "None."),
+    );
   }
 
   /** The last reason stays, and typing replaces it. */
@@ -95,14 +155,33 @@ export function systemPage(query) {
     const rows = page.points.rows.filter((row) => row.source === wanted);
     const own = rows.filter((row) => row.system === name);
     picked = new Set();
-    pick((own.length ? own : rows).map((row) => row.point), false, own.length ? wanted : null);
+    pick(
+      (own.length ? own : rows).map((row) => row.point),
+      false,
+      own.length ? wanted : null,
+    );
     scrollTo(0, 0);
     askReason();
   }
 
   function showSources() {
-    const cells = (own) => [button(own.source, () => pickSource(own.source), "link"), own.accepted, own.flagged, own.rejected, own.quality, el("ul", own.findings.map(finding))];
-    fill(sources, table(["Pick a source", "Accepted", "Flagged", "Rejected", "Quality", "Its data sets"], page.sources.map(cells), (k) => k > 0 && k < 5, "wide"));
+    const cells = (own) => [
+      button(own.source, () => pickSource(own.source), "link"),
+      own.accepted,
+      own.flagged,
+      own.rejected,
+      own.quality,
+      el("ul", own.findings.map(finding)),
+    ];
+    fill(
+      sources,
+      table(
+        ["Pick a source", "Accepted", "Flagged", "Rejected", "Quality", "Its data sets"],
+        page.sources.map(cells),
+        (k) => k > 0 && k < 5,
+        "wide",
+      ),
+    );
   }
 
   /** Show something else. If that is refused, the page stays as it is. */
@@ -116,9 +195,16 @@ export function systemPage(query) {
     const turn = ++asked;
     const { answer, refusal } = given ? { answer: given } : await ask("system", view());
     if (turn !== asked || left) return true;
-    if (refusal) return say(refusal, "error"), false;
-    page = answer;
+    if (refusal) {
+      // What is on the page must not pass for the new results.
+      body.hidden = Number(node.dataset.version) !== session.state.version;
+      say(refusal, "error");
+      return false;
+    }
+    [page, body.hidden] = [answer, false];
+    if (page.suggestions?.refusal) wish.suggest = null;
     Object.assign(wish, { diagram: page.diagram || 0, fits: wish.fits && page.drawn });
+    sessionStorage.setItem(`view ${name}`, JSON.stringify({ diagram: wish.diagram, fits: wish.fits }));
     const known = new Set(page.points.rows.map((row) => row.point));
     picked = new Set([...picked].filter((id) => known.has(id)));
     fill(diagrams, options(page.diagrams));
@@ -133,13 +219,24 @@ export function systemPage(query) {
     return true;
   }
 
-  const verdict = form(() => picked.size && judge(likely()), el("h2", "Your verdict"), selection, field("Reason", reason), actions);
-  const node = el(
+  const verdict = form(
+    () => picked.size && judge(likely()),
+    el("h2", "Your verdict"),
+    selection,
+    field("Reason", reason),
+    actions,
+  );
+  const body = el(
     "div",
-    el("div.bench", el("div", el("div.heading", el("h1", name), diagrams, remark), plot.node, fits.advice), el("aside", el("div.box", verdict), fits.leading)),
+    el(
+      "div.bench",
+      el("div", el("div.heading", el("h1", name), diagrams, remark), plot.node, fits.advice),
+      el("aside", el("div.box", verdict), fits.leading),
+    ),
     fits.rest,
     el("div.below", el("h2", "Sources"), sources, el("h2", "Points"), field("Show", filter), points.node),
   );
+  const node = el("div", body);
   node.addEventListener("keydown", (event) => event.key === "Escape" && page && clear());
   const leave = () => {
     left = true;

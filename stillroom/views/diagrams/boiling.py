@@ -141,7 +141,7 @@ def _of_solution(
 
 def _of_vapors(canvas: Canvas, fits: list[Row], held: str, at: float, rows: pd.DataFrame) -> list[Panel]:
     """For x-y data alone."""
-    panel = Panel(Axis(f"x1: mole fraction of {canvas.brief(0)}"), Axis("y1"))
+    panel = Panel(canvas.fraction(f"x1: mole fraction of {canvas.brief(0)}"), canvas.fraction("y1", "vapour"))
     canvas.scatter(panel, rows, rows.x1, rows.y1)
     panel.plot(*DIAGONAL)
     for _, look, found in _curves(canvas, fits, {held: at}):
@@ -151,8 +151,9 @@ def _of_vapors(canvas: Canvas, fits: list[Row], held: str, at: float, rows: pd.D
 
 def _of_both(canvas: Canvas, fits: list[Row], held: str, at: float, rows: pd.DataFrame) -> list[Panel]:
     name, which = OTHER[held], "x1 (filled), y1 (open)" if len(rows) else "x1, y1"
-    left = Panel(Axis(f"{which}: mole fraction of {canvas.brief(0)}"), canvas.axis(name))
-    right = Panel(Axis("x1"), Axis("y1"))
+    across = canvas.fraction(f"{which}: mole fraction of {canvas.brief(0)}", "liquid (filled), vapour (open)")
+    left = Panel(across, canvas.axis(name))
+    right = Panel(canvas.fraction("x1"), canvas.fraction("y1", "vapour"))
     canvas.scatter(left, rows, rows.y1, rows[name], hollow=True)
     canvas.scatter(left, rows, rows.x1, rows[name])
     canvas.scatter(right, rows, rows.x1, rows.y1)
@@ -171,7 +172,7 @@ def _of_both(canvas: Canvas, fits: list[Row], held: str, at: float, rows: pd.Dat
 
 def _implied(canvas: Canvas, fits: list[Row], held: str, at: float, rows: pd.DataFrame) -> list[Panel]:
     """Activity coefficients need vapour pressures and a model of the vapour, which are the first fit's."""
-    rows, across = rows[_mixed(rows)], Axis(f"x1: mole fraction of {canvas.brief(0)}")
+    rows, across = rows[_mixed(rows)], canvas.fraction(f"x1: mole fraction of {canvas.brief(0)}")
     x, y = (np.array([rows[name], 1 - rows[name]]) for name in ("x1", "y1"))
     gammas = Panel(across, Axis("gamma1 (filled), gamma2 (open)", log=True))
     volatility = Panel(across, Axis(f"volatility relative to {canvas.brief(1)}", log=True), level=1)
@@ -237,7 +238,7 @@ def _locus(found: pd.DataFrame, kind: str) -> pd.DataFrame:
 
 
 def _along_T(canvas: Canvas, rows: pd.DataFrame) -> list[Panel]:
-    ups = {"P": canvas.axis("P"), "y1": Axis(f"y1: mole fraction of {canvas.brief(0)}")}
+    ups = {"P": canvas.axis("P"), "y1": canvas.fraction(f"y1: mole fraction of {canvas.brief(0)}", "vapour")}
     T, x = np.reshape(np.meshgrid(np.linspace(rows["T"].min(), rows["T"].max(), 15), X[1:-1]), (2, -1))
     fits = canvas.styled(canvas.boiling(canvas.of_liquids()))
     curves = [(canvas.predicted(fit, T=T, x1=x), look) for fit, look in fits]

@@ -14,7 +14,7 @@ from regress.common import InputError, Row
 from regress.models.activity import ACTIVITY
 from stillroom.store.tables import Tables
 from stillroom.views import predict
-from stillroom.views.diagrams.drawing import HOLLOW, Band, Look, Panel, grey
+from stillroom.views.diagrams.drawing import HOLLOW, Axis, Band, Look, Panel, grey
 from stillroom.views.diagrams.units import Units
 from stillroom.views.text import short
 
@@ -67,6 +67,7 @@ class Canvas:
         self.names, self.axis = system.split(" + "), self.units.axis
         every, points, residuals = results.fits, results.points, results.residuals
         self.fits = every[(every.system == system) & (every.status != "failed")]
+        self._compounds = self.fits.compounds
         residuals = _compact(residuals[residuals.fit.isin(self.fits.fit)])
         points = _compact(points[(points.system == system) | points.point.isin(residuals.point.unique())])
         if fits is not None:
@@ -88,9 +89,14 @@ class Canvas:
 
     def masses(self) -> tuple[float, float] | None:
         """A binary's molar masses, if a fit has recorded both."""
-        recorded = (own for text in self.fits.compounds for own in json.loads(text))
+        recorded = (own for text in self._compounds for own in json.loads(text))
         known = {own["name"]: own["molar_mass"] for own in recorded if own.get("molar_mass")}
         return (known[self.names[0]], known[self.names[1]]) if known.keys() >= set(self.names) else None
+
+    def fraction(self, label: str, where: str = "liquid") -> Axis:
+        """For the mole fraction of component 1 in a phase. Whatever keeps the letter x or y is not converted."""
+        converted = len(self.names) == 2 and "composition" in self.units.chosen
+        return (self.units.share(self.names, self.masses(), where) if converted else None) or Axis(label)
 
     def of_kind(self, *kinds: str) -> pd.DataFrame:
         return self.points[np.isin(self.points.kind.to_numpy(), kinds)]

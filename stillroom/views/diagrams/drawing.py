@@ -68,9 +68,14 @@ class Axis(NamedTuple):
     unit: Unit = Unit()
     log: bool = False
     limits: tuple[float, float] | None = None
+    baseline: tuple[float, ...] = ()
+    """What its values are reckoned from, if the data set that."""
+    curve: Callable[[Array], Array] | None = None
+    """In place of a unit, where the conversion is not linear."""
 
     def shown(self, values: Any) -> Array:
-        return (np.asarray(values, float) - self.unit.offset) / self.unit.factor
+        values = np.asarray(values, float)
+        return self.curve(values) if self.curve else (values - self.unit.offset) / self.unit.factor
 
 
 @dataclass

@@ -66,7 +66,8 @@ def _draw(gap: binodal.Gap, panel: Panel, look: Look) -> None:
 
 def _solubilities(canvas: Canvas, rows: pd.DataFrame) -> list[Panel]:
     branches, up = list(_branches(canvas, rows)), canvas.axis("T")
-    whole = Panel(Axis(f"x1: mole fraction of {canvas.brief(0)}", limits=(-0.02, 1.02)), up)
+    across = canvas.fraction(f"x1: mole fraction of {canvas.brief(0)}")
+    whole = Panel(across if across.curve else across._replace(limits=(-0.02, 1.02)), up)
     beside = [Panel(Axis(branch.label, log=True), up) for branch in branches]
     canvas.scatter(whole, rows, rows.x, rows["T"])
     for panel, branch in zip(beside, branches, strict=True):

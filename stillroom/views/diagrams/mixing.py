@@ -19,7 +19,7 @@ def _each(
 
 
 def _enthalpy(canvas: Canvas, rows: pd.DataFrame) -> Panel:
-    panel = Panel(Axis(f"x1: {canvas.brief(0)}"), canvas.axis("hE"), canvas.condition(rows, "T"))
+    panel = Panel(canvas.fraction(f"x1: {canvas.brief(0)}"), canvas.axis("hE"), canvas.condition(rows, "T"))
     canvas.scatter(panel, rows, rows.x1, rows.hE)
     for found, look in canvas.curves(canvas.of_liquids(), T=rows["T"].median(), x1=X):
         if "hE" in found and found.hE.notna().any():
@@ -39,7 +39,7 @@ def enthalpies(canvas: Canvas) -> Diagrams:
 def _gamma(canvas: Canvas, rows: pd.DataFrame) -> Panel:
     rows, isothermal = rows.sort_values("x1"), levels(rows, "T").nunique() == 1
     ends = canvas.units.text("T", rows["T"].min(), rows["T"].max(), form=".0f")
-    axes = Axis(f"x1: {canvas.brief(0)}"), Axis("gamma1 (filled), gamma2 (open)", log=True)
+    axes = canvas.fraction(f"x1: {canvas.brief(0)}"), Axis("gamma1 (filled), gamma2 (open)", log=True)
     panel = Panel(*axes, canvas.condition(rows, "T") if isothermal else ends)
     canvas.scatter(panel, rows, rows.x1, rows.gamma2, hollow=True)
     canvas.scatter(panel, rows, rows.x1, rows.gamma1)

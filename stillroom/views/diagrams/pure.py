@@ -56,7 +56,9 @@ def _arc(canvas: Canvas, rows: pd.DataFrame) -> list[Panel]:
     kept = rows[rows.status != "rejected"] if (rows.status != "rejected").sum() > 1 else rows
     ends = kept.loc[[kept["T"].idxmin(), kept["T"].idxmax()]]
     slope = np.diff(np.log(ends.P))[0] / (np.diff(1 / ends["T"])[0] or 1.0)
-    left = Panel(Axis("1000 K / T"), Axis("ln P minus the line through the ends"))
+    left = Panel(
+        Axis("1000 K / T"), Axis("ln P minus the line through the ends", baseline=(*ends["T"], *ends.P))
+    )
     right = Panel(canvas.axis("T"), Axis("100 (measured / calculated - 1)"))
 
     def arc(T: np.ndarray, P: np.ndarray) -> np.ndarray:

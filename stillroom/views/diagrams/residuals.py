@@ -50,8 +50,8 @@ def _deviations(canvas: Canvas, model: str, rows: pd.DataFrame, names: list[str]
         own, across = rows[rows.variable == name], "T" if name in ("henry", "gamma_inf") else usual
         gap, words = own.measured - own.calculated, f"{name}, measured - calculated"
         up = canvas.axis(name, words, difference=True) if name in ABSOLUTE else Axis(f"{words} / %")
-        of_binaries = across == "x1" and model == "nrtl-b"
-        panels.append(Panel(canvas.axis(across, "x1 of each binary" if of_binaries else ""), up, level=0))
+        along = canvas.fraction("x1 of each binary" if model == "nrtl-b" else "x1")
+        panels.append(Panel(along if across == "x1" else canvas.axis(across), up, level=0))
         canvas.scatter(
             panels[-1], own, own[across], gap if name in ABSOLUTE else 100 * gap / own.measured.abs()
         )

@@ -11,7 +11,7 @@ STAR = Look("suggested measurement", ACCENT, marker="*", size=15, layer=3)
 
 
 def _draw(canvas: Canvas, found: pd.DataFrame) -> list[Panel]:
-    across, rows, panels = Axis(f"x1: mole fraction of {canvas.brief(0)}"), canvas.points, []
+    across, rows, panels = canvas.fraction(f"x1: mole fraction of {canvas.brief(0)}"), canvas.points, []
     ups = {"T": canvas.axis("T"), "P": canvas.axis("P")._replace(log=True)}
     if len(canvas.names) > 2:
         ups = {"x2": Axis(f"x2: mole fraction of {canvas.brief(1)}")} | ups

@@ -1,19 +1,22 @@
 """The units that values are shown in."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from curation.chemistry import units
 from curation.chemistry.units import Unit
 from regress.common import InputError
 from regress.core import quantity
+from regress.models.pure import alcoholometry
 from stillroom.views.diagrams.drawing import Axis
+from stillroom.views.text import short
 
 CHOICES = {
     "temperature": ("K", "degC", "degF"),
     "pressure": ("kPa", "Pa", "mbar", "bar", "MPa", "atm", "mmHg", "psi"),
     "density": ("kg/m3", "g/cm3", "lb/ft3"),
     "energy": ("J/mol", "kJ/mol", "cal/mol"),
+    "composition": ("mole fraction", "wt%", "% ABV"),
 }
 """The first of each is the usual one."""
 DIMENSIONS = {"K": "temperature", "Pa": "pressure", "kg/m3": "density", "J/mol": "energy"}
@@ -39,6 +42,19 @@ class Units:
         unit, words = self.of(variable, usual, difference), words or variable
         name = f"({unit.name})" if "/" in unit.name else unit.name
         return Axis(f"{words} / {name}" if name else words, unit)
+
+    def share(self, names: Sequence[str], masses: tuple[float, float] | None, where: str) -> Axis | None:
+        """For a binary's first component, if it is not to be shown as a mole fraction. Only spirits have a strength."""
+        basis = self.chosen.get("composition")
+        if basis == "% ABV" and sorted(names) == ["ethanol", "water"]:
+            first = names[0] == "ethanol"
+            return Axis(f"% ABV, {where}", curve=lambda x: alcoholometry.strength(x if first else 1 - x))
+        if basis in ("wt%", "% ABV") and masses:
+            ratio = masses[1] / masses[0]
+            return Axis(
+                f"wt% {short(names[0], 30)}, {where}", curve=lambda x: 100 * x / (x + (1 - x) * ratio)
+            )
+        return None
 
     def text(self, variable: str, *values: float, form: str = ".6g", difference: bool = False) -> str:
         """One value, or the two ends of a range, with the unit."""

@@ -120,17 +120,22 @@ class Entry:
         for c in self.compounds if MODELS[self.model].uses_vapor_pressures else ():
             if c.dimer:
                 vapor.append(f"dimers of {c.name} (K = 7.5 x 10^({c.dimer[0]} + {c.dimer[1]}/T) per kPa)")
-        form = [model.form] if (model := MODELS[self.model].activity) else []
-        if model and any(row["parameter"] in ("e", "f") for row in self.parameters):
-            form.append(f"{FURTHER} is added to a_ij + b_ij/T")
         error = self.record["expected_error_percent"]
         return [
             *([expected(error)] if error else []),
-            *form,
+            *(self.equation if MODELS[self.model].activity else ()),
             f"valid for {self.validity}",
             *(f"fitted with {term}" for term in vapor),
             *([f"the vapour is {DIMERS}"] if self.has_dimers else []),
         ]
+
+    @property
+    def equation(self) -> list[str]:
+        """How its parameters are meant, for an activity model or a vapour pressure."""
+        if not (model := MODELS[self.model].activity):
+            return self.forms if MODELS[self.model].gives_vapor_pressure else []
+        further = any(row["parameter"] in ("e", "f") for row in self.parameters)
+        return [model.form, *([f"{FURTHER} is added to a_ij + b_ij/T"] if further else [])]
 
     @property
     def forms(self) -> list[str]:

@@ -30,7 +30,7 @@ def _log_axis(axes: Axes, which: str) -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = axes.xaxis if which == "x" else axes.yaxis
     decades = np.ptp(np.log10(axis.get_view_interval()))
-    wide = LogLocator(subs=(1, 2, 5) if decades < 2 else (1,), numticks=7)
+    wide = LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,), numticks=7)
     axis.set_major_locator(wide if decades > 0.8 else MaxNLocator(4))
     axis.set_major_formatter("{x:g}")
     axis.set_minor_formatter(NullFormatter())
