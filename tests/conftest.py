@@ -1,9 +1,11 @@
 import shutil
 
 import pytest
-from helpers import ROOT
+from helpers import RAW, ROOT
+from workbench import STUDY, Page
 
 import stillroom
+from stillroom.app.engine import Engine
 from stillroom.cli import commands as cli
 
 
@@ -31,3 +33,30 @@ def command(capsys, monkeypatch, tmp_path):
         return stop.value.code, captured.out, captured.err
 
     return call
+
+
+@pytest.fixture(scope="session")
+def engine():
+    """One for all studies, so that anything it wrongly remembered would show."""
+    yield (started := Engine())
+    started.close()
+
+
+@pytest.fixture
+def opened(engine, tmp_path):
+    """The workbench on a new study of these files, or on an empty one."""
+
+    def make(*files, study=None):
+        page = Page(tmp_path / "study", engine)
+        if not files:
+            page("start")
+            return page
+        (page.folder / "data").mkdir(parents=True)
+        for file in files:
+            shutil.copy(RAW / file, page.folder / "data")
+        (page.folder / "study.toml").write_text(study or STUDY.format("nrtl"))
+        page("run")
+        assert page.bench.state()["current"], page.bench.state()
+        return page
+
+    return make

@@ -1,4 +1,4 @@
-"""A running workbench, for tests and benchmarks."""
+"""Ways to work the workbench, for tests and benchmarks."""
 
 import http.client
 import json
@@ -7,8 +7,16 @@ import shutil
 import subprocess
 import sys
 import time
+import tomllib
 from contextlib import contextmanager
 
+import pandas as pd
+
+from stillroom.app.bench import Bench
+from stillroom.app.requests import ANSWERS, Asked
+
+SYSTEM = "ethanol + water"
+STUDY = '# mine\ndata = ["data"]  # all of it\n\n[[fit]]\nmodel = "{}"\n'
 # Where on the screen a point's last mark in the first panel is, by the plot's own data.
 WHERE = """id => {
     const plot = document.getElementById("plot"), frame = plot.getBoundingClientRect();
@@ -18,7 +26,30 @@ WHERE = """id => {
 }"""
 
 
+class Page:
+    """Asks what the page would, without a server."""
+
+    def __init__(self, folder, engine):
+        self.folder, self.bench = folder, Bench(folder / "study.toml", engine)
+
+    def __call__(self, question, file=b"", **given):
+        revision = {"revision": self.bench.state()["revision"]}
+        return ANSWERS[question](self.bench, Asked(revision | given, file))
+
+    def files(self):
+        own = (path for path in self.folder.rglob("*") if path.is_file() and "results" not in path.parts)
+        return {str(path.relative_to(self.folder)): path.read_bytes() for path in own}
+
+    def points(self, system=SYSTEM):
+        return pd.DataFrame(self("system", system=system)["points"]["rows"]).set_index("point")
+
+    def toml(self, name):
+        return tomllib.loads((self.folder / f"{name}.toml").read_text(encoding="utf-8"))
+
+
 class Workbench:
+    """`stillroom open`, running."""
+
     def __init__(self, study):
         words = [sys.executable, "-m", "stillroom", "open", str(study), "--port", "0", "--no-browser"]
         self.process = subprocess.Popen(words, stdout=subprocess.PIPE, text=True)

@@ -22,7 +22,7 @@ export function dataPage() {
   );
   const replace = el("input", { type: "checkbox", "data-key": "replace", onchange: () => show("") });
   const constants = Object.fromEntries(
-    Object.entries(CONSTANTS).map(([key, example]) => [key, input({ placeholder: `such as ${example}`, size: 14 })]),
+    Object.entries(CONSTANTS).map(([key, example]) => [key, input({ placeholder: `e.g. ${example}`, size: 14 })]),
   );
   const [further, encoding] = [
     input({ placeholder: "such as phase=liquid; u_T=0.1 K", size: 34 }),
@@ -245,7 +245,7 @@ export function dataPage() {
     el("h2", "What the file leaves out"),
     el(
       "div.row",
-      components.map((own, k) => field(`Component ${k + 1}`, own)),
+      components.map((own, k) => field(k < 2 ? `Component ${k + 1}` : "Component 3; 4; …", own)),
     ),
     el(
       "div.row",

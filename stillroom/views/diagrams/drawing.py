@@ -71,11 +71,13 @@ class Axis(NamedTuple):
     baseline: tuple[float, ...] = ()
     """What its values are reckoned from, if the data set that."""
     curve: Callable[[Array], Array] | None = None
-    """In place of a unit, where the conversion is not linear."""
+    """In place of a unit: from a mole fraction to another measure of composition."""
 
     def shown(self, values: Any) -> Array:
         values = np.asarray(values, float)
-        return self.curve(values) if self.curve else (values - self.unit.offset) / self.unit.factor
+        if self.curve:
+            return self.curve(np.where((values >= 0) & (values <= 1 + 1e-9), values, np.nan))
+        return (values - self.unit.offset) / self.unit.factor
 
 
 @dataclass
