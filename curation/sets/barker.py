@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from curation.points import Points
+from curation.recall import recalled
 from regress.common import ATMOSPHERE, Array, R
 from regress.core import Compound, FitError, System, matrices
 from regress.equilibrium.saturation import REACH, choose
@@ -111,6 +112,7 @@ class Barker:
         doubt = np.where(doubtful, AT_TB + FROM_TB * away, self.doubt)
         return replace(self, ln_p=self.ln_p + shift, ln_f=self.ln_f + shift, doubt=doubt)
 
+    @recalled
     def fit(self, readings: Sequence[Reading], opinion: Opinion = IDEAL) -> Fit:
         """Each reading, by the Gauss-Newton method."""
         x, y = (np.array([reading[i] for reading in readings]) for i in (0, 1))
@@ -198,6 +200,7 @@ def leading(points: Points) -> int:
     return int(np.argmin([component.key for component in points.components])) + 1
 
 
+@recalled
 def prepare(points: Points, compounds: Sequence[Compound]) -> Barker | None:
     """None where a compound has no vapour pressure, or the pressure is high."""
     first = leading(points)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from curation.datasets import median
+from curation.recall import recalled
 from regress.common import Array
 
 SCATTERS = np.array([0.0015, 0.003, 0.006, 0.012, 0.024, 0.05, 0.1, 0.25])
@@ -73,6 +74,7 @@ def _log_sum(logs: Array) -> Array:
     return np.asarray(top + np.log(np.exp(logs - top).sum(axis=0)))
 
 
+@recalled
 def expected(run: Run) -> Expected:
     """Leave-one-out predictions in closed form: with A the inverse covariance, point k misses by (A w)_k / A_kk."""
     count, middle = len(run.x), median(run.values)

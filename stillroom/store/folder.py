@@ -227,15 +227,17 @@ def _current(folder: Path) -> tuple[Path, tuple[int, int] | None]:
     return source, (status.st_ino, status.st_mtime_ns)
 
 
-def read(folder: Path, names: Iterable[str] = TABLES) -> tuple[dict[str, pa.Table], dict[str, Any]]:
-    """The tables and the metadata, all of one run."""
+def read(
+    folder: Path, names: Iterable[str] = TABLES, columns: list[str] | None = None
+) -> tuple[dict[str, pa.Table], dict[str, Any]]:
+    """The tables and the metadata, all of one run; of each table only the `columns`, if any are named."""
     if _is_set_aside(folder.resolve()):
         with suppress(InputError), _locked(folder, 0):
             pass  # the lock was free, so the writer had died, and taking it has put the folder back
     for _ in range(READINGS):
         state = _current(folder)
         try:
-            found = _read(state[0], names)
+            found = _read(state[0], names, columns)
         except InputError:
             if _current(folder) == state:
                 raise
@@ -245,13 +247,16 @@ def read(folder: Path, names: Iterable[str] = TABLES) -> tuple[dict[str, pa.Tabl
     raise InputError(f"{folder}: other runs keep replacing it; try again when they have finished")
 
 
-def _read(folder: Path, names: Iterable[str]) -> tuple[dict[str, pa.Table], dict[str, Any]]:
+def _read(
+    folder: Path, names: Iterable[str], columns: list[str] | None
+) -> tuple[dict[str, pa.Table], dict[str, Any]]:
     """A folder without `findings` gets them; anything else that it lacks is empty."""
     manifest, tables = _manifest(folder), {}
     for name in names:
         path, fields = folder / f"{name}.parquet", TABLES[name]
+        fields = pa.schema(map(fields.field, columns)) if columns else fields
         try:
-            table = pq.ParquetFile(path).read() if name in manifest["tables"] else fields.empty_table()
+            table = pq.ParquetFile(path).read(columns) if name in manifest["tables"] else fields.empty_table()
         except (OSError, pa.ArrowException):
             raise InputError(f"{path}: missing or damaged; run the study again") from None
         for field in fields:
@@ -288,7 +293,7 @@ def previous(folder: Path | None) -> Previous:
     """Nothing if there are no results, or if they are damaged."""
     with suppress(InputError):
         if folder:
-            tables, metadata = read(folder, ["points", "fits"])
+            tables, metadata = read(folder, ["points", "fits"], ["system", "cas"])
             systems = [table.group_by(["system", "cas"]).aggregate([]) for table in tables.values()]
             orders = sorted({tokens(**row) for table in systems for row in table.to_pylist()})
             unchecked = [] if "findings" in metadata["tables"] else list(metadata["inputs"])

@@ -59,11 +59,14 @@ def _trace(trace: Trace, panel: Panel) -> Row:
     if look.dashes:
         found["line"] = {"color": look.colour, "width": PIXELS * look.width, "dash": DASHES[look.dashes]}
     if look.marker:
+        outlined = look.fill or look.marker in "x+123|_"  # any other is quicker to draw without
         found["marker"] = {
             "symbol": SYMBOLS[look.marker],
-            "size": PIXELS * look.size * (0.5 if look.marker == "." else 0.8 if look.size > 8 else 1.15),
+            "size": PIXELS
+            * look.size
+            * (0.5 if look.marker == "." else 0.8 if look.size > 8 else 1.15 if outlined else 1.35),
             "color": "rgba(0,0,0,0)" if look.fill == HOLLOW else look.fill or look.colour,
-            "line": {"color": look.colour, "width": 1.2 * look.edge},
+            "line": {"color": look.colour, "width": 1.2 * look.edge if outlined else 0},
         }
     return found | ({"customdata": list(trace.points)} if trace.points else {})
 

@@ -17,9 +17,7 @@ export function dataPage() {
 
   const input = (properties) => el("input", { onchange: read, autocomplete: "off", ...properties });
   const name = input({ size: 32, required: true });
-  const components = [1, 2, 3].map((k) =>
-    input({ list: "compounds", size: 14, placeholder: k === 3 ? "; before a fourth" : "" }),
-  );
+  const components = [1, 2, 3].map(() => input({ list: "compounds", size: 14 }));
   const replace = el("input", { type: "checkbox", "data-key": "replace", onchange: () => show("") });
   const constants = Object.fromEntries(
     Object.entries(CONSTANTS).map(([key, example]) => [key, input({ placeholder: `e.g. ${example}`, size: 14 })]),

@@ -194,13 +194,15 @@ export function fitSections(system, change, view) {
     leading,
     advice,
     rest: el("div", el("h2", "Fits"), comparison, trial, suggestions),
-    show(shown) {
+    showFirst(shown) {
       page = shown;
+      showLeading();
+    },
+    showRest() {
       const model = models.value;
       fill(models, options(page.models));
       if (page.models.includes(model)) models.value = model;
       trial.hidden = !page.models.length;
-      showLeading();
       showComparison();
       showAdvice();
     },

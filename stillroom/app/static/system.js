@@ -12,6 +12,8 @@ const FILTERS = {
   All: () => true,
 };
 
+const painted = () =>
+  new Promise((resolve) => (document.hidden ? resolve() : requestAnimationFrame(() => setTimeout(resolve, 20))));
 const LONG = 200; // letters of a reason, past which the table folds it
 const folded = (point) =>
   el(
@@ -54,6 +56,7 @@ export function systemPage(query) {
     for (const id of ids) toggle && picked.has(id) ? picked.delete(id) : picked.add(id);
     source = whole;
     showPicked();
+    showPoints();
   }
 
   function clear() {
@@ -114,7 +117,6 @@ export function systemPage(query) {
       ),
     );
     plot.mark(picked);
-    showPoints();
   }
 
   function showPoints() {
@@ -212,10 +214,13 @@ export function systemPage(query) {
     remark.textContent = page.figure ? page.remark : "These points have no diagram. They are listed below.";
     if (!page.figure) filter.value = "All";
     await plot.show(page.figure, page.points, JSON.stringify([page.diagram, session.units]));
-    fits.show(page);
-    showSources();
+    fits.showFirst(page);
     showPicked();
     node.dataset.version = session.state.version;
+    await painted(); // the curve and the parameters need not wait for the tables below them
+    fits.showRest();
+    showSources();
+    showPoints();
     return true;
   }
 
