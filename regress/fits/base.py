@@ -15,6 +15,8 @@ from regress.inference.unseen import Trust
 from regress.observations.base import Comparison, Observations
 from regress.optimize.solver import Solution
 
+ONLY_ENDS = "too-few-points", "too few points: the data hold only pure end points"
+
 
 @dataclass(frozen=True)
 class Options:

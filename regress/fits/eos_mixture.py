@@ -9,7 +9,7 @@ from regress.core import Data, FitError, Parameter, System, label, note, span, w
 from regress.equilibrium import fluid
 from regress.fits import eos
 from regress.fits.activity.soundness import split_inside
-from regress.fits.base import Fit, Task
+from regress.fits.base import ONLY_ENDS, Fit, Task
 from regress.fits.recipe import Marks, Prediction, Recipe, Scope
 from regress.fits.stored import State, Stored
 from regress.observations.base import Comparison, Observations, compare
@@ -67,7 +67,7 @@ def fit(task: Task) -> Fit:
     vle = mixed.of_kind("vle")
     fitted = vle or mixed.of_kind("density")
     if not len(fitted):
-        raise FitError("too-few-points", "too few points: the data hold only pure end points")
+        raise FitError(*ONLY_ENDS)
     starts = {k_ij.label: np.linspace(-0.2, 0.3, 11)}
     if not k_ij.fixed:
         rough = _observe(task, eos.thinned(fitted, 12)).problem(parameters, starts)

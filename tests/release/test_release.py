@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+import zipfile
 
 import nbformat
 import pytest
@@ -20,6 +21,10 @@ def call(*words, cwd=None):
 
 def test_installed_from_a_wheel_and_from_git(tmp_path):
     call(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)
+    packed = zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist()
+    assert all(
+        f"stillroom/app/static/{own.name}" in packed for own in (ROOT / "stillroom/app/static").iterdir()
+    )
     call(sys.executable, "-m", "venv", tmp_path / "env")
     pip, stillroom = (tmp_path / "env" / "bin" / name for name in ("pip", "stillroom"))
     sources = [[next(tmp_path.glob("*.whl"))], ["--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"]]

@@ -14,7 +14,7 @@ from regress.equilibrium.solvent import Pair
 from regress.equilibrium.stable import StableMixture
 from regress.fits.activity import derived, held, predict, ranges, soundness, trust
 from regress.fits.activity.solving import Solved, solved_for
-from regress.fits.base import Fit, Task, poor_fit
+from regress.fits.base import ONLY_ENDS, Fit, Task, poor_fit
 from regress.fits.recipe import Recipe, Scope
 from regress.inference import resampling
 from regress.inference.uncertainty import excuse
@@ -124,7 +124,7 @@ def _solved(model: ActivityModel, task: Task, locked: Pair, at_once: bool, solve
         return solver(model, task, locked, at_once)
     data = xy.roughly_completed(task.system, task.data)
     if not len(data):
-        raise FitError("too-few-points", "too few points: the data hold only pure end points")
+        raise FitError(*ONLY_ENDS)
     first = solver(model, replace(task, data=data), locked, at_once)
     data = xy.as_calculated(first.mixture, data, first.solution.values)
     solved = solver(model, replace(task, data=data), locked, at_once)

@@ -15,7 +15,7 @@ from regress.equilibrium.stable import StableMixture
 from regress.fits.activity import pressures, soundness, terms
 from regress.fits.activity.pairs import pairs_of
 from regress.fits.activity.search import Stages, regress
-from regress.fits.base import Options, Task
+from regress.fits.base import ONLY_ENDS, Options, Task
 from regress.models.activity.base import ActivityModel
 from regress.models.vapor.base import VaporModel
 from regress.observations import gammas, henry, observe
@@ -157,7 +157,7 @@ def solved_for(model: ActivityModel, task: Task, locked: Pair, at_once: bool) ->
     mixture = StableMixture.of(mixture, thorough=False) if two_liquids else mixture
     observed = observe(mixture, data, objective)
     if not observed.fitted:
-        raise FitError("too-few-points", "too few points: the data hold only pure end points")
+        raise FitError(*ONLY_ENDS)
     held = {frozenset(key.compounds) for key in locked}
     edges = [soundness.edge_of(pair) for pair in pairs_of(mixture.system, data)]
     own = [edge for edge in edges if edge.pair.names not in held]

@@ -16,7 +16,7 @@ from regress.fits.activity.terms import Terms
 from regress.fits.auto import adjusting, miscibility, remarks, weights
 from regress.fits.auto.posterior import Posterior
 from regress.fits.auto.prior import Prior
-from regress.fits.base import Options, Task
+from regress.fits.base import ONLY_ENDS, Options, Task
 from regress.models.activity.base import ActivityModel
 from regress.observations.liquids.tie_lines import TieLines
 from regress.optimize.solver import solve
@@ -51,7 +51,7 @@ def _posed(
         return posterior, [staged.solution.values]
     posterior = Posterior(mixture, data, parameters, priors, starts=starts)
     if not posterior.observed.fitted:
-        raise FitError("too-few-points", "too few points: the data hold only pure end points")
+        raise FitError(*ONLY_ENDS)
     return posterior, posterior.screened()
 
 

@@ -27,7 +27,7 @@ def _unifac_for(system: System) -> tuple[str, Finding | None]:
         polyols = polyols_in_water(System(tuple(map(with_groups, system))))
     except FitError as error:
         return CURRENT[0], error.finding
-    text = f"UNIFAC fails for water with a compound of several OH groups, such as {''.join(polyols)}"
+    text = f"UNIFAC fails for water with a compound of several OH groups, such as {' and '.join(polyols)}"
     return CURRENT[-1], Finding("wrong-model", ERROR, text) if polyols else None
 
 
