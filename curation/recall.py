@@ -15,7 +15,7 @@ answers: ContextVar[dict[bytes, bytes] | None] = ContextVar("answers", default=N
 
 
 def recalled(function: Callable[Given, Answer]) -> Callable[Given, Answer]:
-    """For a function of its arguments alone, which changes none of them."""
+    """For a function of its arguments alone, which changes none of them. They and its answer must pickle."""
 
     @wraps(function)
     def recalling(*arguments: Given.args, **keywords: Given.kwargs) -> Answer:

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import fromstring
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import KAMIHAMA, RAW, SHARED, compound, needs_shared
+from helpers import KAMIHAMA, RAW, SHARED, assert_same, compound, needs_shared
 
 import stillroom
 from curation.points import Points, objects
@@ -23,6 +23,7 @@ from regress.models.eos import pcsaft
 from regress.models.vapor.base import VaporModel
 from regress.models.vapor.virial import VirialVapor
 from stillroom.views.report.svg import image
+from stillroom.workers.memory import Memory
 
 STEP = 1e-30j
 
@@ -179,3 +180,24 @@ def test_the_likelihood_keeps_a_minimum_that_fixed_weights_would_hide():
     (fit,) = results.fits[results.fits.sum_of_squares.between(17000, 17700)].itertuples()
     assert fit.sum_of_squares == pytest.approx(17312.9, abs=0.1)  # the other is at 17363.1
     assert "rival-minimum" in set(results.findings.code[results.findings.fit == fit.fit])
+
+
+@needs_shared
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "table", ["binary_tpx", "binary_tpxy", "excess_enthalpy", "vapor_pressure", "lle_binary", "gamma_inf"]
+)
+def test_a_run_that_remembers_judges_as_one_that_does_not(table, tmp_path):
+    """Uncurated data, which take the rules down their rarer paths; then with one point in fifty rejected."""
+    rows = pd.read_parquet(SHARED / "corpus" / f"{table}.parquet")
+    system = rows.groupby([name for name in rows if name.startswith("inchi")]).ngroup()
+    rows[system.isin(np.random.default_rng(0).choice(system.unique(), 80))].to_parquet(
+        data := tmp_path / "a.parquet"
+    )
+    memory, overrides = Memory(), tmp_path / "overrides.toml"
+    with memory.used():
+        ids = stillroom.curate(data).points.point[::50]
+    overrides.write_text("".join(f'[[reject]]\npoint = "{point}"\nreason = "r"\n' for point in ids))
+    with memory.used():
+        remembered = stillroom.curate(data, overrides=overrides)
+    assert_same(remembered, stillroom.curate(data, overrides=overrides))

@@ -112,7 +112,6 @@ class Barker:
         doubt = np.where(doubtful, AT_TB + FROM_TB * away, self.doubt)
         return replace(self, ln_p=self.ln_p + shift, ln_f=self.ln_f + shift, doubt=doubt)
 
-    @recalled
     def fit(self, readings: Sequence[Reading], opinion: Opinion = IDEAL) -> Fit:
         """Each reading, by the Gauss-Newton method."""
         x, y = (np.array([reading[i] for reading in readings]) for i in (0, 1))

@@ -1,12 +1,13 @@
 """The readings of one data set of two liquids, and what each witness says of them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from statistics import geometric_mean
 from typing import NamedTuple
 
 import numpy as np
 
+from curation.recall import recalled
 from curation.sets.barker import MILD, TRUSTED, Barker, Fit, Reading, unifac
 from regress.common import TROUTON, Array, figures
 from regress.core import Finding, warning
@@ -38,13 +39,18 @@ class Cause(NamedTuple):
     """Whether it is enough to decide a disagreement with another source."""
 
 
+@recalled
+def _alone(barker: Barker, readings: Sequence[Reading]) -> Fit:
+    return barker.fit(readings)
+
+
 class Trial:
     """The readings of one data set, and each witness's fit of them all. The first is the set as it is given."""
 
     def __init__(self, barker: Barker, source: str) -> None:
         self.barker, self.source = barker, source
         self.names, self.readings = zip(*_readings(barker), strict=True)
-        self.alone = barker.fit(self.readings)
+        self.alone = _alone(barker, self.readings)
         self.by_others: dict[str, Fit] = {}
         self.doubted = bool(self._open({BARKER: self.alone}))
 
