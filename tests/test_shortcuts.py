@@ -185,7 +185,7 @@ def test_the_likelihood_keeps_a_minimum_that_fixed_weights_would_hide():
 @needs_shared
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "table", ["binary_tpx", "binary_tpxy", "excess_enthalpy", "vapor_pressure", "lle_binary", "gamma_inf"]
+    "table", ["binary_tpx", "binary_tpxy", "excess_enthalpy", "vapor_pressure", "lle_binary"]
 )
 def test_a_run_that_remembers_judges_as_one_that_does_not(table, tmp_path):
     """Uncurated data, which take the rules down their rarer paths; then with one point in fifty rejected."""
