@@ -1,6 +1,7 @@
 """The user's own verdicts."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -23,13 +24,13 @@ class Override:
     point: str | None = None
     source: str | None = None
     system: str | None = None
+    exact: bool = False
+    """Whether the source and the system are just these, as the results name them."""
     at: str | None = None
 
     @property
     def precedence(self) -> int:
-        if self.point:
-            return 2
-        return 1 if self.system else 0
+        return 3 if self.point else 2 if self.exact else 1 if self.system else 0
 
 
 def sources_named(text: str, points: Points, place: str) -> set[str]:
@@ -61,6 +62,21 @@ def _is_system(components: tuple[Identity, ...], families: set[str]) -> bool:
     return {c.family for c in components} == families or (in_solvent and {components[0].family} == families)
 
 
+def _exactly(override: Override, points: Points, compounds: Compounds) -> Points:
+    """By the compounds' names; or by what those mean, since new data may bring another spelling."""
+    names, meant = set((override.system or "").split(" + ")), set()
+    with suppress(InputError):
+        meant = {compounds.named(name).key for name in names}
+    chosen = points.where(points["source"] == override.source)
+    found = [names == {c.name for c in own} or meant == {c.key for c in own} for own in chosen["components"]]
+    if not any(found):
+        cause = f'no source is called just "{override.source}" in the system "{override.system}"'
+        raise InputError(
+            f"{override.place}: {cause}; remove the verdict, and give it again if it still holds"
+        )
+    return chosen.where(np.array(found))
+
+
 def _chosen(override: Override, points: Points, compounds: Compounds) -> Points:
     if override.point:
         chosen = points.where(points["point"] == override.point)
@@ -72,10 +88,12 @@ def _chosen(override: Override, points: Points, compounds: Compounds) -> Points:
         if override.accept and not chosen.kept.all():
             cause = f"{chosen.place(0)} cannot be accepted, since {chosen.at(0, 'findings')[0].message}"
             raise InputError(f"{override.place}: {cause} Correct the row instead")
+    elif override.exact:
+        chosen = _exactly(override, points, compounds)
     else:
         sources = sources_named(override.source or "", points, override.place)
         chosen = points.where(np.isin(points["source"], list(sources)))
-    if override.system:
+    if override.system and not override.exact:
         wanted = {compounds.named(name).family for name in override.system.split(" + ")}
         chosen = chosen.where([k for k, own in enumerate(chosen["components"]) if _is_system(own, wanted)])
         if not chosen:

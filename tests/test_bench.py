@@ -61,21 +61,21 @@ def test_a_point_names_the_one_that_it_lost_to_and_comes_back_when_that_goes(ope
     assert page.points(system).status[lost.index[-1]] != "rejected"
 
 
-def test_a_verdict_on_a_source_replaces_one_however_it_is_spelt(opened):
+def test_a_verdict_on_a_source_overrules_a_wider_one_and_yields_to_those_on_points(opened):
     page = opened(KAMIHAMA, "ethanol_water_lai2014.csv")
     text = '[[reject]]\nsource = "lai"  # my note\nsystem = "H2O + EtOH"\nreason = "Scatter."\n'
     (page.folder / "overrides.toml").write_text(text)
     page("run")
-    points = page.points()
-    page(
-        "judge",
-        action="accept",
-        system=SYSTEM,
-        source=points.source[points.rule == "override"].iloc[0],
-        reason="No.",
-    )
-    assert page.toml("overrides").keys() == {"accept"} and b"# my note" in page.files()["overrides.toml"]
-    assert "rejected" not in set(page.points().status)
+    lai = page.points().query("rule == 'override'")
+    verdict = {"system": SYSTEM, "source": lai.source.iloc[0], "reason": "No."}
+    page("judge", action="reject", system=SYSTEM, points=[lai.index[4]], reason="A slip.")
+    said = page("judge", action="accept", **verdict)["remarks"]
+    assert said == ["Another verdict of yours still holds for 1 point."]
+    assert page.files()["overrides.toml"].decode().startswith(text)
+    for rejected in (1, len(lai), 1):
+        assert (page.points().status == "rejected").sum() == rejected
+        page("judge", action="withdraw", **verdict)
+    assert page.files()["overrides.toml"].strip() == b"# my note"
 
 
 def test_a_verdict_that_cannot_hold_changes_nothing(opened, tmp_path):
@@ -169,6 +169,7 @@ def test_a_verdict_on_a_source_reaches_no_other_system(opened, tmp_path, system)
     dilute.to_csv(tmp_path / "a.csv", index=False), pure.to_csv(tmp_path / "b.csv", index=False)
     page = opened(tmp_path / "a.csv", tmp_path / "b.csv", study='data = ["data"]\n')
     page("judge", action="reject", system=system, source="simulated", reason="r")
+    assert len(page.toml("overrides")["reject"]) == 1
     points = page.bench.current().points
     assert ((points.rule == "override") == (points.system == system)).all()
 

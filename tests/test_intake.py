@@ -156,3 +156,18 @@ def test_whatever_the_lists_offer_is_understood():
     assert jobs.FORMATS.keys() == {*FORMATS, "report"}
     assert all(meant_as(own) for group in understanding.MEANINGS.values() for own in group if own != IGNORE)
     assert all(identify(name).cas for name in choices(None, None)["compounds"])
+
+
+@pytest.mark.parametrize("sourced", [True, False])
+def test_a_corrected_file_under_another_name_is_warned_of(opened, tmp_path, sourced):
+    pd.read_csv(KAMIHAMA).drop(columns=[] if sourced else "source").to_csv(
+        first := tmp_path / "m.csv", index=False
+    )
+    added = opened(first)("add", first.read_bytes().replace(b"360.5", b"360.6"), name="m (1).csv")
+    assert "repeats points of data/m.csv" in added["remarks"][0]
+
+
+def test_a_backup_that_the_study_skips_does_not_stand_for_the_file(opened):
+    page, content = opened(KAMIHAMA), (RAW / "ethanol_water_lai2014.csv").read_bytes()
+    (page.folder / "data" / "lai.csv.bak").write_bytes(content)
+    assert page("add", content, name="lai.csv")["remarks"] == [] and len(page.points()) == 37

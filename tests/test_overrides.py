@@ -83,3 +83,9 @@ def test_a_row_that_cannot_be_read_shows_no_mass_fraction_as_a_mole_fraction():
     points = stillroom.curate(table, components=["ethanol", "water"]).points
     assert points.x1[0] == pytest.approx(0.5, abs=1e-3) and points[["x1", "x2"]].iloc[1].isna().all()
     assert points["T"][1] == 353.0 and points.point[1] == "p0dd0eb8998"
+
+
+def test_a_henry_constant_that_cannot_be_converted_is_not_shown():
+    table = pd.DataFrame({"T/K": [298.15, None, 700.0], "Hcp/(M/atm)": 27.0})
+    henry = stillroom.curate(table.assign(solute="acetone", solvent="water")).points.henry
+    assert henry[0] == pytest.approx(101325 * 55.34 / 27, rel=1e-3) and henry[1:].isna().all()

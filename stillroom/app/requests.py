@@ -86,21 +86,23 @@ def _understood(bench: Bench, asked: Asked) -> tuple[understanding.Upload, under
     units = Units(validate(Shown, {"units": asked.given.pop("units", {})}, "the request").units)
     upload, study = asked.read(understanding.Upload), bench.files.study()
     at = intake.place(bench.files, study, upload.name, asked.data)
-    upload = upload.model_copy(update={"options": (options := upload.options or intake.options_of(at))})
+    upload = upload.model_copy(update={"options": upload.options or intake.options_of(at)})
     given = study, at.path, asked.data, upload, units
     found = bench.work(f"Reading {upload.name}", understanding.understand, *given)
     files = rows_of(bench.pages.results, "files", "file", "n") if bench.pages else []
     now = sum(row["n"] for row in files if row["file"] == at.path) if at.known else None
-    found.shown.update(options=options.model_dump(), differs=at.differs, points_now=now)
+    found.shown.update(options=intake.options_of(at).model_dump(), differs=at.differs, points_now=now)
     return upload, found
 
 
 def add(bench: Bench, asked: Asked) -> Row:
     upload, found = _understood(bench, asked)
     change = bench.change(asked.revision, partial(intake.change, bench.files, asked.data, upload, found))
-    points = bench.pages.results.points if bench.pages else None
-    systems = [] if points is None else points.system[points.file == found.shown["path"]].unique().tolist()
-    return _after(bench, asked, change) | {"systems": systems}
+    if not bench.state()["current"]:
+        return _after(bench, asked, change) | {"systems": []}
+    results, path = bench.shown().results, found.shown["path"]
+    systems = results.points.system[results.points.file == path].unique().tolist()
+    return _after(bench, asked, change, intake.overlap(results, path)) | {"systems": systems}
 
 
 def export(bench: Bench, asked: Asked) -> Row:

@@ -199,6 +199,7 @@ class Decision(Strict):
     point: str | None = None
     source: str | None = None
     system: str | None = None
+    exact: bool = False
     at: str | None = None
     """Where the point stood, for whoever reads the file."""
 
@@ -208,6 +209,8 @@ class Decision(Strict):
             raise ValueError("the reason is empty; say why, for whoever audits the study")
         if bool(self.point) == bool(self.source):
             raise ValueError("give either a point or a source")
+        if self.exact and not (self.source and self.system):
+            raise ValueError("exact needs a source and a system")
         return self
 
 

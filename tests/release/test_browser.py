@@ -160,3 +160,27 @@ def test_a_lasso_a_rival_a_second_tab_and_an_editor(tmp_path):
         expect(page.locator("#message")).to_contain_text("has been edited elsewhere")
         assert (folder / "overrides.toml").read_text() == "# emptied in an editor\n"
         assert page.trouble == []
+
+
+def test_options_follow_the_name_that_a_file_is_saved_under(tmp_path):
+    folder = study(tmp_path, KAMIHAMA)
+    entry = f'{{ path = "data/{KAMIHAMA.name}", set = {{ u_T = "0.1 K" }} }}'
+    (folder / "study.toml").write_text(f'data = ["data", {entry}]\n')
+    corrected = {"name": "run (1).csv", "mimeType": "text/csv", "buffer": KAMIHAMA.read_bytes() + b"\n"}
+    with Workbench(folder) as workbench, browsing(workbench) as page:
+        page.get_by_role("link", name="Add data").click()
+        page.set_input_files("input[type=file]", corrected)
+        expect(page.locator("#add")).to_be_enabled()
+        for name, constants in (
+            (KAMIHAMA.name, "u_T=0.1 K"),
+            ("other.csv", ""),
+            (KAMIHAMA.name, "u_T=0.1 K"),
+        ):
+            page.get_by_label("Save as").fill(name)
+            page.keyboard.press("Tab")
+            expect(page.get_by_text(f"saved unchanged as data/{name}")).to_be_visible()
+            expect(page.get_by_label("Other constants")).to_have_value(constants)
+        page.get_by_label("Replace the").check()
+        page.click("#add")
+        expect(page.locator("#message")).to_contain_text("Done: replace")
+        assert entry in (folder / "study.toml").read_text() and page.trouble == []

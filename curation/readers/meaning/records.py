@@ -78,6 +78,10 @@ class Records(Columns):
             point.faults.append(str(error))
         except InputError as error:
             raise InputError(f"row {row.number}: {error}") from None
+        skipped = bool(point.faults) or (self.kind == "henry" and not point.values.get("T", 0) > 0)
+        point.raw = skipped and any(
+            own.unit.basis not in ("mole", "gauge", *LOGARITHMS) for own in self.numeric
+        )
         return point
 
     def _is_pure_end(self, k: int) -> bool:
@@ -122,9 +126,6 @@ class Records(Columns):
             parts["x"] = {}
             del units["x"]
         slopes = self._compose(point, parts, units)
-        point.raw = bool(point.faults) and any(
-            own.basis not in ("mole", "gauge", *LOGARITHMS) for own in units.values()
-        )
         if self.kind == "vlle":
             rows.sort_out(point, any(f.quantity == "x" and not f.column.coverage for f in self.numeric))
         elif self.kind == "azeotrope":

@@ -1,6 +1,7 @@
 """Adding a file to a study."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from hashlib import sha256
 from pathlib import Path
@@ -8,10 +9,11 @@ from typing import NamedTuple
 
 from curation.readers import files as readers
 from curation.readers.sheet import Hints
-from regress.common import InputError, Row, plural
+from regress.common import InputError, Row, plural, some
 from stillroom.app.changes.files import Change, StudyFiles, content
 from stillroom.app.changes.understanding import Understood, Upload, defined_as
 from stillroom.pipeline.inputs import File
+from stillroom.store.tables import Tables, rows_of
 from stillroom.study.file import Reading, Study
 
 FOLDER, REPLACED = "data/raw", ".replaced"
@@ -47,7 +49,7 @@ def place(files: StudyFiles, study: Study, name: str, data: bytes) -> Place:
     """That of the study's file with this content, or else with this name, if it has one."""
     if re.search(r'[<>:"/\\|?*\x00-\x1f]|^[.~]|[. ]$|^$', name) or len(name.encode()) > 200:
         raise InputError(f'"{name}" cannot be the name of a data file; use letters, digits, blanks, - and _')
-    every, inside = files.data(study), files.base.resolve()
+    every, inside = [own for own in files.data(study) if own.tried], files.base.resolve()
     namesakes = [own for own in every if Path(own.name).name == name and own.path.is_relative_to(inside)]
     if same := next((own for own in (*namesakes, *every) if _has(own.path, data)), None):
         return Place(same.name, known=same)
@@ -119,3 +121,23 @@ def change(files: StudyFiles, data: bytes, upload: Upload, found: Understood) ->
     unread = sum(sheet["status"] == "failed" for sheet in found.shown["sheets"])
     remark = f"Mind that {plural(unread, 'sheet')} of it cannot be read." if unread else ""
     return Change(f"{verb} {at.path}", {**changed}, tentative=True, remark=remark)
+
+
+def overlap(results: Tables, path: str) -> str:
+    """A warning if a file shares points with others, as a corrected version under a new name does."""
+    rows = rows_of(results, "points", "point", "file")
+    homes = defaultdict(set)  # rows that are alike in all, the source too, have one id up to its hyphen
+    for row in rows:
+        homes[row["point"].partition("-")[0]].add(row["file"])
+    files = {row["point"]: row["file"] for row in rows}
+    copies = (
+        row for row in rows_of(results, "findings", "code", "point", "rival") if row["code"] == "repeated"
+    )
+    groups = [
+        *homes.values(),
+        *({files[row["point"]], files[row["rival"]]} for row in copies if row["rival"]),
+    ]
+    if not (others := sorted({file for own in groups if path in own for file in own} - {path})):
+        return ""
+    advice = "If it corrects that file, undo this, and save it under that file's name to replace it"
+    return f"Mind that it repeats points of {some(others, 3)}, so a value that you rejected may be fitted. {advice}."

@@ -1,12 +1,14 @@
 """The user's verdicts, as changes of the override file."""
 
-import re
 from collections import Counter
-from typing import Literal
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Literal
 
 from regress.common import InputError, Row, plural
 from stillroom.app.changes.files import Change, StudyFiles
 from stillroom.store.tables import Tables, about, place, rows_of
+from stillroom.study.editing import Document
 from stillroom.study.strict import Strict
 from stillroom.views import filters
 
@@ -22,7 +24,6 @@ class Verdict(Strict):
 
 
 COLUMNS = ("point", "file", "sheet", "row", "system", "source", "rule", "overruled_rule")
-SOLVENT = " + ethanol + water"
 
 
 def _chosen(verdict: Verdict, results: Tables) -> list[Row]:
@@ -33,85 +34,65 @@ def _chosen(verdict: Verdict, results: Tables) -> list[Row]:
         chosen = [row for row in rows if row["point"] in wanted]
     if not chosen or (not verdict.source and len(chosen) < len(wanted)):
         raise InputError("pick points, or a source, among those that the system has now")
-    possible = [row for row in chosen if "impossible" not in (row["rule"], row["overruled_rule"])]
-    if verdict.action == "accept" and len(possible) < (1 if verdict.source else len(chosen)):
-        cause = f"{plural(len(chosen) - len(possible), 'point')} of these cannot be accepted"
+    impossible = sum("impossible" in (row["rule"], row["overruled_rule"]) for row in chosen)
+    if verdict.action == "accept" and impossible >= (len(chosen) if verdict.source else 1):
+        cause = f"{plural(impossible, 'point')} of these cannot be accepted"
         raise InputError(f"{cause}, for values that cannot be; correct the file instead")
-    return possible if verdict.action == "accept" else chosen
+    return chosen
 
 
-def _whole_source(verdict: Verdict, results: Tables) -> Row | None:
-    """The entry for the verdict's source and system; None if that might reach other points too.
-
-    An entry takes enantiomers together, a compound also in ethanol + water, and a file's name in any folder.
-    """
-    if not verdict.source or re.search(r" \[.*]", verdict.system):  # a name with its key is none to look up
-        return None
-    compounds = rows_of(results, "compounds")
-    formulas = {row["name"]: row["formula"] for row in compounds}
-
-    def roughly(system: str) -> list[str]:
-        return sorted(formulas.get(name) or name for name in system.removesuffix(SOLVENT).split(" + "))
-
-    for source, system in {tuple(row.values()) for row in rows_of(results, "datasets", "source", "system")}:
-        named = f"/{source}".endswith(f"/{verdict.source}")
-        if (
-            named
-            and (source, system) != (verdict.source, verdict.system)
-            and roughly(system) == roughly(verdict.system)
-        ):
-            return None
-    # A compound that only its structure identifies is known by no other spelling than its file's.
-    spelt = {row["name"]: row["given"] for row in compounds if row["name"] not in ("ethanol", "water")}
-    spelt |= {row["name"]: row["name"] for row in compounds if row["given"].lower() == row["name"].lower()}
-    system = " + ".join(spelt.get(name, name) for name in verdict.system.split(" + "))
-    return {"source": verdict.source, "system": system}
-
-
-def _is_about(entry: Row, source: str, system: str, results: Tables) -> bool:
-    """Whether an entry of the file is for just this source and system, however it spells them."""
-    if not (text := entry.get("source", "").strip()):
+def _names_source(entry: Row, verdict: Verdict, results: Tables) -> bool:
+    """Whether an entry of the file is for the verdict's source and system, however it spells them."""
+    text, source, system = entry.get("source", "").strip(), verdict.source or "", entry.get("system")
+    if not text or not source:
         return False
+    if entry.get("exact"):
+        named = set(filters.names_in(system or "", results.compounds))
+        return bool(text == source and named == set(verdict.system.lower().split(" + ")))
     points = results.points
     if text != source and (text.lower() not in source.lower() or (points.source == text).any()):
         return False
-    if not entry.get("system"):
-        return set(points.system[points.source == source]) == {system}
-    return filters.means(entry["system"], system, results.compounds)
+    if not system:
+        return set(points.system[points.source == source]) == {verdict.system}
+    return filters.means(system, verdict.system, results.compounds)
+
+
+def _remove(document: Document, wanted: Callable[[Row], Any]) -> int:
+    count = 0
+    for name in ("accept", "reject"):
+        document.remove(name, places := {k for k, own in enumerate(document.entries(name)) if wanted(own)})
+        count += len(places)
+    return count
 
 
 def change(files: StudyFiles, results: Tables, verdict: Verdict) -> Change:
-    """An earlier verdict on the same points or source gives way."""
-    withdrawn = verdict.action == "withdraw"
-    if not withdrawn and not verdict.reason:
+    """An earlier verdict on just these points, or just this source, gives way. A wider one is overruled, and stays."""
+    if verdict.action != "withdraw" and not verdict.reason:
         raise InputError("give a reason, for whoever audits the study")
-    rows, whole = _chosen(verdict, results), _whole_source(verdict, results)
-    old, document = files.document(path := files.overrides())
-    ids = {row["point"] for row in rows}
-
-    def gives_way(entry: Row) -> bool:
-        if "point" in entry:
-            return entry["point"] in ids and (withdrawn or not whole)
-        return bool(whole and _is_about(entry, whole["source"], verdict.system, results))
-
-    gone = 0
-    for name in ("accept", "reject"):
-        document.remove(name, places := {k for k, own in enumerate(document.entries(name)) if gives_way(own)})
-        gone += len(places)
+    rows, path = _chosen(verdict, results), files.overrides()
+    (old, document), ids = files.document(path), {row["point"] for row in rows}
     what = f'the source "{verdict.source}"' if verdict.source else plural(len(ids), "point")
-    if withdrawn and not gone:
-        advice = f"A verdict on a whole source is withdrawn for that source, or else in {path.name}"
-        raise InputError(f"you have given no verdict on just {what}. {advice}")
-    if withdrawn:
-        return Change(f"leave {what} to the rules", {path: (old, document.content())})
-    for target in [whole] if whole else [{"point": row["point"], "at": place(row)} for row in rows]:
-        document.append(verdict.action, target | {"reason": verdict.reason})
-    remark = (
-        "It is written point by point, so as to reach no other system."
-        if verdict.source and not whole
-        else ""
+
+    def on_points(entry: Row) -> bool:
+        return entry.get("point") in ids
+
+    on_source = partial(_names_source, verdict=verdict, results=results)
+    gone = _remove(
+        document, (lambda own: own.get("exact") and on_source(own)) if verdict.source else on_points
     )
-    return Change(f"{verdict.action} {what}", {path: (old, document.content())}, remark=remark)
+    if verdict.action != "withdraw":
+        whole = {"source": verdict.source, "system": verdict.system, "exact": True}
+        for target in (
+            [whole] if verdict.source else [{"point": row["point"], "at": place(row)} for row in rows]
+        ):
+            document.append(verdict.action, target | {"reason": verdict.reason})
+        return Change(f"{verdict.action} {what}", {path: (old, document.content())})
+    if not gone and not _remove(document, on_source):
+        if not (gone := _remove(document, on_points)):
+            advice = f"A verdict on a whole source is withdrawn for that source, or else in {path.name}"
+            raise InputError(f"you have given no verdict on just {what}. {advice}")
+        what = f"{plural(gone, 'point')} of {what}"
+    return Change(f"leave {what} to the rules", {path: (old, document.content())})
 
 
 def side_effects(before: Tables, after: Tables, verdict: Verdict) -> list[str]:

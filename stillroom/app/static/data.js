@@ -12,8 +12,9 @@ export function dataPage() {
   let waiting = []; // further files that were chosen with it
   let corrections = null; // by header or column number, and by compound
   let found = null;
+  let stored = ""; // the options that the study has for a file of this name, as JSON
   let ticked = new Map(); // models, where the user has spoken
-  let [reading, again] = [null, false];
+  let [reading, again, restarted] = [null, false, false];
 
   const input = (properties) => el("input", { onchange: read, autocomplete: "off", ...properties });
   const name = input({ size: 32, required: true });
@@ -51,7 +52,7 @@ export function dataPage() {
         .map((own) => own.trim())
         .filter(Boolean),
       set: given([...Object.entries(constants).map(([key, own]) => [key, own.value.trim()]), ...assignments(further.value)]),
-      column: given([...columns, ...assignments(furtherColumns.value)]),
+      column: given([...assignments(furtherColumns.value), ...columns]),
       decimal: decimal.value || null,
       encoding: encoding.value.trim() || null,
     };
@@ -83,6 +84,14 @@ export function dataPage() {
     more.open = Boolean(further.value || furtherColumns.value || mark || code);
   }
 
+  /** Under its new name it is another file to the study, so the options of the one must not pass to the other. */
+  function startOver() {
+    const chosen = name.value;
+    settings.reset();
+    [name.value, corrections.columns, found, again] = [chosen, new Map(), null, true];
+    restarted = true;
+  }
+
   /** One reading at a time; a correction that is made meanwhile is read next. */
   function read() {
     again = Boolean(file);
@@ -96,6 +105,8 @@ export function dataPage() {
         if (asked !== file) continue;
         found = answer ?? (found && { ...found, points: 0, sheets: [] });
         if (answer && first) prefill(answer.options);
+        else if (answer && JSON.stringify(answer.options) !== stored) startOver();
+        if (answer) stored = JSON.stringify(answer.options);
         if (file) show(refusal);
       }
       reading = null;
@@ -110,6 +121,7 @@ export function dataPage() {
     };
     fill(
       understanding,
+      restarted && el("p.warning", "▲ The fields now hold what the study has for a file of this name. Check them."),
       refusal && el("p.error.lines", { role: "alert" }, `✖ ${refusal}`),
       found && compoundTable(found, corrections.compounds, correct("compounds")),
       [true, false].map((failed) =>
@@ -187,7 +199,7 @@ export function dataPage() {
     [file, waiting, found, ticked] = [first, rest, null, new Map()];
     corrections = { columns: new Map(), compounds: new Map() };
     settings.reset();
-    replace.checked = false;
+    replace.checked = restarted = false;
     chooser.value = "";
     review.hidden = !file;
     if (!file) return;
