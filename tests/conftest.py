@@ -35,9 +35,9 @@ def command(capsys, monkeypatch, tmp_path):
     return call
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def engine():
-    """One for all studies, so that anything it wrongly remembered would show."""
+    """One for all of a module's studies, so that anything it wrongly remembered would show."""
     yield (started := Engine())
     started.close()
 
