@@ -58,6 +58,7 @@ class Bench:
             "empty": self.pages is None,
             "busy": {"doing": doing, **self.engine.progress._asdict()} if doing else None,
             "current": made == revision,
+            # Not by a change of ours, which may have begun while the files were read.
             "changed": exists and not doing and not self._doing and tried != revision,
             "error": self._error if tried == revision else "",
             "undo": self._history[-1].words if self._history else "",

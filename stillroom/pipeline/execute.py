@@ -59,10 +59,8 @@ def _make(
     workers: Workers,
 ) -> Outcome:
     previous = folder.previous(known.folder)
-    seconds_a_system, remembering = (
-        0 if previous.entries else SECONDS_A_FIT * len(study.fit),
-        memory.current.get(),
-    )
+    seconds_a_system = 0 if previous.entries else SECONDS_A_FIT * len(study.fit)
+    remembering = memory.current.get()
     if not (remembering and remembering.warm):
         workers.expect((SECONDS_A_FILE + seconds_a_system) * len(inputs.files_of(given, base)))
     settings = study.settings()
