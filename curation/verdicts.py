@@ -42,12 +42,12 @@ def judge(settings: Settings, case: Case) -> Verdicts:
 def judge_again(settings: Settings, case: Case) -> Verdicts:
     """Points that have been through `judge`, and so have their data sets, without some that they then had beside them."""
     settings.compounds.remember(zip(case.points.components, case.listed, strict=False))
-    assessments = _pass(case.points, case.tested, settings)[1]
+    assessments = _pass(case.points, case.tested, settings, with_pairs=False)[1]
     return Verdicts({name: case.points[name] for name in DECIDED}, [], assessments)
 
 
 def _pass(
-    points: Points, compounds: tuple[Compound, ...], settings: Settings
+    points: Points, compounds: tuple[Compound, ...], settings: Settings, with_pairs: bool = True
 ) -> tuple[list[Row], dict[str, Assessment]]:
     kind = KINDS[points.kind]
     points.clear()
@@ -55,7 +55,7 @@ def _pass(
     originals = points.without(copies)
     pairs, assessments = [], dict[str, Assessment]()
     if settings.curate:
-        pairs = list(point_to_point.pairs(originals, kind, settings))
+        pairs = list(point_to_point.pairs(originals, kind, settings)) if with_pairs else []
         whole = _apply_rules(originals, compounds, settings)
         for k, original in copies.items():
             points.set_findings(k, points.at(original, "findings"))

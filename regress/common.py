@@ -62,3 +62,13 @@ def figures(value: float, digits: int, sign: str = "") -> str:
 
 def percent(share: float, sign: str = "") -> str:
     return f"{figures(100 * share, 2, sign)} %"
+
+
+def fault(error: Exception) -> str:
+    return f"a fault in Stillroom, please report it: {type(error).__name__}: {error}"
+
+
+def cause_of(error: InputError | OSError) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)

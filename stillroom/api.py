@@ -54,7 +54,7 @@ def run_study(
     folder = base / plan.out if out is None else Path(out)
     if plan.curated:
         curated.check_target(base / plan.curated)
-    decisions = base / (plan.overrides or "overrides.toml")
+    decisions = base / plan.overrides_file
     overrides = read_overrides(decisions) if plan.overrides or decisions.exists() else []
     given = [(source.path, source.hints()) for source in plan.data]
     with claimed(folder):

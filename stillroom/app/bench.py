@@ -4,17 +4,15 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from regress.common import InputError, Row
+from regress.common import InputError, Outcome, Row
 from stillroom.app import jobs
 from stillroom.app.changes.files import EMPTY_STUDY, Change, Conflict, StudyFiles
 from stillroom.app.engine import Engine, Stopped
 from stillroom.app.pages import Pages
 from stillroom.results import Results, load
 from stillroom.study import bundle
-
-Outcome = TypeVar("Outcome")
 
 
 class Bench:

@@ -10,16 +10,14 @@ from importlib import import_module
 from multiprocessing import get_context
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-from regress.common import InputError
+from regress.common import InputError, Outcome, cause_of, fault
 from stillroom.workers import progress
 from stillroom.workers.helpers import tune_process
 
 EVERY = 0.1  # s between two words of progress
 MODULES = ("stillroom.app.jobs", "lmfit", "thermo")
-Outcome = TypeVar("Outcome")
-
 _line: ContextVar[Connection] = ContextVar("line")
 
 
@@ -73,12 +71,10 @@ def _serve(line: Connection) -> None:
         function, arguments = inbox.get()
         try:
             line.send(function(*arguments))
-        except InputError as error:
-            line.send(InputError(str(error)))
-        except OSError as error:
-            line.send(InputError(f"{error.filename}: {error.strerror}" if error.filename else str(error)))
+        except (InputError, OSError) as error:
+            line.send(InputError(cause_of(error)))
         except Exception as error:
-            line.send(Stopped(f"a fault in Stillroom, please report it: {type(error).__name__}: {error}"))
+            line.send(Stopped(fault(error)))
 
 
 class Engine:

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from curation.chemistry.identity import common_names
 from curation.readers.limits import FILE_BYTES
@@ -14,10 +14,8 @@ from stillroom.app.changes import intake, trials, understanding, verdicts
 from stillroom.app.changes.files import Change
 from stillroom.app.pages import View
 from stillroom.store.tables import rows_of
-from stillroom.study.strict import Strict, validate
+from stillroom.study.strict import Model, Strict, validate
 from stillroom.views.diagrams.units import CHOICES, Units
-
-Model = TypeVar("Model", bound=Strict)
 
 
 class Export(Strict):
@@ -86,12 +84,13 @@ def _understood(bench: Bench, asked: Asked) -> tuple[understanding.Upload, under
     units = Units(validate(Shown, {"units": asked.given.pop("units", {})}, "the request").units)
     upload, study = asked.read(understanding.Upload), bench.files.study()
     at = intake.place(bench.files, study, upload.name, asked.data)
-    upload = upload.model_copy(update={"options": upload.options or intake.options_of(at)})
+    stored = intake.options_of(at)
+    upload = upload.model_copy(update={"options": upload.options or stored})
     given = study, at.path, asked.data, upload, units
     found = bench.work(f"Reading {upload.name}", understanding.understand, *given)
     files = rows_of(bench.pages.results, "files", "file", "n") if bench.pages else []
     now = sum(row["n"] for row in files if row["file"] == at.path) if at.known else None
-    found.shown.update(options=intake.options_of(at).model_dump(), differs=at.differs, points_now=now)
+    found.shown.update(options=stored.model_dump(), differs=at.differs, points_now=now)
     return upload, found
 
 

@@ -20,7 +20,7 @@ from starlette.responses import FileResponse, HTMLResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp
 
-from regress.common import InputError, Row
+from regress.common import InputError, Row, cause_of, fault
 from stillroom.app.engine import Engine, Stopped
 from stillroom.app.guard import Guard
 
@@ -69,13 +69,13 @@ def application(bench: "Bench", key: str, port: int) -> ASGIApp:
         found: Row
         try:
             found = {"answer": ANSWERS[name](bench, asked(name, body))}
-        except (InputError, Conflict, Stopped) as error:
+        except (Conflict, Stopped) as error:
             found = {"refusal": str(error)}
-        except OSError as error:
-            found = {"refusal": f"{error.filename}: {error.strerror}"}
+        except (InputError, OSError) as error:
+            found = {"refusal": cause_of(error)}
         except Exception as error:
             traceback.print_exc()
-            found = {"refusal": f"a fault in Stillroom, please report it: {type(error).__name__}: {error}"}
+            found = {"refusal": fault(error)}
         # A refusal is an answer like any other: the page shows it, and the browser need not log it.
         return Response(json.dumps(found | {"state": bench.state()}), media_type="application/json")
 

@@ -13,7 +13,7 @@ from typer import Argument, Option
 from typer.core import TyperCommand
 
 import stillroom
-from regress.common import InputError
+from regress.common import InputError, cause_of
 from stillroom.cli import arguments, banking, estimating, viewing
 from stillroom.cli.options import (
     Bank,
@@ -255,8 +255,5 @@ def main(words: list[str] | None = None) -> None:
             words = arguments.named_fractions(arguments.unquoted(sys.argv[1:] if words is None else words))
             app(arguments.spread_components(words), prog_name="stillroom")
     except (InputError, OSError) as error:
-        cause = str(error)
-        if isinstance(error, OSError) and error.filename:
-            cause = f"{error.filename}: {error.strerror}"
-        typer.echo(printable(f"error: {cause}"), err=True)
+        typer.echo(printable(f"error: {cause_of(error)}"), err=True)
         sys.exit(2)

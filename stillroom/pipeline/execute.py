@@ -91,7 +91,7 @@ def _make(
         raise
     workers.close()
     if remembering:
-        remembering.fits, remembering.warm = {own["fits"][0]["key"]: own for own in fitted}, True
+        remembering.fits = {own["fits"][0]["key"]: own for own in fitted}
     found: Rows = {name: [] for name in schema.TABLES}
     for part in (rows.of_verdicts(points, judge), rows.of_readings(readings), *fitted):
         for name, own in part.items():

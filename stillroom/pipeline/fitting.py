@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from regress.common import InputError, Row
+from regress.common import InputError, Row, fault
 from regress.core import ERROR, Finding, FitError, System, warning
 from regress.fits import MODELS
 from stillroom.pipeline import cache, rows
@@ -25,8 +25,7 @@ def work(job: Job) -> Rows:
     except FitError as error:
         return rows.of_failure(job, error.finding)
     except Exception as error:
-        text = f"a fault in Stillroom, please report it: {type(error).__name__}: {error}"
-        return rows.of_failure(job, Finding("fault", ERROR, text))
+        return rows.of_failure(job, Finding("fault", ERROR, fault(error)))
 
 
 def _with_vapor_pressures(job: Job, done: dict[str, Rows]) -> Job:

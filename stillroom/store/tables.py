@@ -81,6 +81,11 @@ def place(row: Row) -> str:
     return f"{row['file']}{sheet}, row {row['row']}"
 
 
+def entry_name(fit: str, system: str) -> str:
+    """What a fit's name has of the study's entry that made it."""
+    return fit.rpartition(f": {system}")[0]
+
+
 def label(row: Row) -> str:
     """Of a row of the `parameters` table."""
     return parameters.label(row["parameter"], [int(row[k]) - 1 for k in "ij" if _given(row[k])])

@@ -186,6 +186,10 @@ class Study(Strict):
             raise ValueError(f'no fit uses the conformers of [compounds."{names[0]}"]; {advice}')
         return self
 
+    @property
+    def overrides_file(self) -> str:
+        return self.overrides or "overrides.toml"
+
     def settings(self) -> Settings:
         rules = self.curation.model_dump()
         rules["pair_limit"] = rules.pop("pair_limit_percent") / 100

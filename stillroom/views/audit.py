@@ -7,7 +7,7 @@ import pandas as pd
 from regress.common import InputError, plural
 from regress.core.findings import MISREAD, RULES
 from stillroom.store.schema import TESTS
-from stillroom.store.tables import Tables
+from stillroom.store.tables import Tables, place
 from stillroom.views import filters
 from stillroom.views.text import number, short, table, wrapped
 
@@ -46,7 +46,7 @@ def _listing(points: pd.DataFrame) -> Iterator[str]:
         for p in members.itertuples():
             others = f", and {len(p.alike) - 1} more of its data set" if len(p.alike) > 1 else ""
             verdict = f"{p.status} ({p.rule})" if p.rule else p.status
-            yield f"  {p.point}  {verdict}  {p.file}{f', sheet {p.sheet}' if p.sheet else ''}, row {p.row}{others}"
+            yield f"  {p.point}  {verdict}  {place(p._asdict())}{others}"
             if p.reason:
                 yield wrapped(p.reason, 6)
             if isinstance(p.overruled_status, str):

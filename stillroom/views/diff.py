@@ -12,7 +12,7 @@ from regress.core import COMPOSITIONS, LIQUIDS, NOTE, numbered, quantity, symbol
 from regress.fits import MODELS
 from regress.fits.recipe import Scope
 from stillroom.store.folder import tokens
-from stillroom.store.tables import Tables, label, stored
+from stillroom.store.tables import Tables, entry_name, label, stored
 from stillroom.views import predict
 from stillroom.views.text import aae, number, table, wrapped
 
@@ -70,7 +70,7 @@ def _identity(fit: Row) -> tuple[object, ...]:
     shares = [None] * len(names)
     if MODELS[fit["model"]].scope is Scope.COMPOSITION and pd.notna(x1):
         shares = [round(x1, 4), round(1 - x1, 4)]
-    return fit["fit"].rpartition(f": {fit['system']}")[0], frozenset(zip(names, shares, strict=True))
+    return entry_name(fit["fit"], fit["system"]), frozenset(zip(names, shares, strict=True))
 
 
 def _matches(old: Tables, new: Tables) -> dict[str, Match]:

@@ -17,12 +17,14 @@ class Memory:
     def __init__(self) -> None:
         self._runs: list[dict[bytes, bytes]] = [{}]
         self._answers: dict[bytes, bytes] = {}
-        self.fits: dict[str, Any] = {}
-        """The rows of the last run's fits, by their keys."""
+        self.fits: dict[str, Any] | None = None
+        """The rows of the last run's fits, by their keys; None until there has been a run."""
         self.on_made: Callable[[Any], None] = lambda outcome: None
         """Is given a run's outcome before that is written."""
-        self.warm = False
-        """Whether a run has been through here."""
+
+    @property
+    def warm(self) -> bool:
+        return self.fits is not None
 
     @contextmanager
     def used(self) -> Iterator[None]:

@@ -90,7 +90,7 @@ class StudyFiles:
         return files_of([(own.path, own.hints()) for own in study.data], self.base)
 
     def overrides(self) -> Path:
-        return self.base / (self.study().overrides or "overrides.toml")
+        return self.base / self.study().overrides_file
 
     def document(self, path: Path) -> tuple[bytes | None, Document]:
         """The study or its overrides as they are now, and ready to be edited. Raises if they have a fault."""
@@ -107,7 +107,7 @@ class StudyFiles:
         with suppress(InputError, OSError):  # a run will say what is wrong
             parts.append(content(self.path))
             study = self.study()
-            parts.append(content(self.base / (study.overrides or "overrides.toml")))
+            parts.append(content(self.base / study.overrides_file))
             for path in (*(file.path for file in self.data(study)), *other_files(study, self.base)):
                 with suppress(OSError):
                     status = path.stat()

@@ -8,7 +8,7 @@ from regress.common import InputError, Row
 from regress.fits import MODELS
 from regress.fits.recipe import Scope
 from stillroom.app.changes.files import Change, StudyFiles
-from stillroom.store.tables import Tables, rows_of
+from stillroom.store.tables import Tables, entry_name, rows_of
 from stillroom.study.file import AROMA, COMPARE, FitSpec
 from stillroom.study.strict import Strict, validate
 from stillroom.views import filters
@@ -50,10 +50,6 @@ def models_for(kinds: Collection[str], names: list[str]) -> list[str]:
     return sorted(found, key=lambda model: USUAL.index(model) if model in USUAL else len(USUAL))
 
 
-def _label(fit: str, system: str) -> str:
-    return fit.rpartition(f": {system}")[0]
-
-
 def _written(spec: FitSpec, system: str, results: Tables) -> str | None:
     """How the entry names the system, which is the order that its labels count in. None if it names others only."""
     texts = (text for text in spec.systems if filters.means(text, system, results.compounds))
@@ -64,7 +60,9 @@ def origins(specs: list[FitSpec], fit: str, system: str, results: Tables) -> Ite
     """The place of the entry that makes a fit, and an entry that would make that fit alone."""
     for k, spec in enumerate(specs):
         for own in spec.expanded():
-            if (own.name or own.model) == _label(fit, system) and (text := _written(own, system, results)):
+            if (own.name or own.model) == entry_name(fit, system) and (
+                text := _written(own, system, results)
+            ):
                 yield k, own.model_copy(update={"systems": [text]})
 
 
@@ -94,7 +92,7 @@ def add(files: StudyFiles, results: Tables, trial: Trial) -> Change:
     entry = _entry(specs := files.study().fit, results, trial)
     stem = ", ".join([entry.get("name") or str(entry["model"]), *(f"free {name}" for name in trial.free)])
     rows = rows_of(results, "fits", "fit", "system")
-    taken = {_label(row["fit"], trial.system) for row in rows if row["system"] == trial.system}
+    taken = {entry_name(row["fit"], trial.system) for row in rows if row["system"] == trial.system}
 
     wanted = validate(FitSpec, entry, "the fit").model_dump(exclude={"name", "systems"})
     for spec in specs:

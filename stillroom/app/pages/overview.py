@@ -8,6 +8,7 @@ from regress.core import SEVERITIES
 from regress.core.findings import CODES, MISREAD
 from stillroom.store.tables import Tables, rows_of
 from stillroom.views import filters
+from stillroom.views.audit import STATUSES
 
 SUBJECTS = {"file": "file", "fit": "fit", "dataset": "data set", "point": "point"}  # the weightiest first
 
@@ -39,7 +40,7 @@ def _attention(results: Tables) -> list[Row]:
     found = []
     for (severity, subject, code), rows in groups.items():
         count = len({(row["system"], row.get(subject) or row["message"]) for row in rows})
-        example = f"{rows[0][subject]}: " * (subject in ("fit", "dataset")) if subject != "file" else ""
+        example = f"{rows[0][subject]}: " if subject in ("fit", "dataset") else ""
         entry = {"severity": severity, "subject": subject, "code": code, "words": CODES.get(code, code)}
         entry |= {"count": plural(count, SUBJECTS[subject]), "example": example + rows[0]["message"]}
         order = -SEVERITIES.index(severity), code not in MISREAD, list(SUBJECTS).index(subject), -count
@@ -53,7 +54,7 @@ def overview(results: Tables) -> Row:
     for row in as_asked(results, "fit", "system", "status", "expected_error_percent"):
         fits[row["system"]].append(row)
     for name in sorted({system for system, _ in counts} | fits.keys()):
-        points = {status: counts[name, status] for status in ("accepted", "flagged", "rejected")}
+        points = {status: counts[name, status] for status in STATUSES}
         keys = "fit", "model", "status", "expected_error_percent"
         systems.append(
             {"name": name, **points, "fits": [{key: own[key] for key in keys} for own in leading(fits[name])]}

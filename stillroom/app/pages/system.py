@@ -16,6 +16,7 @@ from stillroom.app.pages.overview import as_asked, leading
 from stillroom.store.tables import Tables, about, label, place, rows_by_fit, rows_of
 from stillroom.study.file import FitSpec
 from stillroom.views import exporters
+from stillroom.views.audit import STATUSES
 from stillroom.views.diagrams import diagrams
 from stillroom.views.diagrams.canvas import Canvas
 from stillroom.views.diagrams.drawing import Axis, Diagram, Panel
@@ -100,7 +101,7 @@ class System:
         for source in sorted({source for source, _ in counts}):
             own = [row for row in sets if row["source"] == source]
             qualities = sorted({f"{row['quality']:.2f}" for row in own if row["quality"] is not None})
-            entry: Row = {status: counts[source, status] for status in ("accepted", "flagged", "rejected")}
+            entry: Row = {status: counts[source, status] for status in STATUSES}
             entry |= {"source": source, "quality": " to ".join(dict.fromkeys(qualities[:1] + qualities[-1:]))}
             names = dict.fromkeys(row["dataset"] for row in own)
             found.append(entry | {"findings": [finding for name in names for finding in said[name]]})
@@ -126,10 +127,7 @@ class System:
             )
             k, spec = next(trials.origins(specs, fit, self.name, self.tables), (0, None))
             held = [row["parameter"] for row in parts["parameters"][fit] if row["fixed"]]
-            entry = {
-                key: record[key]
-                for key in ("fit", "model", "status", "n", "objective", "expected_error_percent")
-            }
+            entry = {key: record[key] for key in ("fit", "model", "status", "n", "expected_error_percent")}
             entry |= {
                 "label": fit.replace(f": {self.name}", "", 1),
                 "range": _range(record, units),

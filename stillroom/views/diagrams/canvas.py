@@ -12,7 +12,7 @@ import pandas as pd
 
 from regress.common import InputError, Row
 from regress.models.activity import ACTIVITY
-from stillroom.store.tables import Tables
+from stillroom.store.tables import Tables, entry_name
 from stillroom.views import predict
 from stillroom.views.diagrams.drawing import HOLLOW, Axis, Band, Look, Panel, grey
 from stillroom.views.diagrams.units import Units
@@ -146,7 +146,7 @@ class Canvas:
         cross_out(panel, rows, x, y)
 
     def label(self, fit: Row) -> str:
-        return str(fit["fit"].rpartition(f": {self.system}")[0])
+        return entry_name(fit["fit"], self.system)
 
     def styled(self, fits: list[Row]) -> Iterator[tuple[Row, Look]]:
         """Each fit with how to draw it."""

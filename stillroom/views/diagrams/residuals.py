@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from regress.models.activity import ACTIVITY
+from stillroom.store.tables import entry_name
 from stillroom.views import filters
 from stillroom.views.diagrams import liquids
 from stillroom.views.diagrams.canvas import ABREAST, Canvas
@@ -39,7 +40,7 @@ def parity(canvas: Canvas) -> Diagrams:
         labels = {"P": "P"} if isothermal else {"T": "T"}
         labels |= {f"y{i + 1}": f"y{i + 1}: {canvas.brief(i)}" for i in range(len(canvas.names))}
         if labels := {name: words for name, words in labels.items() if name in set(own.variable)}:
-            yield Diagram(f"Parity, {canvas.label({'fit': fit})}", partial(_parity, canvas, own, labels))
+            yield Diagram(f"Parity, {entry_name(fit, canvas.system)}", partial(_parity, canvas, own, labels))
 
 
 def _deviations(canvas: Canvas, model: str, rows: pd.DataFrame, names: list[str]) -> list[Panel]:

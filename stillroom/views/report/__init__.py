@@ -12,7 +12,7 @@ import pandas as pd
 from regress.common import Row
 from regress.core import NOTE
 from regress.core.findings import CODES, MISREAD
-from stillroom.store.tables import Tables, rows_by_fit
+from stillroom.store.tables import Tables, place, rows_by_fit
 from stillroom.views import audit, exporters, filters
 from stillroom.views.exporters.tables import printed
 from stillroom.views.report.figures import figures
@@ -114,6 +114,7 @@ def page(results: Tables, wanted: Sequence[str], workers: Workers) -> str:
         findings=rows_by_fit(results, "findings"),
         warned=_warned,
         printed=printed,
+        place=place,
         number=number,
         aae=aae,
         expected=expected,
